@@ -1,0 +1,3 @@
+from popcli.cli.main import run
+
+run()

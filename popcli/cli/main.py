@@ -1,0 +1,79 @@
+"""The `popcli` command, and the one place where a refusal becomes a line and an exit code."""
+
+import gc
+import os
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+import click
+
+from popcli import __version__
+from popcli.cli.command import LazyGroup
+from popcli.cli.streams import complain
+from popcli.errors import Refusal
+
+INTERRUPTED = 130
+COMMANDS = (
+    "compare",
+    "fit",
+    "ci",
+    "gof",
+    "petersen",
+    "quadrat",
+    "rr",
+    "shared-species",
+    "simulate",
+)
+
+
+@click.group(
+    "popcli",
+    cls=LazyGroup,
+    modules={name: f"popcli.cli.{name.replace('-', '_')}" for name in COMMANDS},
+    context_settings={"help_option_names": ["-h", "--help"]},
+    examples=[
+        ("Start here, with a file of how often each unit was seen", "popcli compare vancouver.csv"),
+        ("Read about one command", "popcli compare --help"),
+    ],
+)
+@click.version_option(__version__, message="popcli %(version)s")
+def popcli() -> None:
+    """Estimate how many were never seen, from how often the others were seen.
+
+    Results go to standard output, as a table, JSON or CSV. Errors and progress go to standard
+    error.
+    """
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command line and return its exit code."""
+    try:
+        return popcli.main(arguments, "popcli", standalone_mode=False) or 0
+    except click.exceptions.NoArgsIsHelpError as error:
+        error.show()
+        return error.exit_code
+    except click.ClickException as error:
+        complain(" ".join(error.format_message().split()))
+        return error.exit_code
+    except Refusal as error:
+        complain(str(error))
+        return error.exit_code
+    except MemoryError:
+        complain("there is not enough memory for this input.")
+        return 1
+    except OSError as error:
+        complain(f"{error.filename or 'input or output'}: {error.strerror or error}.")
+        return 1
+    except (click.Abort, KeyboardInterrupt):
+        return INTERRUPTED
+
+
+def run() -> NoReturn:
+    # Start-up is most of a typical run. Our matrices are too small to gain from BLAS threads, and
+    # neither collecting garbage during imports nor unloading modules at exit frees anything useful.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(200_000)
+    code = main()
+    gc.freeze()
+    sys.exit(code)

@@ -1,0 +1,20 @@
+"""`popcli simulate`."""
+
+import click
+
+from popcli.cli.command import LazyGroup
+
+
+@click.group(
+    "simulate",
+    cls=LazyGroup,
+    modules={"counts": "popcli.cli.simulate_counts", "shared": "popcli.cli.simulate_shared"},
+    examples=[
+        (
+            "Try the methods on a population of 1,000",
+            "popcli simulate counts --distribution poisson --set lambda=1 --size 1000",
+        )
+    ],
+)
+def command() -> None:
+    """Try the methods on populations of known size."""

@@ -1,0 +1,1 @@
+"""Population size from how often each unit was seen."""

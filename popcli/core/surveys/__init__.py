@@ -1,0 +1,1 @@
+"""Recapture, quadrat, randomised-response and shared-species estimators."""

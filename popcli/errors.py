@@ -1,0 +1,32 @@
+"""The refusals that users see, each as one line."""
+
+from collections.abc import Iterable
+
+
+class Refusal(Exception):
+    """Something the user can put right."""
+
+    exit_code = 1
+
+
+class InputError(Refusal):
+    """An input cannot be read. `place` is a line number, or words such as "column 3"."""
+
+    def __init__(self, source: str, cause: str, place: int | str | None = None) -> None:
+        where = f"line {place}" if isinstance(place, int) else place
+        super().__init__(f"{source}, {where}: {cause}" if where else f"{source}: {cause}")
+
+
+class UsageError(Refusal):
+    """The options are wrong, or their values impossible."""
+
+    exit_code = 2
+
+
+def did_you_mean(word: str, choices: Iterable[str]) -> str:
+    """A sentence to append to a message, or nothing when no choice is close."""
+    from difflib import get_close_matches
+
+    spellings = {choice.casefold(): choice for choice in choices}
+    close = get_close_matches(word.casefold(), spellings, n=1)
+    return f' Did you mean "{spellings[close[0]]}"?' if close else ""

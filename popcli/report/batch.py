@@ -1,0 +1,77 @@
+"""The terminal view of many data sets: one compact table."""
+
+from collections.abc import Sequence
+
+from popcli.core.results import Estimate, Origin, Unreadable
+from popcli.report.blocks import (
+    Block,
+    Bullets,
+    Grid,
+    Paragraph,
+    data_name,
+    estimate_cells,
+    interval_header,
+)
+from popcli.report.outcome import Outcome
+from popcli.wording import ABSENT, counted, listed, whole
+
+# A data set's notes of one code, with the name of each data set that has one.
+NotesByCode = dict[str, dict[str, str]]
+
+
+def batch_view(outcomes: Sequence[Outcome | Unreadable]) -> list[Block]:
+    origins = [outcome.origin for outcome in outcomes if outcome.origin]
+    one_source = len({origin.source for origin in origins}) == 1
+    notes: NotesByCode = {}
+    rows: list[list[str]] = []
+    for origin, outcome in zip(origins, outcomes, strict=True):
+        name = origin.group if one_source and origin.group is not None else data_name(origin)
+        if isinstance(outcome, Unreadable):
+            rows.append([name, ABSENT, ABSENT, "unreadable", ABSENT, ""])
+            continue
+        for position, estimate in enumerate(_shown(outcome)):
+            own = [*(() if position else outcome.notes), *estimate.notes]
+            for note in own:
+                notes.setdefault(note.code, {}).setdefault(name, note.message)
+            marks = sorted({list(notes).index(note.code) + 1 for note in own})
+            value, _, limits = estimate_cells(estimate, outcome.number)
+            lead = ["", ""] if position else [name, whole(origin.observed)]
+            label = f"{estimate.method}, {estimate.interval}" if _one_method(outcome) else None
+            rows.append([*lead, label or estimate.method, value, limits, ",".join(map(str, marks))])
+    estimates = (e for each in outcomes if isinstance(each, Outcome) for e in each.estimates or ())
+    headers = ["data set", "seen", "method", "estimate", interval_header(estimates), "notes"]
+    return [
+        Paragraph(_what_was_read(origins, one_source)),
+        Grid(headers, rows, "lrlrrl"),
+        _numbered(notes),
+        Paragraph("--format csv or --json gives every method's result and notes."),
+    ]
+
+
+def _shown(outcome: Outcome) -> Sequence[Estimate]:
+    estimates = outcome.estimates or ()
+    return [e for e in estimates if e.method == outcome.recommended] or estimates
+
+
+def _one_method(outcome: Outcome) -> bool:
+    """Whether the rows differ only in their kind of interval."""
+    shown = _shown(outcome)
+    return len(shown) > 1 and len({estimate.method for estimate in shown}) == 1
+
+
+def _what_was_read(origins: Sequence[Origin], one_source: bool) -> str:
+    readings = list(dict.fromkeys(origin.reading for origin in origins if origin.reading))
+    source = f"{origins[0].source}: " if one_source else ""
+    how = f", read as {'; '.join(readings[:3])}" if readings else ""
+    others = f"; and in {counted(len(readings) - 3, 'other way')}" if len(readings) > 3 else ""
+    return f"{source}{counted(len(origins), 'data set')}{how}{others}."
+
+
+def _numbered(notes: NotesByCode) -> Bullets:
+    items = []
+    for number, (code, messages) in enumerate(notes.items(), start=1):
+        name, message = next(iter(messages.items()))
+        if len(set(messages.values())) > 1:
+            message = f"{listed(list(messages), most=3)}. For {name}: {message}"
+        items.append(f"({number}) {code}: {message}")
+    return Bullets("Notes", items)

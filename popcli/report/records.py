@@ -1,0 +1,88 @@
+"""JSON and CSV: the outputs that scripts depend on. Keys and columns are only ever added."""
+
+import csv
+import io
+import json
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import is_dataclass
+from typing import Any
+
+from popcli.core.results import Unreadable
+from popcli.report.outcome import Outcome
+from popcli.report.safe_text import printable
+
+SCHEMA = 1
+FORMULA_STARTS = ("=", "+", "-", "@")
+
+
+def plain(value: Any) -> Any:
+    """The value in JSON's own types, with null for NaN and infinity."""
+    if value is None or isinstance(value, str | int):
+        return value
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if is_dataclass(value):
+        value = vars(value)
+    if isinstance(value, Mapping):
+        return {key: plain(item) for key, item in value.items()}
+    return plain(value.tolist())
+
+
+def record(command: str, outcome: Outcome | Unreadable) -> dict[str, Any]:
+    fields: dict[str, object] = {"schema": SCHEMA, "command": command}
+    if outcome.origin is not None:
+        fields["dataset"] = outcome.origin
+    if isinstance(outcome, Unreadable):
+        return plain(fields | {"error": {"message": outcome.message}})
+    if outcome.estimates is not None:
+        fields |= {"recommended": outcome.recommended, "estimates": outcome.estimates}
+    return plain({**fields, **outcome.details, "notes": outcome.notes})
+
+
+def as_json(command: str, outcomes: Sequence[Outcome | Unreadable]) -> str:
+    return "".join(json.dumps(record(command, each), allow_nan=False) + "\n" for each in outcomes)
+
+
+def as_csv(command: str, outcomes: Sequence[Outcome | Unreadable]) -> str:
+    rows = [row for outcome in outcomes for row in _rows(command, outcome)]
+    # `error` stands last even when the first data set is the one that failed.
+    columns = sorted(dict.fromkeys(key for row in rows for key in row), key="error".__eq__)
+    return csv_text(columns, ([row.get(column) for column in columns] for row in rows))
+
+
+def csv_text(columns: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(columns)
+    writer.writerows(map(_cell, row) for row in rows)
+    return text.getvalue()
+
+
+def _rows(command: str, outcome: Outcome | Unreadable) -> list[dict[str, Any]]:
+    fields = record(command, outcome)
+    if outcome.origin is None:
+        label = fields["scenario"]
+    else:
+        label = {"source": outcome.origin.source, "group": outcome.origin.group}
+    if isinstance(outcome, Unreadable):
+        return [label | {"error": outcome.message}]
+    # A row read alone must still carry the data set's warnings, and the seed that made it.
+    seed = {"seed": fields["seed"]} if "seed" in fields else {}
+    return [
+        label | row | {"notes": row.get("notes", []) + fields["notes"]} | seed | {"error": None}
+        for row in fields[outcome.csv_key]
+    ]
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, list):
+        value = ";".join(item["code"] if isinstance(item, dict) else str(item) for item in value)
+    elif isinstance(value, dict):
+        value = ";".join(f"{name}={item}" for name, item in value.items())
+    if not isinstance(value, str):
+        return value
+    # A spreadsheet would run such text as a formula.
+    return ("'" if value.lstrip().startswith(FORMULA_STARTS) else "") + printable(value)

@@ -1,0 +1,1 @@
+"""Draw data with a known truth, estimate it, and summarise the errors."""

@@ -1,0 +1,50 @@
+"""Numbers and lists as they are written in messages and tables."""
+
+import math
+from collections.abc import Sequence
+
+ABSENT = "-"
+
+
+def whole(value: float | None) -> str:
+    """Whole units, with separators."""
+    return ABSENT if value is None else f"{math.floor(value + 0.5):,}"
+
+
+def figure(value: float | None, digits: int = 4) -> str:
+    """At least `digits` significant digits, in exponent form only when tiny."""
+    if value is None:
+        return ABSENT
+    if value == 0:
+        return "0"
+    if abs(value) < 1e-4:
+        return f"{value:.{digits - 1}e}"
+    return f"{value:,.{max(digits - 1 - math.floor(math.log10(abs(value))), 0)}f}"
+
+
+def percent(share: float | None, decimals: int = 1) -> str:
+    return ABSENT if share is None else f"{share:.{decimals}%}"
+
+
+def confidence(level: float) -> str:
+    return f"{level * 100:.10g}%"
+
+
+def p_value(p: float | None) -> str:
+    if p is None:
+        return ABSENT
+    return "<0.001" if p < 0.001 else f"{p:.3f}"
+
+
+def counted(number: float, noun: str, plural: str | None = None) -> str:
+    """ "1 unit", "1,200 units"."""
+    return f"{whole(number)} {noun if number == 1 else plural or noun + 's'}"
+
+
+def listed(items: Sequence[str], conjunction: str = "and", most: int | None = None) -> str:
+    """ "a, b and c"; past `most` items, "a, b and 7 more"."""
+    if most is not None and len(items) > most:
+        items = [*items[:most], f"{len(items) - most:,} more"]
+    if len(items) < 2:
+        return "".join(items)
+    return f"{', '.join(items[:-1])} {conjunction} {items[-1]}"
