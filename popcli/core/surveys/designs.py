@@ -1,0 +1,51 @@
+"""The randomised-response designs. Free of numpy, so that `--help` can list them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+
+
+@dataclass(frozen=True)
+class Design:
+    """P(yes) = a + b·π, where `line` gives a and b from the probabilities named in `needs`.
+
+    `meaning` says what they are the probabilities of, with a place for each one's value.
+    """
+
+    needs: tuple[str, ...]
+    line: Callable[..., tuple[Fraction, Fraction]]
+    meaning: str
+
+
+DESIGNS = {
+    "warner": Design(
+        ("p",),
+        lambda p: (1 - p, 2 * p - 1),
+        '{p} is the chance of "I have the trait", not of its opposite',
+    ),
+    "unrelated": Design(
+        ("p", "innocuous"),
+        lambda p, innocuous: ((1 - p) * innocuous, p),
+        "{p} is the chance of getting the sensitive question",
+    ),
+    "forced": Design(
+        ("forced_yes", "forced_no"),
+        lambda yes, no: (yes, 1 - yes - no),
+        "{forced_yes} and {forced_no} are the chances of a forced yes and no",
+    ),
+    "crosswise": Design(
+        ("p",),
+        lambda p: (1 - p, 2 * p - 1),
+        '{p} is the chance of an innocuous yes; yes means "both or neither"',
+    ),
+    "triangular": Design(
+        ("p",),
+        lambda p: (p, 1 - p),
+        '{p} is the chance of an innocuous yes; yes means "at least one"',
+    ),
+    "mangat": Design(
+        ("p",),
+        lambda p: (1 - p, p),
+        "{p} is the chance that a person without the trait is to say no",
+    ),
+}

@@ -1,0 +1,211 @@
+"""Density and total from quadrats. Each method estimates the mean count of a quadrat."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+from scipy.special import betainccinv, betaincinv, chdtrc, stdtrit
+
+from popcli.core.results import Estimate, Note, Status
+from popcli.core.surveys.exact import one_tail, poisson_limits
+from popcli.core.surveys.findings import Findings, checked_against, with_notes
+from popcli.errors import UsageError
+from popcli.wording import counted, figure
+
+CLUSTERING_P = 0.05
+# Three quadrats of 0.1 must fit into a region of 0.3.
+ROUNDING = 1e-12
+# With units in fewer quadrats than this, a t interval on skewed counts is too often too low.
+ENOUGH_STOCKED = 10
+
+
+@dataclass(frozen=True)
+class Quadrats:
+    """`counts` has the number of quadrats with each count, unless only presence is known."""
+
+    number: int
+    empty: int
+    counts: Mapping[int, int] | None = None
+
+    def __post_init__(self) -> None:
+        if self.number == 0:
+            raise UsageError("there are no quadrats.")
+        if self.empty > self.number:
+            raise UsageError(
+                f"more quadrats are empty ({self.empty:,}) than were searched ({self.number:,})."
+            )
+
+    @classmethod
+    def counted(cls, counts: Mapping[int, int]) -> "Quadrats":
+        return cls(sum(counts.values()), counts.get(0, 0), counts)
+
+    def power_sum(self, power: int) -> int:
+        return sum(count**power * times for count, times in (self.counts or {}).items())
+
+    @property
+    def seen(self) -> int:
+        """The units counted; with presence alone, the least that there can have been."""
+        return self.power_sum(1) if self.counts else self.number - self.empty
+
+    @property
+    def scatter(self) -> int:
+        """k(k − 1)s², which is whole."""
+        return self.number * self.power_sum(2) - self.seen**2
+
+
+@dataclass(frozen=True)
+class Region:
+    """Without `quadrat_area`, a quadrat is the unit of area."""
+
+    quadrat_area: float | None = None
+    total_area: float | None = None
+    fpc: bool = False
+
+    @property
+    def room(self) -> float | None:
+        """How many quadrats the region has room for."""
+        return self.total_area and self.total_area / (self.quadrat_area or 1)
+
+
+@dataclass(frozen=True)
+class Dispersion:
+    """The test of clustering. The fields are the JSON keys."""
+
+    method: str
+    name: str
+    statistic: float
+    df: int
+    p: float
+
+
+@dataclass(frozen=True)
+class QuadratFindings(Findings):
+    """`estimates` are totals where the region's area is known, and else the same as `densities`."""
+
+    densities: tuple[Estimate, ...] = ()
+    dispersion: Dispersion | None = None
+
+
+def estimate_quadrats(data: Quadrats, region: Region, level: float) -> QuadratFindings:
+    unsearched = _share_unsearched(data, region)
+    correction = unsearched if region.fpc else 1
+    means = [_stocked(data, level)]
+    recommended = "stocked"
+    if data.counts:
+        floor = data.seen / region.room if region.room else 0
+        sample = _sample(data, correction, floor, level)
+        means = [_poisson(data, correction, level), sample, *means]
+        recommended = "poisson" if sample.notes else "sample"
+    densities = tuple(_scaled(mean, 1 / (region.quadrat_area or 1)) for mean in means)
+    estimates = densities
+    if region.room:
+        estimates = tuple(checked_against(data.seen, _scaled(mean, region.room)) for mean in means)
+    dispersion = _dispersion(data)
+    notes = _notes(data, dispersion, recommended, census=unsearched == 0)
+    return QuadratFindings(estimates, recommended, notes, densities, dispersion)
+
+
+def _share_unsearched(data: Quadrats, region: Region) -> float:
+    share = 1 - data.number / region.room if region.room else 1
+    if share < -ROUNDING:
+        raise UsageError(
+            f"the sampled area, {counted(data.number, 'quadrat')} of {region.quadrat_area:,.12g}, "
+            f"is more than the total area, {region.total_area:,.12g}. Give both in the same unit."
+        )
+    return share if share > ROUNDING else 0
+
+
+def _scaled(mean: Estimate, factor: float) -> Estimate:
+    estimate, se, lower, upper = (
+        None if value is None else value * factor
+        for value in (mean.estimate, mean.se, mean.lower, mean.upper)
+    )
+    return replace(mean, estimate=estimate, se=se, lower=lower, upper=upper)
+
+
+def _poisson(data: Quadrats, correction: float, level: float) -> Estimate:
+    """Units lie at random, so that their sum is Poisson."""
+    se = math.sqrt(data.seen * correction)
+    lower, upper = poisson_limits(data.seen, level)
+    total = Estimate("poisson", Status.OK, data.seen, se, lower, upper, "exact", level)
+    return _scaled(total, 1 / data.number)
+
+
+def _sample(data: Quadrats, correction: float, floor: float, level: float) -> Estimate:
+    """Quadrats lie at random, and their own variance shows how far the mean may be off."""
+    k, mean = data.number, data.seen / data.number
+    if correction == 0:
+        return Estimate("sample", Status.OK, mean, 0.0, mean, mean, "t", level)
+    if k == 1:
+        message = "One quadrat shows no variance, so only poisson has an interval for the count."
+        return Estimate("sample", Status.OK, mean, notes=(Note("one_quadrat", message),))
+    se = math.sqrt(data.scatter / (k**2 * (k - 1)) * correction)
+    margin = -float(stdtrit(k - 1, one_tail(level))) * se
+    estimate = Estimate(
+        "sample", Status.OK, mean, se, max(mean - margin, floor), mean + margin, "t", level
+    )
+    if data.scatter:
+        return estimate
+    message = "Every quadrat has the same count, so this interval has no width. Use poisson's."
+    return with_notes(estimate, Note("no_variation", message))
+
+
+def _stocked(data: Quadrats, level: float) -> Estimate:
+    """A share exp(−mean) of quadrats is empty. Clopper and Pearson's limits on it, transformed."""
+    empty, stocked, tail = data.empty, data.number - data.empty, one_tail(level)
+    # As odds, since either share may be too close to 1 to tell the other from it.
+    lower = 0.0
+    if stocked:
+        odds = betaincinv(stocked, empty + 1, tail) / betainccinv(empty + 1, stocked, tail)
+        lower = math.log1p(odds)
+    if empty == 0:
+        message = (
+            "No quadrat is empty, so presence alone sets no upper limit. Count the units, or use "
+            "smaller quadrats."
+        )
+        notes = (Note("no_empty_quadrats", message),)
+        return Estimate(
+            "stocked", Status.UNBOUNDED, None, None, lower, None, "exact", level, notes=notes
+        )
+    upper = math.log1p(betainccinv(stocked + 1, empty, tail) / betaincinv(empty, stocked + 1, tail))
+    se = math.sqrt(stocked / (empty * data.number))
+    return Estimate(
+        "stocked", Status.OK, math.log1p(stocked / empty), se, lower, upper, "exact", level
+    )
+
+
+def _dispersion(data: Quadrats) -> Dispersion | None:
+    """(k − 1)s²/ȳ, which is χ² on k − 1 degrees of freedom if units lie at random."""
+    if not data.counts or data.number == 1 or data.seen == 0:
+        return None
+    statistic, df = data.scatter / data.seen, data.number - 1
+    return Dispersion("poisson", "dispersion", statistic, df, float(chdtrc(df, statistic)))
+
+
+def _notes(
+    data: Quadrats, dispersion: Dispersion | None, recommended: str, census: bool
+) -> list[Note]:
+    notes = []
+    if census and data.counts:
+        message = (
+            f"The quadrats cover the whole region, so the {data.seen:,} counted are its total. An "
+            "interval with any width is about other regions like it; --fpc gives this one's."
+        )
+        notes.append(Note("census", message))
+    elif data.seen == 0:
+        message = "Every quadrat is empty, but the region need not be: report the upper limit."
+        notes.append(Note("all_empty", message))
+    elif recommended == "sample" and data.number - data.empty < ENOUGH_STOCKED:
+        message = (
+            f"Units were found in only {counted(data.number - data.empty, 'quadrat')}. With so "
+            "few, the t interval can miss, mostly by being too low. Search more if you can."
+        )
+        notes.append(Note("few_quadrats", message))
+    if dispersion and dispersion.p < CLUSTERING_P:
+        message = (
+            f"The units are clustered: the variance of the counts is "
+            f"{figure(dispersion.statistic / dispersion.df, 2)} times their mean. So poisson's "
+            "interval is too narrow and stocked runs low. Use sample."
+        )
+        notes.append(Note("clustered", message))
+    return notes
