@@ -1,0 +1,9 @@
+"""How large an input may be. Each limit is far above real use."""
+
+LARGEST_COUNT = 10**12
+# Whole numbers up to here are exact as floats.
+LARGEST_FREQUENCY = 10**15
+LONGEST_LINE = 2**24
+MOST_COLUMNS = 500_000
+MOST_COEFFICIENTS = 500
+HIGHEST_DEGREE = 10

@@ -1,0 +1,52 @@
+"""The names that people give their columns, and how names and cells are quoted in messages."""
+
+import re
+import unicodedata
+from collections.abc import Collection
+
+LONGEST_QUOTE = 40
+WORD = re.compile(r"[^\W_]+")
+CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
+
+COUNT = frozenset(
+    {"y", "k", "x", "count", "counts", "times", "capture", "captures", "abundance", "var1"}
+)
+FREQUENCY = frozenset(
+    {"f", "fy", "fk", "fx", "nk", "freq", "freqs", "frequency", "frequencies"}
+    | {"f y", "f k", "f x", "n k", "n y", "n x"}
+)
+IDENTIFIER = frozenset({"id", "unit", "name", "species", "taxon", "otu", "asv", "unnamed"})
+HISTORY = frozenset({"ch", "history", "histories"})
+TOTAL = frozenset(
+    {"total", "totals", "grand total", "subtotal", "totaal", "totale", "totalt", "gesamt"}
+    | {"insgesamt", "summe", "razem", "ogółem", "итого", "всего", "合计", "总计", "合計"}
+    | {"합계", "รวม"}
+)
+# These may also be somebody's name, so they mean a total only where the numbers add up.
+PERHAPS_TOTAL = frozenset({"sum", "suma", "all", "overall", "n", "σ", ""})
+
+
+def words(name: str) -> list[str]:
+    """ "TimesSeen" and "times_seen" are both "times" and "seen"."""
+    return WORD.findall(CAMEL_HUMP.sub(" ", unicodedata.normalize("NFKC", name)).casefold())
+
+
+def plain(name: str) -> str:
+    """The name without case, spaces or punctuation."""
+    return "".join(words(name))
+
+
+def is_usual(name: str, usual: Collection[str]) -> bool:
+    """Whether one of the usual names (in lower case) is a word of the name, or several in a row."""
+    padded = f" {' '.join(words(name))} "
+    return any(f" {each} " in padded for each in usual)
+
+
+def is_identifier(name: str) -> bool:
+    """An empty header marks R's and pandas' row names. "Number of species" counts something."""
+    counts_them = is_usual(name, COUNT | FREQUENCY | {"number of", "no of", "n", "num", "per"})
+    return not name or is_usual(name, {"id"}) or (is_usual(name, IDENTIFIER) and not counts_them)
+
+
+def quoted(text: str) -> str:
+    return f'"{text}"' if len(text) <= LONGEST_QUOTE else f'"{text[: LONGEST_QUOTE - 3]}..."'

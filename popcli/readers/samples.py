@@ -1,0 +1,107 @@
+"""Tables of species by samples, as QIIME, mothur, vegan and spreadsheets write them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from popcli.core.arrays import Integers
+from popcli.core.results import Note
+from popcli.errors import InputError
+from popcli.readers.limits import LARGEST_COUNT
+from popcli.readers.names import is_identifier, plain
+from popcli.readers.table import Column, Table
+from popcli.readers.totals import may_be_total, without_total
+
+MOTHUR = ["label", "group", "numotus"]
+QIIME = {"otuid", "featureid", "asvid"}
+ROW_NAMES = {"sample", "samples", "site", "plot", "quadrat", "station", "group", "year"}
+
+
+@dataclass(frozen=True)
+class Matrix:
+    """Whole numbers, with a row for each row of `table` and a column for each of `positions`.
+
+    `names` is the column that names the rows, if there is one.
+    """
+
+    table: Table
+    names: Column | None
+    positions: list[int]
+    notes: tuple[Note, ...]
+
+    @property
+    def column_names(self) -> list[str]:
+        return [self.table.header[at] or str(at + 1) for at in self.positions]
+
+    @property
+    def cells(self) -> Column:
+        return self.table.block(self.positions)
+
+    def values(self, what: str = "the count") -> Integers:
+        """An empty cell is a 0 only in a table that has no other way to write it."""
+        cells = self.cells
+        is_sparse = not (cells.lexicon.wholes.values == 0).any()
+        only_blanks = not (cells.missing & ~cells.blank).any()
+        missing = 0 if is_sparse and only_blanks else None
+        return cells.whole_numbers(what, most=LARGEST_COUNT, missing=missing)
+
+
+def is_mothur(table: Table) -> bool:
+    return [plain(name) for name in table.names[:3]] == MOTHUR
+
+
+def is_qiime(table: Table) -> bool:
+    return plain(table.names[0]) in QIIME
+
+
+def read_matrix(table: Table) -> Matrix:
+    """Set apart the row names, other text such as a taxonomy, and a total row or column."""
+    first, *others = table.header
+    if is_mothur(table):
+        names, positions = table.at(others[0]), others[2:]
+    elif others and _names_rows(table, table.at(first)):
+        names, positions = table.at(first), others
+    else:
+        names, positions = None, [first, *others]
+    labels = [at for at in positions[:3] if table.header[at] and is_identifier(table.header[at])]
+    texts = _text_columns(table, positions)
+    # After R's or pandas' row numbers come the real names.
+    if names is not None and not names.name and names.is_numeric and others[0] in texts:
+        names = table.at(others[0])
+    names = table.at(texts[0]) if names is None and texts else names
+    left_out = {*texts, *(at for at in labels if plain(table.header[at]).endswith("id"))}
+    positions = [at for at in positions if at not in left_out]
+    if not positions:
+        raise InputError(table.source, "there is no column of counts.")
+    positions, column_notes = without_total_column(table, positions)
+    table, row_notes = without_total(table, [table.block(positions)])
+    names = None if names is None else table.at(names.position)
+    return Matrix(table, names, positions, (*column_notes, *row_notes))
+
+
+def without_total_column(table: Table, positions: list[int]) -> tuple[list[int], tuple[Note, ...]]:
+    """Leave out a first or last column that is named as a total and is the sum of the others."""
+    for edge, others in ((positions[-1], positions[:-1]), (positions[0], positions[1:])):
+        if others and table.header[edge] and may_be_total(table.header[edge]):
+            sums = np.nansum(table.block(others).loose_numbers().clip(0, LARGEST_COUNT), axis=1)
+            if (table.at(edge).loose_numbers() == sums).all():
+                message = (
+                    f"The column {table.label(edge)} is the sum of the others, and is not read."
+                )
+                return others, (Note("total_column", message),)
+    return positions, ()
+
+
+def _names_rows(table: Table, first: Column) -> bool:
+    if not first.is_mostly_numeric:
+        return True
+    named = is_identifier(first.name) and not any(map(str.isdigit, first.name.rstrip(": 0")))
+    return table.has_header and (named or plain(first.name) in ROW_NAMES | QIIME)
+
+
+def _text_columns(table: Table, positions: list[int]) -> list[int]:
+    if not positions:
+        return []
+    cells = table.block(positions)
+    words = np.count_nonzero(~cells.numeric & ~cells.missing, axis=0)
+    return np.compress(words > np.count_nonzero(cells.numeric, axis=0), positions).tolist()
