@@ -1,0 +1,1 @@
+"""How many species two communities share, from a sample of each."""

@@ -1,0 +1,71 @@
+"""The table of estimators, and their standard errors and intervals for a batch of Q tables."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from popcli.core.arrays import Array
+from popcli.core.delta import formula_variance
+from popcli.core.intervals import log_interval, wald_interval
+from popcli.core.surveys.shared_species import formulas
+from popcli.core.surveys.shared_species.formulas import Overlap
+from popcli.core.surveys.shared_species.samples import CLASSES, Efforts
+
+# Past this share of the units, estimators that assume replacement run high.
+LARGE_FRACTION = 0.4
+INTERVALS = {"log": log_interval, "wald": wald_interval}
+
+
+@dataclass(frozen=True)
+class Method:
+    unseen: Callable[[Overlap], Array]
+    interval: str
+    needs_totals: bool = False
+
+
+METHODS = {
+    "pan": Method(formulas.pan, "log"),
+    "pan-bc": Method(formulas.pan_bias_corrected, "log"),
+    "bb": Method(formulas.beta_binomial, "log"),
+    "wbb1": Method(formulas.finite_beta_binomial_1, "wald", needs_totals=True),
+    "wbb2": Method(formulas.finite_beta_binomial_2, "wald", needs_totals=True),
+    "wchao2": Method(formulas.finite_chao, "log", needs_totals=True),
+}
+
+
+class Estimates(NamedTuple):
+    """A value for each table."""
+
+    estimate: Array
+    se: Array
+    lower: Array
+    upper: Array
+
+
+def default_methods(efforts: Efforts) -> list[str]:
+    if efforts[0].units is None:
+        return ["pan", "pan-bc"]
+    return [name for name, row in METHODS.items() if efforts[0].total_units or not row.needs_totals]
+
+
+def recommended_method(efforts: Efforts) -> str:
+    if efforts[0].units is None:
+        return "pan"
+    return "wbb1" if all(effort.fraction > LARGE_FRACTION for effort in efforts) else "bb"
+
+
+def estimate_tables(name: str, cells: Array, efforts: Efforts, level: float) -> Estimates:
+    method = METHODS[name]
+
+    def formula(flat: Array) -> Array:
+        # Both sides of each np.where are computed, and the unused one may divide by zero.
+        with np.errstate(all="ignore"):
+            return method.unseen(Overlap(flat.reshape(*flat.shape[:-1], CLASSES, CLASSES), efforts))
+
+    flat = cells.reshape(len(cells), -1)
+    observed, unseen = flat.sum(axis=1), formula(flat)
+    variance = np.where(observed > 0, formula_variance(formula, flat), 0)
+    limits = INTERVALS[method.interval](observed, unseen, variance, level)
+    return Estimates(observed + unseen, np.sqrt(variance), *limits)

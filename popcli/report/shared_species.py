@@ -1,0 +1,103 @@
+"""The terminal view of `shared-species`."""
+
+from popcli.core.results import Estimate
+from popcli.core.surveys.shared_species.analysis import Analysis, q_counts
+from popcli.core.surveys.shared_species.methods import LARGE_FRACTION
+from popcli.core.surveys.shared_species.samples import Community
+from popcli.report.blocks import (
+    Block,
+    Grid,
+    Paragraph,
+    estimates_grid,
+    notes_list,
+    what_was_read,
+    with_interval,
+)
+from popcli.report.outcome import Outcome
+from popcli.wording import ABSENT, counted, percent, whole
+
+LOWER_BOUNDS = ("pan", "pan-bc", "wchao2")
+
+
+def shared_species_outcome(analysis: Analysis) -> Outcome:
+    shown = {estimate.method: estimate for estimate in analysis.estimates}
+    headline = shown.get(analysis.recommended, analysis.estimates[0])
+    return Outcome(
+        lambda: _view(analysis, headline),
+        analysis.survey.origin,
+        analysis.estimates,
+        analysis.recommended if analysis.recommended in shown else None,
+        analysis.notes,
+        {"communities": analysis.communities, "q": q_counts(analysis.overlap)},
+    )
+
+
+def _view(analysis: Analysis, headline: Estimate) -> list[Block]:
+    in_both = f"{counted(analysis.overlap.observed, 'species', 'species')} seen in both."
+    return [
+        what_was_read(analysis.survey.origin),
+        Grid(
+            ["community", "units", "species seen", "sample coverage", "CV"],
+            [_community_row(community) for community in analysis.communities],
+            "lrrrr",
+        ),
+        Paragraph(in_both),
+        Paragraph(f"Shared species: {with_interval(headline)}, by {headline.method}.", "bold"),
+        Paragraph(f"{_why_recommended(analysis)} {_assumptions(analysis, headline.method)}"),
+        estimates_grid(analysis.estimates),
+        notes_list(analysis.notes, analysis.estimates),
+    ]
+
+
+def _community_row(community: Community) -> list[str]:
+    return [
+        community.name,
+        units_cell(community.units, community.total_units),
+        whole(community.species),
+        percent(community.coverage),
+        cv_cell(community.cv),
+    ]
+
+
+def units_cell(units: int | None, total_units: int | None) -> str:
+    return f"{whole(units)} of {whole(total_units)}" if total_units else whole(units)
+
+
+def cv_cell(cv: float | None) -> str:
+    return ABSENT if cv is None else f"{cv:.2f}"
+
+
+def _why_recommended(analysis: Analysis) -> str:
+    effort = analysis.survey.efforts[0]
+    threshold = percent(LARGE_FRACTION, 0)
+    if effort.units is None:
+        reason = "it is the established method for counts of individuals"
+    elif analysis.recommended == "wbb1":
+        reason = f"over {threshold} of the units of both communities were sampled"
+    elif effort.total_units:
+        reason = f"wbb1 needs over {threshold} of the units of both communities to be sampled"
+    else:
+        reason = (
+            "it corrects pan for uneven detection (give --total-units if you sampled a large "
+            "share of all the units)"
+        )
+    return f"{analysis.recommended} is recommended, because {reason}."
+
+
+def _assumptions(analysis: Analysis, method: str) -> str:
+    if analysis.overlap.is_census:
+        return (
+            "Every unit was sampled, so the number seen in both is exact, unless species were "
+            "overlooked within a unit."
+        )
+    sampled = "units" if analysis.survey.efforts[0].units else "individuals"
+    if method in LOWER_BOUNDS:
+        trust = f"{method} is a lower bound: the truth is often above its interval."
+    elif method == "bb":
+        trust = (
+            "In simulations with replacement, bb ran low and its 95% interval held the truth "
+            "75% to 93% of the time."
+        )
+    else:
+        trust = f"{method} also assumes that no species is overlooked within a sampled unit."
+    return f"All methods assume that {sampled} were sampled at random. {trust}"
