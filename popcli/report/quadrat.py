@@ -32,6 +32,7 @@ def quadrat_outcome(
     return survey_outcome(
         origin,
         findings,
+        observed=data.seen if data.counts else None,
         seen=_described(data, region),
         quantity="Total in the region" if region.room else density,
         number=whole if region.room else figure,

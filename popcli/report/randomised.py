@@ -1,6 +1,7 @@
 """The result of `rr`."""
 
 from collections.abc import Mapping, Sequence
+from fractions import Fraction
 
 from popcli.core.results import Origin
 from popcli.core.surveys.designs import DESIGNS
@@ -18,18 +19,21 @@ ASSUMPTIONS = (
 def share_outcome(
     origin: Origin,
     groups: Sequence[Answers],
-    chances: Mapping[str, Sequence[float]],
+    chances: Mapping[str, Sequence[Fraction]],
     findings: ShareFindings,
 ) -> Outcome:
     """`chances` are the design's probabilities by name, each with a value for every group."""
     design = findings.recommended
+    decimals = {name: list(map(float, values)) for name, values in chances.items()}
     written = {
-        name: ", then ".join(f"{each:.6g}" for each in values) for name, values in chances.items()
+        name: " or ".join(f"{each:.6g}" for each in values) for name, values in decimals.items()
     }
     meaning = DESIGNS[design].meaning.format(**written)
     if "innocuous" in written:
         meaning += f", and {written['innocuous']} that of yes to the innocuous one"
-    remarks = [f"In this design, {design}, {meaning}. {ASSUMPTIONS}"]
+    if len(groups) == 2:
+        meaning += ", in the first group or the second"
+    remarks = [f"Design {design}: {meaning}. {ASSUMPTIONS}"]
     if findings.direct_answers is not None:
         remarks.append(
             f"The sample is worth {counted(round(findings.direct_answers), 'true answer')} to a "
@@ -38,13 +42,14 @@ def share_outcome(
     return survey_outcome(
         origin,
         findings,
+        observed=sum(each.total for each in groups),
         seen=listed([f"{each.yes:,} yes of {counted(each.total, 'answer')}" for each in groups])
         + ".",
         quantity="Share with the trait",
         number=_as_percent,
         remarks=remarks,
         details={
-            "survey": {"answers": groups, **chances},
+            "survey": {"answers": groups, **decimals},
             "direct_answers": findings.direct_answers,
         },
     )

@@ -11,6 +11,7 @@ ASSUMPTIONS = (
     "This assumes that no unit arrived or left, that no mark was lost or missed, and that within a "
     "sample every unit was as easy to catch as any other. If some are easier, it runs low."
 )
+UNEQUAL = "`popcli compare` reads the same file, with methods that allow for that."
 INVERSE = "The second sample is taken to have gone on until a set number were recaptured."
 
 
@@ -24,12 +25,16 @@ def recapture_outcome(
     start = f"{marked:,} marked, then" if marked else f"{samples:,} samples with"
     distinct = counted(data.distinct, "distinct unit")
     totals = {"samples": samples, "marked": marked, "caught": caught, "recaptured": recaptured}
+    remarks = [INVERSE] * inverse + [ASSUMPTIONS]
+    if origin.layout == "histories" and samples > 2:
+        remarks.append(UNEQUAL)
     return survey_outcome(
         origin,
         findings,
+        observed=data.distinct,
         seen=f"{start} {caught:,} caught, {recaptured:,} of them recaptured: {distinct}.",
         quantity="Population size",
         number=whole,
-        remarks=[f"{INVERSE} {ASSUMPTIONS}" if inverse else ASSUMPTIONS],
+        remarks=[" ".join(remarks)],
         details={"survey": totals | {"inverse": inverse}},
     )

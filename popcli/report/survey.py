@@ -1,6 +1,7 @@
 """The outcome of a survey: what was read, the answer and what it assumes, the table, the notes."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from popcli.core.results import Origin
 from popcli.core.surveys.findings import Findings
@@ -21,6 +22,7 @@ def survey_outcome(
     origin: Origin,
     findings: Findings,
     *,
+    observed: int | None,
     seen: str,
     quantity: str,
     number: NumberFormat,
@@ -39,6 +41,7 @@ def survey_outcome(
         ]
 
     estimates, recommended = findings.estimates, findings.recommended
+    origin = replace(origin, observed=observed)
     return Outcome(view, origin, estimates, recommended, findings.notes, details, number=number)
 
 

@@ -31,21 +31,21 @@ DESIGNS = {
     "forced": Design(
         ("forced_yes", "forced_no"),
         lambda yes, no: (yes, 1 - yes - no),
-        "{forced_yes} and {forced_no} are the chances of a forced yes and no",
+        "{forced_yes} is the chance of a forced yes, {forced_no} of a no",
     ),
     "crosswise": Design(
         ("p",),
         lambda p: (1 - p, 2 * p - 1),
-        '{p} is the chance of an innocuous yes; yes means "both or neither"',
+        '{p} is the chance of an innocuous yes; yes = "both or neither"',
     ),
     "triangular": Design(
         ("p",),
         lambda p: (p, 1 - p),
-        '{p} is the chance of an innocuous yes; yes means "at least one"',
+        '{p} is the chance of an innocuous yes; yes = "at least one"',
     ),
     "mangat": Design(
         ("p",),
         lambda p: (1 - p, p),
-        "{p} is the chance that a person without the trait is to say no",
+        "{p} is the chance that one without the trait must say no",
     ),
 }

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Self
 
 from popcli.core.results import Estimate, Note
 from popcli.wording import whole
@@ -16,6 +17,10 @@ class Findings:
     @property
     def answer(self) -> Estimate:
         return next(each for each in self.estimates if each.method == self.recommended)
+
+    def after(self, notes: Sequence[Note]) -> Self:
+        """With the notes on how the data were read put first."""
+        return replace(self, notes=(*notes, *self.notes))
 
 
 def with_notes(estimate: Estimate, *notes: Note) -> Estimate:

@@ -189,7 +189,7 @@ def _notes(
     if census and data.counts:
         message = (
             f"The quadrats cover the whole region, so the {data.seen:,} counted are its total. An "
-            "interval with any width is about other regions like it; --fpc gives this one's."
+            "interval of any width is about other regions like it. With --fpc, sample's has none."
         )
         notes.append(Note("census", message))
     elif data.seen == 0:

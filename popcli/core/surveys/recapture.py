@@ -16,7 +16,7 @@ from popcli.wording import counted
 ENOUGH_RECAPTURES = 7
 NO_RECAPTURES = Note(
     "no_recaptures",
-    "Nothing was recaptured, so the data set no upper limit. Report the lower limit alone.",
+    "Nothing was recaptured, so there is no upper limit. Report the lower limit alone.",
 )
 
 
