@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -160,6 +160,15 @@ class Column:
                 fault = next(name for name, where in faults.items() if where[code]) + "."
             self.refuse(wrong, f"{what} is {'{cell}, ' + fault if self.texts[code] else 'empty.'}")
         return np.where(faulty, missing or 0, readings.values)
+
+
+def column_of(
+    source: str, cells: Sequence[str], lines: Sequence[int], decimal: str | None = None
+) -> Column:
+    """A column of cells that do not stand in one, such as those of a header."""
+    places: dict[str, int] = {}
+    codes = np.array([places.setdefault(cell, len(places)) for cell in cells], dtype=np.int32)
+    return Column(source, "", 0, Lexicon(list(places), decimal, " "), codes, np.array(lines))
 
 
 def column_label(name: str, position: int) -> str:

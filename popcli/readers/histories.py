@@ -9,7 +9,8 @@ import numpy as np
 from popcli.core.arrays import Integers, Mask
 from popcli.core.results import Note
 from popcli.errors import InputError
-from popcli.readers.names import FREQUENCY, HISTORY, is_identifier, is_usual, plain
+from popcli.readers.names import FREQUENCY, HISTORY, HOW_MANY, is_identifier, is_usual, plain
+from popcli.readers.sightings import read_frequency_column
 from popcli.readers.table import Column, Table
 from popcli.readers.totals import is_total, without_total
 from popcli.wording import listed
@@ -20,8 +21,6 @@ TRUTH = {"true": 1.0, "false": 0.0}
 TRAITS = frozenset(
     {"sex", "gender", "male", "female", "adult", "juvenile", "age", "group", "dead", "treated"}
 )
-# Beside histories, these too say how many units a row stands for.
-HOW_MANY = frozenset({"n", "count", "counts", "number", "cases", "units"})
 
 
 @dataclass(frozen=True)
@@ -59,7 +58,7 @@ def find_histories(
         history, *numbers = table.header
         chosen = [table.column(weights).position] if weights else _mark_groups(table, numbers)
         return HistoryColumns([history], chosen)
-    named = [table.column(weights)] if weights else table.usual(FREQUENCY)
+    named = [table.column(weights)] if weights else _named_frequencies(table, others)
     taken = {*others, *(column.position for column in named)}
     free = table.only(table.header.keys() - taken)
     occasions = _string_column(free) or _occasion_columns(free)
@@ -90,11 +89,7 @@ def read_histories(table: Table, columns: HistoryColumns) -> Histories:
     if table.contents.is_mark:
         weights, removed = _mark_frequencies(table.block(columns.frequencies))
     elif columns.frequencies:
-        frequency = table.at(columns.frequencies[0])
-        # The row of the units never seen may be there with its frequency left open.
-        known = seen.any(axis=1) | ~frequency.missing
-        weights[~known] = 0
-        weights[known] = frequency.take(known).whole_numbers("the frequency")
+        weights = read_frequency_column(table.at(columns.frequencies[0]), seen.max(axis=1))
     return Histories(table, seen, weights, removed, describe(table, columns), notes)
 
 
@@ -106,6 +101,15 @@ def describe(table: Table, columns: HistoryColumns) -> tuple[str, ...]:
     if len(columns.frequencies) > 1:
         return what, f"the groups in {frequencies} added up; --weights picks one"
     return (what, f"frequency {frequencies}") if frequencies else (what,)
+
+
+def _named_frequencies(table: Table, others: Collection[int]) -> list[Column]:
+    """Occasions may be called a to f, or f_1 to f_6."""
+    return [
+        column
+        for column in table.only(table.header.keys() - set(others)).usual(FREQUENCY)
+        if plain(column.name).startswith("freq") or (column.loose_numbers() > 1).any()
+    ]
 
 
 def _string_column(table: Table) -> list[int]:

@@ -7,3 +7,5 @@ LONGEST_LINE = 2**24
 MOST_COLUMNS = 500_000
 MOST_COEFFICIENTS = 500
 HIGHEST_DEGREE = 10
+# Entries in the matrix of covariates: its distinct rows times its columns.
+LARGEST_MATRIX = 10**8

@@ -14,8 +14,21 @@ COUNT = frozenset(
 FREQUENCY = frozenset(
     {"f", "fy", "fk", "fx", "nk", "freq", "freqs", "frequency", "frequencies"}
     | {"f y", "f k", "f x", "n k", "n y", "n x"}
+    | {"häufigkeit", "fréquence", "effectif", "frecuencia", "frequência", "frequenza", "frequentie"}
+    | {"częstość", "liczebność", "частота", "频数", "度数", "빈도"}
 )
 IDENTIFIER = frozenset({"id", "unit", "name", "species", "taxon", "otu", "asv", "unnamed"})
+# Names that may, or may not, say how many units a row stands for.
+HOW_MANY = frozenset({"n", "count", "counts", "number", "cases", "units", "people", "weights"})
+# Numbers that label or describe a unit, and are not taken for its count unless the user says so.
+NO_COUNT = frozenset(
+    {"person", "patient", "subject", "individual", "animal", "tag", "ring", "code", "row", "site"}
+    | {"plot", "sample", "year", "month", "day", "date", "age", "sex", "gender", "zip", "postcode"}
+)
+# Words in the names of columns that were worked out from the frequencies.
+DERIVED = frozenset(
+    {"cum", "cumulative", "rel", "relative", "percent", "pct", "proportion", "expected", "fitted"}
+)
 HISTORY = frozenset({"ch", "history", "histories"})
 TOTAL = frozenset(
     {"total", "totals", "grand total", "subtotal", "totaal", "totale", "totalt", "gesamt"}

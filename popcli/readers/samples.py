@@ -37,13 +37,16 @@ class Matrix:
     def cells(self) -> Column:
         return self.table.block(self.positions)
 
-    def values(self, what: str = "the count") -> Integers:
+    @property
+    def empty_cell(self) -> int | None:
         """An empty cell is a 0 only in a table that has no other way to write it."""
         cells = self.cells
         is_sparse = not (cells.lexicon.wholes.values == 0).any()
         only_blanks = not (cells.missing & ~cells.blank).any()
-        missing = 0 if is_sparse and only_blanks else None
-        return cells.whole_numbers(what, most=LARGEST_COUNT, missing=missing)
+        return 0 if is_sparse and only_blanks else None
+
+    def values(self, what: str = "the count") -> Integers:
+        return self.cells.whole_numbers(what, most=LARGEST_COUNT, missing=self.empty_cell)
 
 
 def is_mothur(table: Table) -> bool:

@@ -66,6 +66,10 @@ class Source:
         except OSError as error:
             raise InputError(self.name, f"cannot read: {error.strerror or error}.") from None
 
+    def reading(self, layout: str, *details: str) -> str:
+        said = "; ".join(filter(None, [", ".join(details), *self.remarks]))
+        return f"{layout} ({said})" if said else layout
+
     def _open(self) -> contextlib.AbstractContextManager[BufferedReader]:
         if self.path != "-":
             return open(self.path, "rb")

@@ -77,8 +77,7 @@ class Table:
 
     def reading(self, layout: str, *details: str) -> str:
         """A phrase for `Origin.reading`. It adds the sheet or a guessed encoding to `details`."""
-        said = "; ".join(filter(None, [", ".join(details), *self.contents.source.remarks]))
-        return f"{layout} ({said})" if said else layout
+        return self.contents.source.reading(layout, *details)
 
     def at(self, position: int) -> Column:
         lexicon, codes = self.contents.decoded((position,))

@@ -1,0 +1,106 @@
+"""Which layout a table has."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from popcli.errors import InputError
+from popcli.readers.by_row import plan_counts, plan_events, plan_histories
+from popcli.readers.by_sample import plan_samples
+from popcli.readers.histories import HistoryColumns, find_histories
+from popcli.readers.names import COUNT, HISTORY, NO_COUNT, is_identifier, is_usual, plain
+from popcli.readers.request import Request
+from popcli.readers.roles import find_roles
+from popcli.readers.samples import is_mothur, is_qiime
+from popcli.readers.sideways import plan_sideways
+from popcli.readers.sightings import Plan
+from popcli.readers.table import Table
+
+
+def plan_table(table: Table, request: Request) -> Plan:
+    request = _with_response(table, request)
+    options = request.options
+    # Look every name up now, so that a misspelling is one refusal and not one for each group.
+    others = {table.column(name).position for name in request.named}
+    if options.id and not options.count and options.layout in (None, "events"):
+        return plan_events(table, request)
+    if not (options.count or options.weights or request.covariates or request.formula):
+        layout = options.layout or _layout_of_samples(table)
+        if layout and layout.startswith("samples"):
+            return plan_samples(table, request, layout)
+        sideways = layout in (None, "frequencies") and not table.contents.is_mark
+        if sideways and (plan := plan_sideways(table, request)):
+            return plan
+    if columns := _histories(table, request, others):
+        return plan_histories(table, request, columns)
+    return plan_counts(table, request, find_roles(table, request, others))
+
+
+def _with_response(table: Table, request: Request) -> Request:
+    """Events and histories have no count column, so a formula may call the count anything."""
+    options, response = request.options, request.response
+    if response is None or options.layout in ("events", "histories"):
+        return request
+    is_column = plain(response) in map(plain, table.names)
+    if options.id and not is_column and options.layout is None:
+        return request
+    if is_column and plain(response) in HISTORY:
+        return request
+    return replace(request, options=replace(options, count=response))
+
+
+def _layout_of_samples(table: Table) -> str | None:
+    if is_mothur(table):
+        return "samples-in-rows"
+    return "samples-in-columns" if is_qiime(table) and len(table.header) > 1 else None
+
+
+def _histories(table: Table, request: Request, others: set[int]) -> HistoryColumns | None:
+    options = request.options
+    if options.count or options.layout not in (None, "histories"):
+        return None
+    told = options.layout == "histories"
+    if not told and _has_count_column(table.only(table.header.keys() - others)):
+        return None
+    columns = find_histories(table, options.weights, others)
+    if told and columns is None:
+        cause = "there are no histories: neither two columns of 0 and 1, nor strings such as 0110."
+        raise InputError(table.source, cause)
+    if columns and not told:
+        _refuse_traits(table.only(table.header.keys() - others), columns)
+    return columns
+
+
+def _has_count_column(table: Table) -> bool:
+    """Beside a named count, columns of 0 and 1 are covariates, unless they are in a series."""
+    named = [each for each in table.usual(COUNT) if not is_usual(each.name, HISTORY)]
+    counts = [each for each in named if each.is_mostly_numeric and (each.loose_numbers() > 1).any()]
+    if len(counts) == 1 and plain(counts[0].name) in ("count", "counts"):
+        columns = find_histories(table)
+        if columns and columns.frequencies == [counts[0].position]:
+            patterns = table.block(columns.occasions).codes
+            return not _is_series(table, columns) and len(np.unique(patterns, axis=0)) < len(table)
+    return bool(counts)
+
+
+def _is_series(table: Table, columns: HistoryColumns) -> bool:
+    """Whether the occasions are named like t1, t2, t3, or are one string."""
+    return len({re.sub(r"\d+", "", table.header[at]) for at in columns.occasions}) == 1
+
+
+def _refuse_traits(table: Table, columns: HistoryColumns) -> None:
+    """Rows of zeros beside a column that could be a count suggest covariates, not occasions."""
+    if _is_series(table, columns) or columns.frequencies:
+        return
+    if not (table.block(columns.occasions).loose_numbers() == 0).all(axis=1).any():
+        return
+    for column in table.only(table.header.keys() - set(columns.occasions)).columns:
+        values = column.loose_numbers()
+        is_label = is_identifier(column.name) or plain(column.name) in NO_COUNT
+        if not is_label and (values == np.floor(values)).all() and values.min() == 1:
+            cause = (
+                f"the count may be {column.label}, or the sum of the columns of 0 and 1. Give "
+                "--count, or --layout histories."
+            )
+            raise InputError(table.source, cause)
