@@ -64,10 +64,12 @@ def _one_file(
     names = table.samples
     if len(names) != 2:
         lines, other = ("column", IN_ROWS) if table.layout == IN_COLUMNS else ("row", IN_COLUMNS)
+        labels = table.matrix.names
+        beside = f", with {labels.label} read as names" if labels else ""
         cause = (
             f"one file needs two {lines}s of numbers, one for each community, and this has "
-            f"{len(names):,}. Give the other community's file too, keep only two {lines}s, or "
-            f"give --layout {other}."
+            f"{len(names):,}{beside}. Give the other community's file too, or two {lines}s "
+            f"beside the names, or --layout {other}."
         )
         raise InputError(table.source, cause)
     return table.source, _from_frequencies(table, names, options.units, options.abundance)

@@ -9,7 +9,7 @@ from popcli.core.arrays import Integers, Mask
 from popcli.core.results import Note
 from popcli.errors import InputError
 from popcli.readers.names import plain, quoted
-from popcli.readers.samples import ROW_NAMES, Matrix, is_mothur, read_matrix
+from popcli.readers.samples import ROW_NAMES, Matrix, is_mothur, is_qiime, read_matrix
 from popcli.readers.table import Table
 from popcli.wording import listed
 
@@ -21,8 +21,9 @@ SPACING = re.compile(r"(?<!\d)[\s_.]+|[\s_.]+(?!\d)")
 
 @dataclass(frozen=True)
 class SpeciesTable:
-    """`start` is the number of rows at the top that are no species."""
+    """`matrix` is the part of `whole` that is used. Its first `start` rows are no species."""
 
+    whole: Table
     matrix: Matrix
     layout: str
     start: int = 0
@@ -69,7 +70,7 @@ class SpeciesTable:
         return (entries if self.layout == IN_COLUMNS else entries.T)[self.start :] > 0
 
     def reading(self, kind: str) -> str:
-        table, names = self.matrix.table, self.matrix.names
+        table, names = self.whole, self.matrix.names
         used = {*self.matrix.positions, *([names.position] if names else [])}
         unread = [table.label(at) for at in table.header if at not in used]
         return table.reading(kind, f"leaving out {listed(unread, most=3)}" if unread else "")
@@ -84,7 +85,8 @@ def species_table(table: Table, layout: str | None) -> SpeciesTable:
         labels = table.column("label")
         cause = "a second label, {cell}, repeats the samples. Keep the rows of one label."
         labels.refuse(labels.codes != labels.codes[0], cause)
-    read = SpeciesTable(read_matrix(table), layout or (IN_ROWS if is_mothur(table) else IN_COLUMNS))
+    matrix = read_matrix(_without_row_numbers(table))
+    read = SpeciesTable(table, matrix, layout or (IN_ROWS if is_mothur(table) else IN_COLUMNS))
     if layout is None and read.layout == IN_COLUMNS and _rows_look_like_units(read):
         cause = (
             "the rows are named like sampling units, not species. "
@@ -99,6 +101,15 @@ def species_table(table: Table, layout: str | None) -> SpeciesTable:
             cause = f"the species {quoted(name)} is repeated from {read.place(first_rows[name])}."
             raise InputError(table.source, cause, read.place(row))
     return read
+
+
+def _without_row_numbers(table: Table) -> Table:
+    """Numbers to the left of the names are neither a unit nor a way to match two files."""
+    if len(table.header) < 3 or is_mothur(table) or is_qiime(table):
+        return table
+    first, second = map(table.at, list(table.header)[:2])
+    has_words = not second.is_mostly_numeric and not second.missing.all()
+    return table.without(first) if first.is_numeric and has_words else table
 
 
 def _rows_look_like_units(read: SpeciesTable) -> bool:

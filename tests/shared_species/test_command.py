@@ -95,6 +95,14 @@ def test_two_files_in_many_shapes(two_files, expected, first, second, options):
     assert two_files(first, second, f"{options} --json").estimates == expected
 
 
+@pytest.mark.parametrize("header", ["id", "No.", ""])
+def test_row_numbers_are_neither_names_nor_a_unit(two_files, expected, header):
+    def numbered(text):
+        return "".join(f"{row or header},{line}\n" for row, line in enumerate(text.splitlines()))
+
+    assert two_files(numbered(RIDGE), numbered(VALLEY)).estimates == expected
+
+
 def test_abundance_tables_are_summed(popcli, two_files):
     summed = popcli("shared-species - --abundance --json", FREQUENCIES)
     assert two_files(RIDGE, VALLEY, "--abundance --json").estimates == summed.estimates

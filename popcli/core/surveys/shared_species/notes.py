@@ -61,7 +61,7 @@ def _reliability(communities: Sequence[Community], q: Overlap) -> Iterator[Note]
             "few_rare_species",
             "The estimates rest on the shared species that a sample found only once, and there "
             "are very few. The intervals are then too narrow, and one of no width does not mean "
-            "certainty. Rely on the lower limit, not the upper.",
+            "certainty. Do not rely on the upper limits.",
         )
     if q.observed > MANY_SHARED:
         yield Note(
