@@ -22,6 +22,10 @@ def figure(value: float | None, digits: int = 4) -> str:
     return f"{value:,.{max(digits - 1 - math.floor(math.log10(abs(value))), 0)}f}"
 
 
+def decimals(value: float | None, places: int = 1) -> str:
+    return ABSENT if value is None else f"{value:z,.{places}f}"
+
+
 def percent(share: float | None, decimals: int = 1) -> str:
     return ABSENT if share is None else f"{share:.{decimals}%}"
 
@@ -37,12 +41,16 @@ def p_value(p: float | None) -> str:
 
 
 def counted(number: float, noun: str, plural: str | None = None) -> str:
-    """ "1 unit", "1,200 units"."""
+    """As in "1 unit" and "1,200 units"."""
     return f"{whole(number)} {noun if number == 1 else plural or noun + 's'}"
 
 
+def times(number: int) -> str:
+    return {1: "once", 2: "twice"}.get(number, f"{number:,} times")
+
+
 def listed(items: Sequence[str], conjunction: str = "and", most: int | None = None) -> str:
-    """ "a, b and c"; past `most` items, "a, b and 7 more"."""
+    """As in "a, b and c", or past `most` items, "a, b and 7 more"."""
     if most is not None and len(items) > most:
         items = [*items[:most], f"{len(items) - most:,} more"]
     if len(items) < 2:

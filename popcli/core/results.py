@@ -1,7 +1,7 @@
 """What every estimator returns: a number, and how far to trust it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import SupportsFloat
 
@@ -41,6 +41,9 @@ class Estimate:
     aic: float | None = None
     bic: float | None = None
     notes: tuple[Note, ...] = ()
+
+    def noting(self, *notes: Note) -> "Estimate":
+        return replace(self, notes=(*self.notes, *notes))
 
 
 @dataclass(frozen=True)

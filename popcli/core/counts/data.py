@@ -1,7 +1,7 @@
 """A data set of counts: its distinct (count, covariates) cells, with a weight each."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from popcli.core.arrays import Array, Integers
 from popcli.core.results import Note, Origin
@@ -67,4 +67,4 @@ class CountData:
     design: Design | None = None
     strata: tuple[Factor, ...] = ()
     rows: Rows | None = None
-    notes: tuple[Note, ...] = field(default=())
+    notes: tuple[Note, ...] = ()

@@ -1,0 +1,197 @@
+"""Every count method. A row here appears in every command, the help and the man pages.
+
+Free of numpy, so that `--help` can import it.
+"""
+
+import math
+from dataclasses import dataclass
+from enum import Enum, auto
+
+
+@dataclass(frozen=True)
+class Family:
+    """A distribution, with the names that users know its parameters by."""
+
+    title: str
+    rate: str
+    shape: str | None = None
+    takes_covariates: bool = True
+
+
+POISSON = Family("Poisson", "lambda")
+GEOMETRIC = Family("geometric", "mean")
+NEGBIN = Family("negative binomial", "mean", "alpha")
+CMP = Family("Conway-Maxwell-Poisson", "lambda", "nu", takes_covariates=False)
+
+
+class Rule(Enum):
+    """How a fit becomes the number of unseen units that each seen unit stands for."""
+
+    WINDOW = auto()  # p0 / P(window), for the units in the window
+    EVERY_UNIT = auto()  # p0 / (1 - p0), in the window or not
+    INFLATED_AFTER = auto()  # some of the units seen are made singletons
+    INFLATED_BEFORE = auto()  # some of all units, seen or not, are made singletons
+
+
+@dataclass(frozen=True)
+class Window:
+    """The counts that a model is fitted to."""
+
+    lowest: int
+    highest: float = math.inf
+
+    @property
+    def is_finite(self) -> bool:
+        return self.highest < math.inf
+
+    def __str__(self) -> str:
+        if self.is_finite:
+            return f"counts {self.lowest} to {self.highest}"
+        return "all counts" if self.lowest == 1 else f"counts from {self.lowest}"
+
+
+ALL_COUNTS = Window(1)
+REPEATS = Window(2)
+
+
+@dataclass(frozen=True)
+class Model:
+    """`assumes` completes the sentence "It assumes ..."."""
+
+    name: str
+    family: Family
+    window: Window
+    rule: Rule
+    assumes: str
+
+    @property
+    def is_inflated(self) -> bool:
+        return self.rule in (Rule.INFLATED_AFTER, Rule.INFLATED_BEFORE)
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        names = (self.family.rate, self.family.shape, "omega" if self.is_inflated else None)
+        return tuple(name for name in names if name)
+
+
+@dataclass(frozen=True)
+class ClosedForm:
+    """Its formula is the function of the same name in closed_forms.py.
+
+    It needs each frequency up to the count `needs`; infinity means the sum of all counts.
+    """
+
+    name: str
+    needs: float
+    assumes: str
+
+
+@dataclass(frozen=True)
+class Combination:
+    name: str
+    assumes: str
+
+
+Method = Model | ClosedForm | Combination
+
+_SPREADS = (
+    ("poisson", POISSON, "Poisson counts (every unit equally easy to see)"),
+    ("geom", GEOMETRIC, "geometric counts (units differ widely in how easily they are seen)"),
+    ("negbin", NEGBIN, "negative binomial counts (units' rates follow a gamma distribution)"),
+)
+_TREATMENTS = (
+    ("zt", ALL_COUNTS, Rule.WINDOW, ""),
+    ("zot", REPEATS, Rule.WINDOW, ", and ignores singletons"),
+    ("oizt", ALL_COUNTS, Rule.INFLATED_AFTER, ", with some seen units recorded as singletons"),
+    ("ztoi", ALL_COUNTS, Rule.INFLATED_BEFORE, ", with extra singletons that hide no one"),
+)
+_LOWER_BOUND = "; if units differ more than that, it is a lower bound"
+
+_ROWS: tuple[Method, ...] = (
+    Combination(
+        "combined",
+        "that counts follow one of four distributions: Poisson, geometric, negative binomial or "
+        "Conway-Maxwell-Poisson (CMP)",
+    ),
+    Model(
+        "chao",
+        POISSON,
+        Window(1, 2),
+        Rule.WINDOW,
+        f"that the unseen are like those seen once or twice{_LOWER_BOUND}",
+    ),
+    Model(
+        "zelterman",
+        POISSON,
+        Window(1, 2),
+        Rule.EVERY_UNIT,
+        "that all units share the Poisson rate of those seen once or twice",
+    ),
+    Model(
+        "oichao",
+        POISSON,
+        Window(2, 3),
+        Rule.WINDOW,
+        f"that the unseen are like those seen two or three times{_LOWER_BOUND}",
+    ),
+    *(
+        Model(prefix + suffix, family, window, rule, spread + treatment)
+        for prefix, window, rule, treatment in _TREATMENTS
+        for suffix, family, spread in _SPREADS
+    ),
+    Model(
+        "zcmp",
+        CMP,
+        ALL_COUNTS,
+        Rule.WINDOW,
+        "Conway-Maxwell-Poisson counts (more or less spread out than the Poisson)",
+    ),
+    Model("ycmp", CMP, Window(1, 3), Rule.WINDOW, "Conway-Maxwell-Poisson counts from 0 to 3"),
+    ClosedForm("chao-bc", 2, "what chao does, and corrects its bias in small samples"),
+    ClosedForm("ichao", 4, "what chao does, and raises its bound with counts 3 and 4"),
+    ClosedForm("lb", 3, "that the trend in the first two frequency ratios carries on to zero"),
+    ClosedForm("lcmp", 2, "that the log frequency ratios lie on a line, as the CMP's do"),
+    ClosedForm("turing", math.inf, "that every unit is equally easy to see"),
+    ClosedForm("ace", 10, "that the unseen are like those seen up to ten times"),
+    ClosedForm("jackknife1", 1, "no distribution, and runs low when most units are unseen"),
+    ClosedForm(
+        "jackknife2", 2, "no distribution, and has less bias but more noise than jackknife1"
+    ),
+)
+
+METHODS = {method.name: method for method in _ROWS}
+MODELS = {method.name: method for method in _ROWS if isinstance(method, Model)}
+ALIASES = {"mle": "ztpoisson"}
+
+ZERO_TRUNCATED = ("ztpoisson", "ztgeom", "ztnegbin", "zcmp")
+ONE_INFLATED = ("oiztpoisson", "oiztgeom", "oiztnegbin")
+COMPARED = ("chao", "zelterman", "lb", "lcmp", *ZERO_TRUNCATED, "ycmp", "combined")
+COMPARED_WITH_COVARIATES = ("chao", "zelterman", "ztpoisson", "ztgeom", "ztnegbin")
+
+BOOTSTRAPS = ("nonparametric", "semiparametric", "parametric")
+INTERVALS = {
+    "log": "Takes the number unseen as lognormal. The default of the other commands.",
+    "wald": "The estimate plus and minus z standard errors. Runs low when data are sparse.",
+    "profile": "Every size that the likelihood allows. The best where it applies.",
+    "nonparametric": "Resamples the units seen. Too narrow: it holds their number fixed.",
+    "semiparametric": "Draws the number seen as well, then resamples that many units.",
+    "parametric": "Draws a whole population from the fitted model.",
+}
+
+
+def takes_covariates(method: Method) -> bool:
+    return isinstance(method, Model) and method.family.takes_covariates
+
+
+def interval_kinds(method: Method, covariates: bool) -> dict[str, str | None]:
+    """Each kind of interval, with the reason why it does not apply, or None if it does."""
+    obstacles: dict[str, str | None] = dict.fromkeys(INTERVALS)
+    if isinstance(method, Combination):
+        obstacles["log"] = obstacles["wald"] = "it has no standard error"
+    elif method.name not in ZERO_TRUNCATED:
+        obstacles["profile"] = f"that is for {', '.join(ZERO_TRUNCATED)} and combined"
+    if covariates:
+        obstacles["profile"] = "that is for data without covariates"
+    if not isinstance(method, Model):
+        obstacles["parametric"] = "it has no single fitted model to draw from"
+    return obstacles

@@ -1,0 +1,132 @@
+"""Estimators that are a formula of the frequencies. Each function gives the number unseen."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from popcli.core.arrays import Array
+from popcli.core.counts.catalogue import ClosedForm
+from popcli.core.counts.cells import Cells
+from popcli.core.counts.estimates import Estimates, Verdicts
+from popcli.core.counts.frequencies import RARE, Frequencies
+from popcli.core.counts.notes import NO_SINGLETONS, hidden_by_pooling
+from popcli.core.delta import delta_variance
+from popcli.core.results import Note, Status
+
+
+def chao_bc(f: Frequencies) -> Array:
+    """f1(f1 - 1) / (2(f2 + 1)): Chao's bound, finite even without doubletons."""
+    return f[1] * (f[1] - 1) / (2 * (f[2] + 1))
+
+
+def ichao(f: Frequencies) -> Array:
+    """Chao's bound + f3/(4 f4) · max(f1 - f2 f3/(2 f4), 0), with an f4 of 0 taken as 1."""
+    chao = np.where(f[2] > 0, f[1] ** 2 / (2 * f[2]), chao_bc(f))
+    ratio = f[3] / np.where(f[4] > 0, f[4], 1)
+    return chao + ratio / 4 * np.maximum(f[1] - f[2] * ratio / 2, 0)
+
+
+def lb(f: Frequencies) -> Array:
+    """3 f1³ f3 / (4 f2³), of Lanumteang and Böhning: the trend in the first two ratios."""
+    return 3 * f[1] ** 3 * f[3] / (4 * f[2] ** 3)
+
+
+def lcmp(f: Frequencies) -> Array:
+    """f1·e^-b0, where b0 is the intercept of the line through the log ratios."""
+    return f[1] * np.exp(-f.ratio_line()[0])
+
+
+def turing(f: Frequencies) -> Array:
+    """n/(1 - f1/S) - n: the singletons' share of all sightings is the share missed."""
+    return f.observed * f[1] / f.repeat_sightings
+
+
+def ace(f: Frequencies) -> Array:
+    """(r + f1 γ²)/C - r, over the r rare units, whose coverage is C and squared CV is γ²."""
+    rare = range(1, RARE + 1)
+    units = sum(f[y] for y in rare)
+    repeats = sum(y * f[y] for y in rare[1:])
+    sightings = f[1] + repeats
+    coverage = repeats / sightings
+    pairs = sum(y * (y - 1) * f[y] for y in rare)
+    spread = np.maximum(units * pairs / (repeats * (sightings - 1)) - 1, 0)
+    return f[1] * (units / sightings + spread) / coverage
+
+
+def jackknife1(f: Frequencies) -> Array:
+    """f1."""
+    return f[1]
+
+
+def jackknife2(f: Frequencies) -> Array:
+    """2 f1 - f2, and at least 0."""
+    return np.maximum(2 * f[1] - f[2], 0)
+
+
+# Each formula, and what it lacks when it divides by zero.
+FORMULAS: dict[str, tuple[Callable[[Frequencies], Array], str]] = {
+    "chao-bc": (chao_bc, ""),
+    "ichao": (ichao, ""),
+    "lb": (lb, "some units seen exactly twice"),
+    "lcmp": (lcmp, "two pairs of neighbouring counts that were all seen, such as 1, 2 and 3"),
+    "turing": (turing, "some units seen more than once"),
+    "ace": (ace, f"some units seen 2 to {RARE} times"),
+    "jackknife1": (jackknife1, ""),
+    "jackknife2": (jackknife2, ""),
+}
+
+BIAS_CORRECTED = Note(
+    "bias_corrected",
+    "No unit was seen exactly twice, so Chao's formula would divide by zero. Its bias-corrected "
+    "form (chao-bc) stands in for it. With so few repeats, treat it as a rough lower bound.",
+)
+
+
+def estimate_closed_form(method: ClosedForm, cells: Cells) -> Estimates:
+    if cells.pooled_from is not None and cells.pooled_from <= method.needs:
+        return Estimates.undefined(
+            method.name, cells.observed, hidden_by_pooling(cells.pooled_from)
+        )
+    formula, lacking = FORMULAS[method.name]
+    table = cells.merged()
+    f = Frequencies.of(table)
+    unseen = formula(f)
+    variance = delta_variance(table.weights, unseen, lambda steps: formula(f.nudged(table, steps)))
+    verdicts = Verdicts(len(cells))
+    verdicts.rule(
+        ~np.isfinite(unseen),
+        Status.UNDEFINED,
+        Note("division_by_zero", f"The formula divides by zero here: it needs {lacking}."),
+    )
+    verdicts.remark(f[1] == 0, NO_SINGLETONS)
+    verdicts.remark((f[1] > 0) & (unseen == 0), NOTHING_ADDED)
+    _remark_on_formula(method.name, f, table, verdicts)
+    return Estimates.settled(method.name, cells.observed, unseen, variance, verdicts)
+
+
+NOTHING_ADDED = Note(
+    "nothing_added",
+    "The formula gives no unseen units for these frequencies, and so an interval of no width. "
+    "That is no evidence that none were missed: use another method.",
+)
+
+
+def _remark_on_formula(name: str, f: Frequencies, table: Cells, verdicts: Verdicts) -> None:
+    if name == "ichao":
+        verdicts.remark((f[2] == 0) & (f[1] > 0), BIAS_CORRECTED)
+        verdicts.remark(
+            (f[4] == 0) & (f[3] > 0),
+            Note("empty_cell", "No unit was seen exactly 4 times, so the formula takes one."),
+        )
+    if name == "lcmp":
+        slope = f.ratio_line()[1]
+        verdicts.remark(
+            slope > 1 + 1e-9,
+            lambda row: Note(
+                "slope_above_one",
+                f"The ratios rise faster than any CMP allows (slope {slope[row]:.2f}, above 1), "
+                "so the data contradict the model behind this estimate.",
+            ),
+        )
+        if table.pooled_from is not None:
+            verdicts.remark(True, Note("pooled_tail", "The line leaves out the pooled row."))

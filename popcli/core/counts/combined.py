@@ -1,0 +1,100 @@
+"""One estimate and interval that let the distribution vary too, and the warnings on them."""
+
+from collections.abc import Callable, Mapping
+
+import numpy as np
+
+from popcli.core.arrays import Array
+from popcli.core.counts.catalogue import MODELS, ONE_INFLATED, ZERO_TRUNCATED
+from popcli.core.counts.edges import NOT_CONVERGED
+from popcli.core.counts.estimates import Estimates, Verdicts
+from popcli.core.counts.fitting import Fit
+from popcli.core.counts.goodness import POOR_FIT, misfits
+from popcli.core.counts.notes import hidden_by_pooling
+from popcli.core.counts.profile import Profile, allowed_drop, profile_limits
+from popcli.core.results import Note, Status
+from popcli.wording import whole
+
+# These two contain the Poisson and the geometric.
+WIDEST_FAMILIES = ("ztnegbin", "zcmp")
+INFLATION_AIC_GAP = 4
+
+NO_UPPER_LIMIT = Note(
+    "no_upper_limit",
+    "The data set no upper limit: a far larger population, most of it almost never seen, fits "
+    "about as well. Report the lower limit.",
+)
+
+
+def estimate_combined(fits: Mapping[str, Fit], level: float) -> Estimates:
+    """Average the four fits' log numbers unseen by Akaike weights, within the profile interval."""
+    cells = fits[ZERO_TRUNCATED[0]].cells
+    observed = cells.observed
+    if cells.pooled_from is not None and cells.pooled_from <= 2:
+        return Estimates.undefined("combined", observed, hidden_by_pooling(cells.pooled_from))
+    profiles = {name: Profile(fits[name]) for name in ZERO_TRUNCATED}
+    limits = profile_limits([profiles[name] for name in WIDEST_FAMILIES], level)
+
+    eligible = {
+        name: fits[name].verdicts.has_estimate & ~each.is_open(each.highest - allowed_drop(level))
+        for name, each in profiles.items()
+    }
+    eligible["zcmp"] &= cells.extremes()[1] > 2
+    estimates = [fits[name].estimates for name in eligible]
+    aic = np.where(list(eligible.values()), [each.criterion("aic") for each in estimates], np.inf)
+    weights = np.exp((aic.min(axis=0) - aic) / 2)
+    log_unseen = np.where(weights > 0, np.log([each.unseen for each in estimates]), 0)
+    average = np.exp((weights * log_unseen).sum(axis=0) / weights.sum(axis=0))
+    unseen = np.clip(average, limits.lower - observed, limits.upper - observed)
+
+    verdicts, is_open = Verdicts(len(cells)), np.isposinf(limits.upper)
+    verdicts.rule(is_open & (unseen != average), Status.UNBOUNDED, NO_UPPER_LIMIT)
+    verdicts.rule(np.isnan(unseen), Status.FAILED, NOT_CONVERGED)
+    verdicts.remark(is_open, NO_UPPER_LIMIT)
+    for name in WIDEST_FAMILIES:
+        left_out = f"The {MODELS[name].family.title} could not be fitted, and is left out."
+        verdicts.remark(~profiles[name].usable, Note("family_left_out", left_out))
+    unseen = np.where(verdicts.has_estimate, unseen, np.nan)
+    no_variance = np.full(len(cells), np.nan)
+    return Estimates("combined", observed, unseen, no_variance, verdicts, own_limits=limits)
+
+
+def poor_fit_notes(fits: Mapping[str, Fit]) -> dict[int, Note]:
+    """For each table that even the best of the fits describes badly."""
+    best, aic = _lowest_aic([fit.estimates for fit in fits.values()], finite_only=False)
+    return {
+        table: Note(
+            "poor_fit",
+            f"Even the best of the four models, {name}, fits these counts poorly (chi-squared p "
+            f"below {POOR_FIT}), so the interval is not reliable. See where with popcli gof.",
+        )
+        for position, (name, fit) in enumerate(fits.items())
+        for table in misfits(fit, (best == position) & np.isfinite(aic))
+    }
+
+
+def one_inflation_notes(fit: Callable[[str], Fit]) -> dict[int, Note]:
+    """For each table that a model with extra singletons describes clearly better."""
+    _, plain_aic = _lowest_aic([fit(name).estimates for name in ZERO_TRUNCATED], finite_only=False)
+    inflated = [fit(name).estimates for name in ONE_INFLATED]
+    best, aic = _lowest_aic(inflated, finite_only=True)
+    notes = {}
+    for table in np.flatnonzero(np.isfinite(plain_aic) & (aic <= plain_aic - INFLATION_AIC_GAP)):
+        model = inflated[best[table]]
+        notes[int(table)] = Note(
+            "one_inflation",
+            "Singletons look inflated: more units were seen exactly once than the other counts "
+            f"suggest. A model that allows for this ({model.method}) fits better and estimates "
+            f"{whole(model.total[table])}. Prefer it if units avoid being seen again, or records "
+            "of one unit may have gone unmatched; the counts alone cannot tell.",
+        )
+    return notes
+
+
+def _lowest_aic(estimates: list[Estimates], finite_only: bool) -> tuple[Array, Array]:
+    """Each table's best model and its AIC. An unbounded fit has the AIC of its limit."""
+    aic = np.array([each.criterion("aic") for each in estimates])
+    if finite_only:
+        aic = np.where([each.verdicts.has_estimate for each in estimates], aic, np.nan)
+    aic = np.nan_to_num(aic, nan=np.inf)
+    return aic.argmin(axis=0), aic.min(axis=0)
