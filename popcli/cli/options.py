@@ -3,7 +3,7 @@
 import functools
 import os
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -143,6 +143,15 @@ def paths_or_stdin(files: Sequence[str], alternative: str = "") -> Sequence[str]
     if not files and (sys.stdin is None or sys.stdin.isatty()):
         raise UsageError(f"give a file{alternative}, or see --help.")
     return files or ["-"]
+
+
+def refuse_beside_study(names: Collection[str]) -> None:
+    """`--study` brings its own scenarios, so these parameters must not be given with it."""
+    context = click.get_current_context()
+    for parameter in context.command.params:
+        source = context.get_parameter_source(parameter.name or "")
+        if parameter.name in names and source is click.core.ParameterSource.COMMANDLINE:
+            raise UsageError(f"--study has its own scenarios. Leave out {parameter.opts[0]}.")
 
 
 def replicates_option(default: int) -> Decorator:

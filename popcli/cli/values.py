@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import click
@@ -32,13 +32,16 @@ class Value(click.ParamType):  # type: ignore[type-arg, unused-ignore]
 class Name(Value):
     """One of some names, in any case. A misspelling gets a suggestion."""
 
-    def __init__(self, noun: str, names: Iterable[str]) -> None:
+    def __init__(
+        self, noun: str, names: Iterable[str], aliases: Mapping[str, str] | None = None
+    ) -> None:
         super().__init__(noun, self._look_up)
         self.names = list(names)
+        self.aliases = aliases or {}
 
     def _look_up(self, text: str) -> str:
-        if text.lower() in self.names:
-            return text.lower()
+        if (name := self.aliases.get(text.lower(), text.lower())) in self.names:
+            return name
         hint = did_you_mean(text, self.names) or f" Choose from {', '.join(self.names)}."
         raise ValueError(f'there is no {self.name} "{text}".{hint}')
 

@@ -35,22 +35,28 @@ def batch_view(outcomes: Sequence[Outcome | Unreadable]) -> list[Block]:
                 notes.setdefault(note.code, {}).setdefault(name, note.message)
             marks = sorted({list(notes).index(note.code) + 1 for note in own})
             value, _, limits = estimate_cells(estimate, outcome.number)
+            limits = outcome.batch_column[1][estimate.method] if outcome.batch_column else limits
             lead = ["", ""] if position else [name, whole(origin.observed)]
-            label = f"{estimate.method}, {estimate.interval}" if _one_method(outcome) else None
-            rows.append([*lead, label or estimate.method, value, limits, ",".join(map(str, marks))])
-    estimates = (e for each in outcomes if isinstance(each, Outcome) for e in each.estimates or ())
-    headers = ["data set", "seen", "method", "estimate", interval_header(estimates), "notes"]
+            label = estimate.method + (f", {estimate.interval}" if _one_method(outcome) else "")
+            rows.append([*lead, label, value, limits, ",".join(map(str, marks))])
+    read = [outcome for outcome in outcomes if isinstance(outcome, Outcome)]
+    header = interval_header(estimate for outcome in read for estimate in outcome.estimates or ())
+    header = next((outcome.batch_column[0] for outcome in read if outcome.batch_column), header)
+    headers = ["data set", "seen", "method", "estimate", header, "notes"]
+    seed = next((outcome.details["seed"] for outcome in read if "seed" in outcome.details), None)
+    repeat = "" if seed is None else f" Repeat the run with --seed {seed}."
     return [
         Paragraph(_what_was_read(origins, one_source)),
         Grid(headers, rows, "lrlrrl"),
         _numbered(notes),
-        Paragraph("--format csv or --json gives every method's result and notes."),
+        Paragraph(f"--format csv or --json gives every method's result and notes.{repeat}"),
     ]
 
 
 def _shown(outcome: Outcome) -> Sequence[Estimate]:
     estimates = outcome.estimates or ()
-    return [e for e in estimates if e.method == outcome.recommended] or estimates
+    methods = outcome.batch_methods or [outcome.recommended]
+    return [estimate for estimate in estimates if estimate.method in methods] or estimates
 
 
 def _one_method(outcome: Outcome) -> bool:

@@ -1,6 +1,6 @@
 """What a terminal view is made of. All text is plain: nothing in it is read as markup."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 
 from popcli.core.results import Estimate, Note, Origin
@@ -82,15 +82,19 @@ def estimates_grid(estimates: Sequence[Estimate], number: NumberFormat = whole) 
     )
 
 
-def notes_list(notes: Iterable[Note], estimates: Sequence[Estimate] = ()) -> Bullets:
-    """The data set's notes, then the methods' own, with a note that several share said once."""
+def notes_list(
+    notes: Iterable[Note], estimates: Sequence[Estimate] = (), said: Collection[Note] = ()
+) -> Bullets:
+    """The data set's notes, then the methods' own, each once. Those `said` stand elsewhere."""
+    general = [note for note in notes if note not in said]
     methods_by_message: dict[str, dict[str, None]] = {}
     for estimate in estimates:
         for note in estimate.notes:
-            methods_by_message.setdefault(note.message, {})[estimate.method] = None
+            if note not in general and note not in said:
+                methods_by_message.setdefault(note.message, {})[estimate.method] = None
     several = len({estimate.method for estimate in estimates}) > 1
     own = [
         f"{listed(list(methods), most=6)}: {message}" if several else message
         for message, methods in methods_by_message.items()
     ]
-    return Bullets("Notes", [*(note.message for note in notes), *own])
+    return Bullets("Notes", [*(note.message for note in general), *own])

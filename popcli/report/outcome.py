@@ -10,10 +10,13 @@ from popcli.wording import whole
 
 @dataclass(frozen=True)
 class Outcome:
-    """`view` builds the terminal's blocks, and `number` writes estimates in a batch's table.
+    """`view` builds the terminal's blocks, and `details` are further JSON keys.
 
-    `details` are further JSON keys; dataclasses in them become objects. `csv_key` names the list
-    that CSV shows. A simulation has no `origin` and no `estimates`.
+    `csv_key` names the list that CSV shows. A simulation has no `origin` and no `estimates`.
+
+    A batch's table writes estimates with `number`, and shows `batch_methods`, or else the
+    recommended method, or else all. `batch_column`, a header and a cell for each method, takes
+    the place of its intervals.
     """
 
     view: Callable[[], Sequence[Block]]
@@ -24,6 +27,8 @@ class Outcome:
     details: Mapping[str, object] = field(default_factory=dict)
     csv_key: str = "estimates"
     number: NumberFormat = whole
+    batch_methods: Sequence[str] = ()
+    batch_column: tuple[str, Mapping[str, str]] | None = None
 
     @property
     def has_answer(self) -> bool:

@@ -72,14 +72,18 @@ def _rows(command: str, outcome: Outcome | Unreadable) -> list[dict[str, Any]]:
     # A row read alone must still carry the data set's warnings, and the seed that made it.
     seed = {"seed": fields["seed"]} if "seed" in fields else {}
     return [
-        label | row | {"notes": row.get("notes", []) + fields["notes"]} | seed | {"error": None}
+        label | row | _codes(row.get("notes", []) + fields["notes"]) | seed | {"error": None}
         for row in fields[outcome.csv_key]
     ]
 
 
+def _codes(notes: list[dict[str, str]]) -> dict[str, list[str]]:
+    return {"notes": list(dict.fromkeys(note["code"] for note in notes))}
+
+
 def _cell(value: object) -> object:
     if isinstance(value, list):
-        value = ";".join(item["code"] if isinstance(item, dict) else str(item) for item in value)
+        value = ";".join(map(str, value))
     elif isinstance(value, dict):
         value = ";".join(f"{name}={item}" for name, item in value.items())
     if not isinstance(value, str):

@@ -1,0 +1,1 @@
+"""What `fit`, `compare`, `ci` and `gof` show."""

@@ -1,0 +1,79 @@
+"""`ci` in the terminal and in JSON, and its replicates as CSV."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+from popcli.core.counts.data import CountData
+from popcli.core.counts.intervals import Intervals
+from popcli.core.results import Estimate, Note, Origin, finite
+from popcli.report.blocks import Block, Grid, Paragraph, notes_list
+from popcli.report.counts.answer import answer, data_read, meaning, warnings_among
+from popcli.report.outcome import Outcome
+from popcli.report.records import csv_text
+from popcli.wording import confidence, whole
+
+# Limits disagree when they differ by more than this share of the narrowest interval's width.
+DISAGREEMENT = 0.25
+
+
+def ci_outcome(
+    data: CountData, found: Intervals, warnings: Sequence[Note], replicates: int, seed: int
+) -> Outcome:
+    notes = [*data.notes, *warnings]
+    details = {"replicates": replicates, "seed": seed} if found.replicates else {}
+    footer = f"Each bootstrap has {replicates:,} replicates. Repeat it with --seed {seed}."
+    view = partial(_view, data, found.rows, notes, footer if details else "")
+    return Outcome(view, data.origin, found.rows, None, notes, details)
+
+
+def replicates_csv(drawn: Sequence[tuple[Origin, Intervals]]) -> str:
+    """A replicate without a finite estimate has an empty one."""
+    rows = (
+        (origin.source, origin.group, found.rows[0].method, kind, number, finite(value))
+        for origin, found in drawn
+        for kind, values in found.replicates.items()
+        for number, value in enumerate(values.tolist(), start=1)
+    )
+    return csv_text(["source", "group", "method", "interval", "replicate", "estimate"], rows)
+
+
+def _view(data: CountData, rows: list[Estimate], notes: list[Note], footer: str) -> list[Block]:
+    first = rows[0]
+    lead = first if len(rows) == 1 else replace(first, lower=None, upper=None)
+    warnings = warnings_among([*notes, *first.notes])
+    cells = [
+        [
+            row.interval or "",
+            "" if row.interval == "profile" else whole(row.se),
+            whole(row.lower),
+            "none" if row.upper is None and row.lower is not None else whole(row.upper),
+        ]
+        for row in rows
+    ]
+    title = f"{confidence(first.level or 0)} intervals"
+    remarks = " ".join(filter(None, [_agreement(rows), footer]))
+    return [
+        data_read(data),
+        *answer(lead, meaning(lead, data), warnings),
+        Grid(["kind", "SE", "lower", "upper"], cells, "lrrr", title),
+        *([Paragraph(remarks)] if remarks else []),
+        notes_list(notes, rows, said=warnings),
+    ]
+
+
+def _agreement(rows: Sequence[Estimate]) -> str:
+    limits = [(row.lower, row.upper or float("inf")) for row in rows if row.lower is not None]
+    if len(limits) < 2:
+        return ""
+    allowed = max(DISAGREEMENT * min(upper - lower for lower, upper in limits), 1)
+    if all(
+        max(side) == min(side) or max(side) - min(side) <= allowed
+        for side in zip(*limits, strict=True)
+    ):
+        return "The intervals roughly agree. All of them rest on the same assumption."
+    kinds = [row.interval for row in rows]
+    trusted = next(
+        (kind for kind in ("profile", "semiparametric", "parametric") if kind in kinds), "log"
+    )
+    return f"The intervals disagree, as they do when the data say little. Prefer the {trusted} one."

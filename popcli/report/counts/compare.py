@@ -1,0 +1,62 @@
+"""`compare` in the terminal."""
+
+from collections.abc import Sequence
+
+from popcli.core.counts.advice import ranked_by_aic
+from popcli.core.counts.data import CountData
+from popcli.core.results import Estimate, Note
+from popcli.report.blocks import Block, Grid, Paragraph, estimate_cells, interval_header, notes_list
+from popcli.report.counts.answer import answer, data_read, meaning, warnings_among
+from popcli.wording import whole
+
+OUTSIDE_FAMILIES = (
+    "If they do not, as with two very different groups, the interval can miss, and no test of "
+    "fit may show it."
+)
+BEST_BY_AIC = (
+    "It has the lowest AIC of the finite models of all counts, and its interval holds only if "
+    "that model is right."
+)
+AIC_KEY = "AIC gap: how far behind the best a model is, among those fitted to all counts."
+
+
+def compare_view(
+    data: CountData, estimates: Sequence[Estimate], recommended: str | None, notes: Sequence[Note]
+) -> list[Block]:
+    by_method = {estimate.method: estimate for estimate in estimates}
+    blocks: list[Block] = [data_read(data)]
+    warnings: list[Note] = []
+    if recommended:
+        best = by_method[recommended]
+        warnings = warnings_among([*notes, *best.notes])
+        caveat = OUTSIDE_FAMILIES if recommended == "combined" else BEST_BY_AIC
+        text = f"{meaning(best, data)} {caveat}{_lower_bound(by_method.get('chao'), best)}"
+        blocks += answer(best, text, warnings)
+    elif all(estimate.estimate is None for estimate in estimates):
+        blocks.append(Paragraph("No method gave a finite estimate. The notes say why.", "bold"))
+    elif len(estimates) > 1:
+        wanted = "model of all counts" if data.design else "result from combined"
+        text = f"No method is recommended, as there is no finite {wanted} here."
+        blocks.append(Paragraph(text + _lower_bound(by_method.get("chao"), None)))
+    return [*blocks, *_table(estimates), notes_list(notes, estimates, said=warnings)]
+
+
+def _lower_bound(chao: Estimate | None, best: Estimate | None) -> str:
+    if chao is None or chao.estimate is None:
+        return ""
+    text = f" Chao's lower bound is {whole(chao.estimate)}"
+    if best and best.estimate is not None and round(best.estimate) < round(chao.estimate):
+        text += ", but it is a bound only where counts vary at least as much as Poisson ones"
+    return f"{text}."
+
+
+def _table(estimates: Sequence[Estimate]) -> list[Block]:
+    headers = ["method", "estimate", "SE", interval_header(estimates)]
+    rows = [[estimate.method, *estimate_cells(estimate)] for estimate in estimates]
+    ranked = ranked_by_aic(estimates)
+    if len(ranked) < 2:
+        return [Grid(headers, rows, "lrrr")]
+    gaps = {each.method: f"+{(each.aic or 0) - (ranked[0].aic or 0):,.1f}" for each in ranked}
+    gaps[ranked[0].method] = "best"
+    rows = [[*row, gaps.get(row[0], "")] for row in rows]
+    return [Grid([*headers, "AIC gap"], rows, "lrrrr"), Paragraph(AIC_KEY, "dim")]

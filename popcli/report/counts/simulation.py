@@ -1,0 +1,109 @@
+"""The terminal views of `simulate counts`, built from each scenario's JSON record."""
+
+from collections.abc import Mapping, Sequence
+from statistics import fmean, geometric_mean
+from typing import Any
+
+from popcli.report.blocks import Block, Grid, Paragraph
+from popcli.wording import ABSENT, confidence, counted, decimals, figure, percent, whole
+
+Record = Mapping[str, Any]
+
+
+def scenario_view(record: Record) -> list[Block]:
+    rows = [
+        [
+            result["method"],
+            whole(result["mean"]),
+            _bias(result),
+            figure(result["relative_variance"], 3),
+            figure(result["relative_mse"], 3),
+            percent(result["coverage"]),
+            percent(result["no_upper_limit"]),
+            whole(result["failures"]),
+        ]
+        for result in record["results"]
+    ]
+    headers = ["method", "mean", "bias", "variance", "MSE", "coverage", "open", "no estimate"]
+    return [
+        Paragraph(
+            f"Simulated {counted(record['scenario']['size'], 'unit')} with counts from "
+            f"{_distribution(record)}. On average {whole(record['samples']['observed'])} were "
+            f"seen. {_run(record)}"
+        ),
+        Grid(headers, rows, "lrrrrrrr"),
+        _legend(record),
+    ]
+
+
+def study_view(records: Sequence[Record]) -> list[Block]:
+    by_method = [{result["method"]: result for result in each["results"]} for each in records]
+    lead = next(iter(by_method[0]))
+    details = [
+        [
+            _distribution(record),
+            whole(record["scenario"]["size"]),
+            _bias(results[lead]),
+            percent(results[lead]["coverage"]),
+            percent(results[lead]["no_upper_limit"]),
+            decimals(_against_chao(results, lead), 3),
+        ]
+        for record, results in zip(records, by_method, strict=True)
+    ]
+    overall = ["method", "coverage", "worst", "open", "no estimate", "|bias|", "MSE / chao's"]
+    each = ["distribution", "size", "bias", "coverage", "open", "MSE / chao's"]
+    return [
+        Paragraph(f"Simulated {counted(len(records), 'scenario')}. {_run(records[0])}"),
+        Grid(
+            overall,
+            [_overall(by_method, method, records[0]["replicates"]) for method in by_method[0]],
+            "lrrrrrr",
+            "Means over the scenarios (geometric, for the MSE)",
+        ),
+        Grid(each, details, "lrrrrr", f"{lead} in each scenario"),
+        _legend(records[0]),
+    ]
+
+
+def _overall(scenarios: Sequence[Record], method: str, replicates: int) -> list[str]:
+    def column(key: str) -> list[float]:
+        return [value for each in scenarios if (value := each[method][key]) is not None]
+
+    ratios = [ratio for each in scenarios if (ratio := _against_chao(each, method))]
+    biases = [abs(bias) for bias in column("relative_bias")]
+    return [
+        method,
+        percent(fmean(column("coverage"))),
+        percent(min(column("coverage"))),
+        percent(fmean(column("no_upper_limit"))),
+        percent(fmean(column("failures")) / replicates),
+        percent(fmean(biases) if biases else None),
+        decimals(geometric_mean(ratios) if ratios else None, 3),
+    ]
+
+
+def _against_chao(results: Record, method: str) -> float | None:
+    own, chao = results[method]["relative_mse"], results.get("chao", {}).get("relative_mse")
+    return own / chao if own is not None and chao else None
+
+
+def _bias(result: Record) -> str:
+    return ABSENT if result["relative_bias"] is None else f"{result['relative_bias']:+z.1%}"
+
+
+def _distribution(record: Record) -> str:
+    scenario = record["scenario"]
+    settings = " ".join(f"{name}={value:g}" for name, value in scenario["parameters"].items())
+    return f"{scenario['distribution']} {settings}"
+
+
+def _run(record: Record) -> str:
+    return f"{counted(record['replicates'], 'replicate')}, seed {record['seed']}."
+
+
+def _legend(record: Record) -> Paragraph:
+    return Paragraph(
+        "Bias is relative to the true size, and variance and MSE to its square, over the samples "
+        f"that gave an estimate. Coverage is how often the {confidence(record['level'])} interval "
+        "held the truth, and open how often it had no upper limit, over all samples."
+    )

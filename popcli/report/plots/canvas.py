@@ -1,0 +1,66 @@
+"""What all figures share: their style, their number axes, and saving them."""
+
+import io
+import logging
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from textwrap import fill
+
+import matplotlib
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+
+from popcli.core.results import Origin
+from popcli.report.blocks import data_name
+from popcli.report.safe_text import printable
+
+# Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
+BLUE, VERMILION, GREEN, PURPLE = "#0072B2", "#D55E00", "#009E73", "#CC79A7"
+GREY, PALE = "#555555", "#C8C8C8"
+WIDTH_INCHES = 7.0
+# A range whose ends differ by more than this factor gets a log scale.
+WIDE_RANGE = 10
+
+
+@contextmanager
+def figure_for(origin: Origin | None, title: str, height: float) -> Iterator[Figure]:
+    """Draw and save inside this, where users' text is never read as mathematics."""
+    logging.getLogger("matplotlib").setLevel(logging.ERROR)
+    with matplotlib.rc_context(), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        matplotlib.rcdefaults()
+        matplotlib.rc("text", parse_math=False)
+        matplotlib.rc("font", size=9)
+        matplotlib.rc("axes", titlesize=9)
+        matplotlib.rc("axes.spines", top=False, right=False)
+        matplotlib.rc("legend", frameon=False, fontsize=8)
+        matplotlib.rc("pdf", fonttype=42)
+        matplotlib.rc("svg", hashsalt="popcli")
+        figure = Figure(figsize=(WIDTH_INCHES, height), layout="constrained")
+        name = f": {printable(data_name(origin))}" if origin else ""
+        figure.suptitle(fill(title + name, 85, max_lines=2), fontsize=10)
+        yield figure
+
+
+def saved(figure: Figure, file_format: str) -> bytes:
+    """Without a date, so that the same figure is the same file."""
+    undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(file_format)
+    content = io.BytesIO()
+    figure.savefig(content, format=file_format, dpi=200, metadata=undated)
+    return content.getvalue()
+
+
+def number_axis(axis: Axis, label: str, low: float, high: float, whole: bool = True) -> None:
+    """Plain numbers, on a log scale if the range is wide."""
+    assert axis.axes
+    if high > WIDE_RANGE * low > 0:
+        axis.axes.set(**{f"{axis.axis_name}scale": "log"})  # type: ignore[attr-defined]
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 60 * low else (1,), numticks=7))
+        axis.set_minor_formatter(NullFormatter())
+        label += " (log scale)"
+    else:
+        axis.set_major_locator(MaxNLocator(6 if high < 1e6 else 4, integer=whole))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.15g}"))
+    axis.set_label_text(label)
