@@ -4,15 +4,19 @@ from functools import partial
 from typing import Any
 
 import click
-from click.core import ParameterSource
 
 from popcli.cli.command import Command
-from popcli.cli.options import Output, output_options, replicates_option, seed_option
+from popcli.cli.options import (
+    Output,
+    output_options,
+    refuse_beside_study,
+    replicates_option,
+    seed_option,
+)
 from popcli.cli.progress import progress
 from popcli.cli.publish import publish
 from popcli.cli.shared_species import UNITS, total_units_option
 from popcli.cli.values import Name, several, whole_number
-from popcli.errors import UsageError
 from popcli.report.outcome import Outcome
 from popcli.report.records import plain
 
@@ -81,7 +85,7 @@ def command(study: bool, replicates: int, seed: int, output: Output, **settings:
     true number of shared species, and how often its interval holds that number.
     """
     if study:
-        _refuse_settings(settings)
+        refuse_beside_study(settings)
     from popcli.report.shared_simulation import scenario_view, study_view
     from popcli.simulation.shared_species import STUDY, Scenario, simulate
 
@@ -99,11 +103,3 @@ def command(study: bool, replicates: int, seed: int, output: Output, **settings:
         for record in records
     ]
     return publish(outcomes, output, view=study_view(records) if study else None)
-
-
-def _refuse_settings(settings: dict[str, Any]) -> None:
-    for name in settings:
-        if click.get_current_context().get_parameter_source(name) is ParameterSource.COMMANDLINE:
-            raise UsageError(
-                f"--study has its own scenarios. Leave out --{name.replace('_', '-')}."
-            )

@@ -6,7 +6,7 @@ from typing import Any
 
 from popcli.report.blocks import Block, Grid, Paragraph
 from popcli.report.shared_species import cv_cell, units_cell
-from popcli.wording import confidence, counted, percent, whole
+from popcli.wording import confidence, counted, decimals, percent, whole
 
 Record = Mapping[str, Any]
 PERFORMANCE_HEADERS = ("mean", "bias", "SD", "mean SE", "RMSE", "coverage")
@@ -33,7 +33,7 @@ def scenario_view(record: Record) -> list[Block]:
         ),
         Paragraph(
             f"The communities share {whole(scenario['shared'])} species. On average, "
-            f"{_tenths(samples['observed'])} were seen in both samples.",
+            f"{decimals(samples['observed'])} were seen in both samples.",
             "bold",
         ),
         Grid(
@@ -76,7 +76,7 @@ def _study_rows(record: Record) -> list[list[str]]:
     scenario = record["scenario"]
     lead = [
         units_cell(scenario["units_1"], scenario["total_units_1"]),
-        _tenths(record["samples"]["observed"]),
+        decimals(record["samples"]["observed"]),
     ]
     return [
         [*(["", ""] if position else lead), *_performance_cells(result, scenario["shared"])]
@@ -88,7 +88,7 @@ def _performance_cells(result: Record, truth: int) -> list[str]:
     figures = (result["mean"], result["mean"] - truth, result["sd"], result["mean_se"])
     return [
         result["method"],
-        *map(_tenths, (*figures, result["rmse"])),
+        *map(decimals, (*figures, result["rmse"])),
         percent(result["coverage"]),
     ]
 
@@ -106,7 +106,3 @@ def _legend(record: Record) -> Paragraph:
         "SD is the spread of the estimates, which the mean SE should match. Coverage is how often "
         f"the {confidence(record['level'])} interval held the true number."
     )
-
-
-def _tenths(value: float) -> str:
-    return f"{value:z,.1f}"
