@@ -10,6 +10,7 @@ from popcli.core.results import Note
 from popcli.readers.covariates import doubtful_names, without_missing
 from popcli.readers.histories import HistoryColumns, describe, read_histories
 from popcli.readers.limits import LARGEST_COUNT
+from popcli.readers.names import may_be_total
 from popcli.readers.request import Request
 from popcli.readers.roles import Roles
 from popcli.readers.sightings import (
@@ -20,7 +21,7 @@ from popcli.readers.sightings import (
     read_frequency_column,
 )
 from popcli.readers.table import Column, Table
-from popcli.readers.totals import may_be_total, without_total
+from popcli.readers.totals import without_total
 
 
 def plan_counts(table: Table, request: Request, roles: Roles) -> Plan:
@@ -101,23 +102,24 @@ def _read_events(request: Request, position: int, table: Table) -> Sightings:
     notes: tuple[Note, ...] = ()
     unit = table.at(position)
     if unit.blank.any():
-        rows = Sightings(table.repeats, table.repeats, table)
-        rows = without_missing(rows, [(unit, unit.blank)], request, "detection")
-        assert rows.table is not None
-        table, notes, unit = rows.table, rows.notes, rows.table.at(position)
+        events = Sightings(table.repeats, table.repeats, table)
+        notes = without_missing(events, [(unit, unit.blank)], request, "detection").notes
+        table, unit = table.take(~unit.blank), unit.take(~unit.blank)
     detections = table.repeats.astype(float)
     if request.options.weights:
         column = table.column(request.options.weights)
         detections *= column.whole_numbers("the number of detections", most=LARGEST_COUNT)
-    firsts = np.full(len(unit.texts), len(table))
-    np.minimum.at(firsts, unit.codes, np.arange(len(table)))
+    rows = np.arange(len(table))
+    firsts = np.full(len(unit.lexicon), len(table))
+    np.minimum.at(firsts, unit.codes, rows)
     first_of_row = firsts[unit.codes]
     for name in request.covariates:
         _refuse_varying(table.column(name), first_of_row)
-    is_first = first_of_row == np.arange(len(table))
-    counts = np.bincount(unit.codes, detections)[unit.codes[is_first]]
+    is_first = first_of_row == rows
+    totals = np.bincount(unit.codes, detections)[unit.codes]
+    counts = totals[is_first]
     cause = f"the unit {{cell}} has more detections than the limit of {LARGEST_COUNT:,}."
-    unit.take(is_first).refuse(counts > LARGEST_COUNT, cause)
+    unit.refuse(totals > LARGEST_COUNT, cause)
     notes += doubtful_names(unit, "one unit")
     if len(counts) > 1 and (counts == 1).all():
         message = (

@@ -1,51 +1,17 @@
 """A column: its distinct texts, a code for each row, and refusals that name the line."""
 
-import re
-import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from popcli.core.arrays import Array, Integers, Mask
 from popcli.errors import InputError
+from popcli.readers.lexicon import Lexicon, spell
 from popcli.readers.limits import LARGEST_FREQUENCY
 from popcli.readers.names import quoted
 from popcli.readers.numbering import Codes
-from popcli.readers.numbers import MISSING, Readings, read_numbers
-
-INVISIBLE = re.compile("[\u200b\ufeff]")
-MARKDOWN_BOLD = re.compile(r"\*\*(.+)\*\*")
-
-
-def tidy(text: str) -> str:
-    """One spelling for texts that look the same."""
-    if not text.isascii():
-        text = unicodedata.normalize("NFC", INVISIBLE.sub("", text)).replace("\xa0", " ")
-    text = text.strip()
-    return bold[1] if text.startswith("**") and (bold := MARKDOWN_BOLD.fullmatch(text)) else text
-
-
-@dataclass(frozen=True, eq=False)
-class Lexicon:
-    """A column's distinct texts. Its groups share it, so each text is read as a number once."""
-
-    texts: list[str]
-    decimal: str | None
-    delimiter: str
-
-    @cached_property
-    def missing(self) -> Mask:
-        return np.fromiter(map(MISSING.__contains__, self.texts), bool, len(self.texts))
-
-    @cached_property
-    def reals(self) -> Readings:
-        return read_numbers(self.texts, self.decimal, self.delimiter, whole=False)
-
-    @cached_property
-    def wholes(self) -> Readings:
-        return read_numbers(self.texts, self.decimal, self.delimiter, whole=True)
+from popcli.readers.numbers import Readings
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +45,7 @@ class Column:
         return [self.texts[code] for code in self.codes.tolist()]
 
     def cell(self, row: int) -> str:
-        return self.texts[self.codes[row]]
+        return self.lexicon[self.codes[row]]
 
     def where(self, test: Callable[[str], object]) -> Mask:
         """The cells whose text passes the test."""
@@ -87,7 +53,7 @@ class Column:
 
     @property
     def blank(self) -> Mask:
-        return self.codes == (self.texts.index("") if "" in self.texts else -1)
+        return self.lexicon.blank[self.codes]
 
     @property
     def missing(self) -> Mask:
@@ -142,7 +108,7 @@ class Column:
             place = f"line {self.lines[at[0]]}"
             if self.block_labels:
                 place += f", {self.block_labels(int(at[-1]))}"
-            cell = quoted(self.texts[self.codes[at]])
+            cell = quoted(self.lexicon[self.codes[at]])
             raise InputError(self.source, cause.replace("{cell}", cell), place)
 
     def _checked(
@@ -158,7 +124,8 @@ class Column:
                 fault = "which can be read two ways. Give the decimal mark: --decimal . or ,"
             else:
                 fault = next(name for name, where in faults.items() if where[code]) + "."
-            self.refuse(wrong, f"{what} is {'{cell}, ' + fault if self.texts[code] else 'empty.'}")
+            state = "empty." if self.lexicon.blank[code] else f"{{cell}}, {fault}"
+            self.refuse(wrong, f"{what} is {state}")
         return np.where(faulty, missing or 0, readings.values)
 
 
@@ -168,7 +135,7 @@ def column_of(
     """A column of cells that do not stand in one, such as those of a header."""
     places: dict[str, int] = {}
     codes = np.array([places.setdefault(cell, len(places)) for cell in cells], dtype=np.int32)
-    return Column(source, "", 0, Lexicon(list(places), decimal, " "), codes, np.array(lines))
+    return Column(source, "", 0, Lexicon(spell(places), decimal, " "), codes, np.array(lines))
 
 
 def column_label(name: str, position: int) -> str:

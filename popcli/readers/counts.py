@@ -9,6 +9,7 @@ from popcli.readers.covariates import with_covariates
 from popcli.readers.layouts import plan_table
 from popcli.readers.limits import LARGEST_FREQUENCY
 from popcli.readers.names import quoted
+from popcli.readers.numbering import distinct
 from popcli.readers.options import CountOptions, FileOptions
 from popcli.readers.request import Request, make_request
 from popcli.readers.sideways import plan_pairs
@@ -62,5 +63,5 @@ def _seen(source: str, rows: Sightings) -> Sightings:
 def _as_cells(rows: Sightings, origin: Origin, request: Request) -> CountData:
     if request.formula or request.covariates:
         return with_covariates(rows, origin, request)
-    counts, cells = np.unique(rows.counts, return_inverse=True)
-    return rows.as_data(origin, counts, cells)
+    counts, cells = distinct(rows.counts)
+    return rows.as_data(origin, counts, cells.astype(np.int64))

@@ -20,7 +20,7 @@ from popcli.readers.table import Column, Table
 from popcli.readers.variables import Variable, polynomials
 from popcli.wording import counted, listed
 
-ZERO_PADDED = re.compile(r"0\d+")
+ZERO_PADDED = re.compile(rb"\x000\d+\x00")
 
 
 def with_covariates(rows: Sightings, origin: Origin, request: Request) -> CountData:
@@ -87,7 +87,7 @@ def without_missing(
 
 def doubtful_names(column: Column, meaning: str) -> tuple[Note, ...]:
     """NA is a name, such as Namibia's, but the user may have meant that there is none."""
-    texts = (column.texts[code] for code in np.unique(column.codes[column.missing]).tolist())
+    texts = (column.lexicon[code] for code in np.unique(column.codes[column.missing]).tolist())
     used = sorted(quoted(text) for text in texts if text != "None")
     message = (
         f"In {column.label}, {listed(used)} is read as the name of {meaning}. If it means that the "
@@ -143,7 +143,7 @@ def _is_category(variable: Variable, table: Table) -> bool:
     )
     column.refuse(~column.numeric & ~column.missing, cause)
     # Codes such as 007.
-    return any(map(ZERO_PADDED.fullmatch, column.texts[:1000]))
+    return bool(ZERO_PADDED.search(b"\0" + column.lexicon.spelt))
 
 
 def _exposure(column: Column) -> Array:

@@ -15,7 +15,7 @@ ALIGNED = "  "
 DELIMITERS = ("\t", ";", "|", ",", SPACES, ALIGNED)
 NO_DELIMITER = "\0"
 
-SPACED_CELL = re.compile(r'"((?:[^"]|"")*+)"(?!\S)|(\d++ or more|[>≥]=? \d+|\S+)')
+SPACED_CELL = re.compile(r'"((?:[^"]|"")*+)"(?!\S)|(\d++ or more|(?:[>≥]=?|more than) \d+|\S+)')
 WIDE_GAP = re.compile(r"\s{2,}|\t")
 TRAILING_COMMENT = re.compile(r"(?<=[\d\"])\s+#\s.*")
 RULE = re.compile(r"\s*(?:(?:```|~~~)\w*|(?=.*(?:[-=]{3}|-:?\s*\|\s*:?-))[-=+|:\s]+)\s*")

@@ -102,7 +102,9 @@ def find_frame(lines: Sequence[str], delimiter: str, named: Collection[str]) -> 
         if _is_header_of_numbers(first, body):
             header = first
         elif not (header := _commented_header(lines[: first.index], delimiter, body)):
-            width = max(body.width, len(first.cells))
+            width = max(
+                body.width, min(len(first.cells), len(split(lines[rows[-1].index], delimiter)))
+            )
             return Frame(delimiter, width, None, first.index, frozenset(body.numeric))
     cells = header.cells
     below = [row for row in rows if row.index > header.index]
@@ -115,15 +117,20 @@ def find_frame(lines: Sequence[str], delimiter: str, named: Collection[str]) -> 
     return Frame(delimiter, width, cells, header.index + 1, frozenset(body.numeric))
 
 
-def footnotes_start(lines: Sequence[str], frame: Frame) -> int:
-    """Where the notes under the table begin among its last lines; past them if there are none."""
+def footnotes_start(lines: Sequence[str], frame: Frame, *, is_log: bool) -> int:
+    """Where the notes under the table begin among its last lines; past them if there are none.
+
+    A log of events has no column that a total could be checked against, so that is a note too.
+    """
     start = len(lines)
     for index in reversed(range(len(lines))):
         line = lines[index]
         if is_blank(line, frame.delimiter) or is_comment(line, frame.delimiter, frame.width):
             continue
         cells = trimmed(split(line, frame.delimiter)) or [""]
-        if FOOTNOTE.match(line):
+        if FOOTNOTE.match(line) or (
+            is_log and names.is_total(cells[0]) and not _repeated(cells[0], lines)
+        ):
             start = index
         elif not cells[0][:1].isalpha() or any(map(is_number, cells[1 : frame.width])):
             break
@@ -133,6 +140,10 @@ def footnotes_start(lines: Sequence[str], frame: Frame) -> int:
             if (after_gap and misfit) or (0 in frame.numeric and (misfit or after_gap)):
                 start = index
     return start
+
+
+def _repeated(label: str, lines: Sequence[str]) -> bool:
+    return sum(label in line for line in lines) > 1
 
 
 def _rows(lines: Sequence[str], delimiter: str) -> list[Row]:

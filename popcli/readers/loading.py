@@ -5,14 +5,12 @@ import re
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 
-import numpy as np
-
 from popcli.core.results import Note
 from popcli.errors import InputError
 from popcli.readers import mark
-from popcli.readers.column import Lexicon, tidy
 from popcli.readers.dialect import SPACES, find_delimiter
 from popcli.readers.frame import Frame, find_frame, footnotes_start
+from popcli.readers.lexicon import Lexicon
 from popcli.readers.limits import MOST_COLUMNS
 from popcli.readers.names import quoted
 from popcli.readers.numbering import Codes, Vocabulary
@@ -24,7 +22,6 @@ HEAD_LINES = 120
 FEWEST_HEAD_LINES = 8
 HEAD_BYTES = 200_000
 TAIL_LINES = 20
-UNTIDY = re.compile(r"[^!-)+-~]")
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,9 +41,9 @@ class Contents:
         """The distinct texts of some columns, and each cell's place among them."""
         if positions not in self._decoded:
             codes = self.coded.codes.take([self.places[at] for at in positions], axis=1)
-            texts, codes = _tidied(*self.vocabulary.decode(codes))
-            lexicon = Lexicon(texts, self.source.options.decimal, self.frame.delimiter)
-            self._decoded[positions] = lexicon, codes
+            spelt, codes = self.vocabulary.decode(codes)
+            lexicon = Lexicon(spelt, self.source.options.decimal, self.frame.delimiter)
+            self._decoded[positions] = lexicon.tidied(codes)
         return self._decoded[positions]
 
 
@@ -61,12 +58,15 @@ def load(
     frame = _frame(source, _head(start), named, is_mark)
     notes: list[Note] = []
     body = itertools.chain([start.split(b"\n", frame.skipped)[-1]], blocks)
-    pieces = scan(source.name, _without_footnotes(body, frame, notes), frame)
+    pieces = scan(
+        source.name, _without_footnotes(body, frame, notes, is_log=tallied is not None), frame
+    )
     vocabulary = Vocabulary()
     positions = tallied(frame) if tallied else range(frame.width)
     coded = (
         tally(pieces, vocabulary, positions) if tallied else encode(pieces, vocabulary, frame.width)
     )
+    vocabulary.close()
     if not len(coded.lines):
         cause = "the table is empty: there is a header, and no row under it."
         raise InputError(source.name, cause, frame.skipped)
@@ -108,7 +108,9 @@ def _frame(source: Source, head: list[str], named: Collection[str], is_mark: boo
     raise InputError(source.name, "the file is empty: it holds no table.")
 
 
-def _without_footnotes(blocks: Iterator[bytes], frame: Frame, notes: list[Note]) -> Iterator[bytes]:
+def _without_footnotes(
+    blocks: Iterator[bytes], frame: Frame, notes: list[Note], *, is_log: bool
+) -> Iterator[bytes]:
     """Hold the last lines back, until it is known whether they end the file."""
     tail: list[bytes] = [b""]
     for block in blocks:
@@ -116,7 +118,7 @@ def _without_footnotes(blocks: Iterator[bytes], frame: Frame, notes: list[Note])
         if len(tail) > TAIL_LINES + 1:
             yield tail.pop(0) + b"\n"
     lines = [line.decode() for line in tail[:-1]]
-    end = footnotes_start(lines, frame)
+    end = footnotes_start(lines, frame, is_log=is_log)
     if end < len(lines):
         text = quoted(lines[end].strip(frame.delimiter + '" '))
         notes.append(
@@ -124,12 +126,3 @@ def _without_footnotes(blocks: Iterator[bytes], frame: Frame, notes: list[Note])
         )
     if end:
         yield b"\n".join([*tail[:end], b""])
-
-
-def _tidied(texts: list[str], codes: Codes) -> tuple[list[str], Codes]:
-    """Merge the texts that differ only in what cannot be seen."""
-    if not UNTIDY.search("".join(texts)):
-        return texts, codes
-    places: dict[str, int] = {}
-    moved = [places.setdefault(tidy(text), len(places)) for text in texts]
-    return list(places), np.array(moved, dtype=np.int32)[codes]

@@ -63,3 +63,14 @@ def is_identifier(name: str) -> bool:
 
 def quoted(text: str) -> str:
     return f'"{text}"' if len(text) <= LONGEST_QUOTE else f'"{text[: LONGEST_QUOTE - 3]}..."'
+
+
+def is_total(label: str) -> bool:
+    """ "Total", "Total:" or "Total (n)", but not "Total Energies"."""
+    first, *rest = words(label) or [""]
+    qualifiers = {"n", "all", "seen", "observed", "number", "count", "units"}
+    return " ".join([first, *rest]) in TOTAL or (first in TOTAL and set(rest) <= qualifiers)
+
+
+def may_be_total(label: str) -> bool:
+    return is_total(label) or plain(label) in PERHAPS_TOTAL or is_usual(label, {"total"})

@@ -14,8 +14,6 @@ MISSING = frozenset(
     {"", "NA", "na", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "NAN", "NULL", "null", "None"}
     | {".", "?", "-", "–", "—"}
 )
-PLAIN_CHARACTERS = re.compile(r"[0-9.eE+\-\n]*")
-ENDS_LIKE_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}\.[0-9]{3}")
 
 
 def _grammar(decimal: str, thousands: str) -> re.Pattern[str]:
@@ -46,10 +44,14 @@ def is_number(text: str) -> bool:
 
 @dataclass(frozen=True)
 class Readings:
-    """A value for each text, NaN for one that is no number. Where `unsure`, there are two."""
+    """A value for each text, NaN for one that is no number. Where `unsure`, there are two.
+
+    `twofold` says that some text, taken alone, could be read two ways.
+    """
 
     values: Array
     unsure: Mask
+    twofold: bool = False
 
 
 def read_numbers(
@@ -57,8 +59,6 @@ def read_numbers(
 ) -> Readings:
     """Read one column's distinct texts, letting each help to decide the others' decimal mark."""
     sure = np.zeros(len(texts), dtype=bool)
-    if decimal != "," and (values := _plain_numbers(texts)) is not None:
-        return Readings(values, sure)
     by_mark = {
         mark: np.array([read_number(text, mark) for text in texts], dtype=float)
         for mark in decimal or GRAMMARS
@@ -69,21 +69,8 @@ def read_numbers(
     twofold = (point != comma) & ~np.isnan(point) & ~np.isnan(comma)
     mark = _decimal_mark(point, comma, twofold, delimiter, whole) if twofold.any() else "."
     preferred, other = (comma, point) if mark == "," else (point, comma)
-    return Readings(np.where(np.isnan(preferred), other, preferred), sure if mark else twofold)
-
-
-def _plain_numbers(texts: Sequence[str]) -> Array | None:
-    """The quick way, for a column that Python reads as it stands and that leaves no doubt."""
-    filled = ["nan" if text in MISSING else text for text in texts]
-    if not PLAIN_CHARACTERS.fullmatch("\n".join(filled).replace("nan", "")):
-        return None
-    with_point = [text for text in filled if "." in text]
-    if with_point and all(map(ENDS_LIKE_THOUSANDS.fullmatch, with_point)):
-        return None
-    try:
-        return np.fromiter(map(float, filled), float, len(filled))
-    except ValueError:
-        return None
+    values = np.where(np.isnan(preferred), other, preferred)
+    return Readings(values, sure if mark else twofold, bool(twofold.any()))
 
 
 def _decimal_mark(

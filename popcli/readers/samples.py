@@ -8,9 +8,9 @@ from popcli.core.arrays import Integers
 from popcli.core.results import Note
 from popcli.errors import InputError
 from popcli.readers.limits import LARGEST_COUNT
-from popcli.readers.names import is_identifier, plain
+from popcli.readers.names import is_identifier, may_be_total, plain
 from popcli.readers.table import Column, Table
-from popcli.readers.totals import may_be_total, without_total
+from popcli.readers.totals import without_total
 
 MOTHUR = ["label", "group", "numotus"]
 QIIME = {"otuid", "featureid", "asvid"}

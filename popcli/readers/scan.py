@@ -14,10 +14,11 @@ from popcli.errors import InputError
 from popcli.readers.dialect import ALIGNED, SPACES, is_blank, is_comment, split, trimmed
 from popcli.readers.frame import Frame
 from popcli.readers.limits import LONGEST_LINE
-from popcli.readers.numbering import Codes, Numbering, Vocabulary
+from popcli.readers.numbering import Codes, Numbering, Vocabulary, with_room
 from popcli.wording import counted
 
 LINE_FEED, QUOTE = b'\n"'
+NO_LINE = np.iinfo(np.int64).max
 # A line that starts with a letter or a digit is neither blank nor a comment.
 STARTS_DATA = np.array([bytes([byte]).isalnum() for byte in range(256)])
 
@@ -62,17 +63,19 @@ def tally(pieces: Iterable[Cells], vocabulary: Vocabulary, positions: Sequence[i
     """Keep some columns, and equal rows once, so that memory follows the distinct rows."""
     rows = Numbering(len(positions))
     repeats = lines = np.zeros(0, dtype=np.int64)
+    size = 0
     for cells in pieces:
-        known = rows.size
-        numbers = rows.number(_codes(cells, vocabulary, list(positions)).astype(np.uint64))
-        if rows.size > len(lines):
-            repeats = np.pad(repeats, (0, rows.size))
-            lines = np.pad(lines, (0, rows.size), constant_values=np.iinfo(np.int64).max)
+        codes = _codes(cells, vocabulary, list(positions))
+        # The codes of a single column number its rows already.
+        numbers = rows.number(codes.astype(np.uint64)) if len(positions) > 1 else codes[:, 0]
+        new = np.flatnonzero(numbers >= size)
+        size = rows.size or vocabulary.size
+        repeats, lines = with_room(repeats, size), with_room(lines, size, NO_LINE)
         np.add.at(repeats, numbers, 1)
-        new = numbers >= known
         np.minimum.at(lines, numbers[new], cells.lines[new])
-    order = np.argsort(lines[: rows.size], kind="stable")
-    return Coded(rows.keys[order].astype(np.int32), lines[order], repeats[order])
+    order = np.argsort(lines[:size])
+    kept = rows.keys[order] if len(positions) > 1 else order[:, None]
+    return Coded(kept.astype(np.int32), lines[order], repeats[order])
 
 
 def _codes(cells: Cells, vocabulary: Vocabulary, positions: slice | list[int]) -> Codes:
@@ -107,7 +110,7 @@ def _split_regular(block: bytes, frame: Frame, line: int) -> Cells | None:
         if 2 * np.count_nonzero(enclosed) != quotes:
             return None
         starts, ends = starts + enclosed, ends - enclosed
-    doubtful = np.flatnonzero(~STARTS_DATA[data[starts[:: frame.width]]])
+    doubtful = np.flatnonzero(~STARTS_DATA[data.take(starts[:: frame.width])])
     for start, end in zip(
         line_starts[doubtful].tolist(), line_ends[doubtful].tolist(), strict=True
     ):

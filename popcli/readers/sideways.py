@@ -118,13 +118,13 @@ def _is_upside_down(table: Table) -> bool:
 def _is_heading(heading: Heading, counts: list[float], label: str, request: Request) -> bool:
     body, options = heading.body, request.options
     told = options.layout == "frequencies"
-    if F_PREFIX.match(heading.counts.cell(0)):
+    if all(map(F_PREFIX.match, heading.counts.text())) and body.has_header:
         binary = np.isin(body.block(heading.positions).loose_numbers(), (0, 1)).all()
         return told or bool(options.by) or len(body) == 1 or not binary
     labelled = is_usual(label, COUNT) and not is_identifier(label)
     in_order = counts in (sorted(set(counts)), sorted(set(counts), reverse=True))
     if labelled and in_order:
-        return body.has_header or len(body) == 1 or counts[0] <= 1
+        return len(body) == 1 or not body.at(heading.positions[0] - 1).is_mostly_numeric
     rising = in_order and counts[0] <= 1 and len(counts) >= FEWEST_UNLABELLED
     if len(body) == 1:
         return rising or (told and in_order and len(body.header) > 2)

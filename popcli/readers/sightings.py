@@ -10,7 +10,8 @@ import numpy as np
 from popcli.core.arrays import Integers, Mask
 from popcli.core.counts.data import CountData, Rows
 from popcli.core.results import Note, Origin
-from popcli.readers.column import Column, Lexicon
+from popcli.readers.column import Column
+from popcli.readers.lexicon import Lexicon, spell
 from popcli.readers.limits import LARGEST_COUNT
 from popcli.readers.table import Table
 
@@ -103,10 +104,14 @@ def read_frequency_column(column: Column, seen: Mask) -> Integers:
 
 @lru_cache(maxsize=8)
 def _respelt(lexicon: Lexicon) -> tuple[Lexicon, Mask]:
-    texts, pooled = list(lexicon.texts), np.zeros(len(lexicon.texts), dtype=bool)
-    for code in np.flatnonzero(np.isnan(lexicon.wholes.values)).tolist():
+    pooled = np.zeros(len(lexicon), dtype=bool)
+    words = np.flatnonzero(np.isnan(lexicon.wholes.values)).tolist()
+    if not words:
+        return lexicon, pooled
+    texts = list(lexicon.texts)
+    for code in words:
         bare = F_PREFIX.sub("", texts[code])
         least = pooled_from(bare)
         if least is not None or bare.isdecimal():
             texts[code], pooled[code] = bare if least is None else str(least), least is not None
-    return lexicon if texts == lexicon.texts else replace(lexicon, texts=texts), pooled
+    return lexicon if texts == lexicon.texts else replace(lexicon, spelt=spell(texts)), pooled

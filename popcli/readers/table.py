@@ -18,8 +18,9 @@ import numpy as np
 from popcli.core.arrays import Integers, Mask
 from popcli.core.results import Note
 from popcli.errors import InputError, did_you_mean
-from popcli.readers.column import Column, column_label, tidy
+from popcli.readers.column import Column, column_label
 from popcli.readers.frame import Frame
+from popcli.readers.lexicon import tidy
 from popcli.readers.loading import Contents, load
 from popcli.readers.names import is_usual, plain, quoted
 from popcli.readers.numbering import combinations

@@ -6,22 +6,12 @@ import numpy as np
 
 from popcli.core.results import Note
 from popcli.errors import InputError
-from popcli.readers.names import PERHAPS_TOTAL, TOTAL, plain, words
+from popcli.readers.names import is_total, may_be_total
 from popcli.readers.table import Column, Table
 
+__all__ = ["is_total", "without_total"]
+
 LABELS_JUDGED = 4
-PLAIN_TOTAL = frozenset(map(plain, TOTAL))
-
-
-def is_total(label: str) -> bool:
-    """ "Total", "Total:" or "Total (n)", but not "Total Energies"."""
-    first, *rest = words(label) or [""]
-    qualifiers = {"n", "all", "seen", "observed", "number", "count", "units"}
-    return plain(label) in PLAIN_TOTAL or (first in TOTAL and set(rest) <= qualifiers)
-
-
-def may_be_total(label: str) -> bool:
-    return is_total(label) or plain(label) in PERHAPS_TOTAL or words(label)[0] in TOTAL
 
 
 def without_total(table: Table, summed: Sequence[Column]) -> tuple[Table, tuple[Note, ...]]:
