@@ -55,10 +55,8 @@ def find_quadrats(
 
 
 def _value_column(table: Table) -> Column:
-    columns = table.columns
+    columns = [each for each in table.columns if not (table.has_header and _is_label(each.name))]
     found = [each for each in columns if each.is_mostly_numeric or is_yes_no(each)]
-    if table.has_header:
-        found = [each for each in found if not _is_label(each.name)]
     if len(found) > 1:
         frequencies = set(map(plain, FREQUENCY | HOW_MANY))
         found = (
@@ -66,7 +64,7 @@ def _value_column(table: Table) -> Column:
             or [each for each in found if is_usual(each.name, PRESENCE)]
             or [each for each in found if plain(each.name) not in frequencies]
         )
-    column = only_one(table, columns if len(columns) == 1 else found, "the counts", CHOOSE)
+    column = only_one(table, found or columns, "the counts", CHOOSE)
     reverses = is_usual(column.name, ABSENCE) and not is_usual(column.name, PRESENCE)
     if reverses and not name_is_data(column):
         cause = (

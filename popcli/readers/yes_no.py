@@ -1,6 +1,7 @@
 """Columns of yes and no: 0/1, yes/no, true/false and the like, in any case."""
 
 from collections import Counter
+from itertools import compress
 
 import numpy as np
 
@@ -33,12 +34,12 @@ def count_yes_no(
     values = _values(column)
     cause = f"{what} is {{cell}}, not 0 or 1, yes or no, or true or false."
     column.refuse(np.isnan(values) & ~column.missing, cause)
-    counts: Counter[bool | None] = Counter()
-    for value, weight in zip(values.tolist(), row_weights(table, weights), strict=True):
-        counts[{0: False, 1: True}.get(value)] += weight
+    times = row_weights(table, weights)
+    masks = {True: values == 1, False: values == 0, None: np.isnan(values)}
+    counts = Counter({key: sum(compress(times, mask.tolist())) for key, mask in masks.items()})
     if name_is_data(column):
-        if table.contents.frame.width > 1:
-            cause = f"the first row has {column.label} where a name should be. Add a header."
+        if table.contents.frame.width > 1 or column.name.lower() == "present":
+            cause = f"{column.label} in the first row may be a name or a value. Add a clear header."
             raise InputError(table.source, cause)
         counts[bool(WORDS[column.name.lower()])] += 1
     return counts

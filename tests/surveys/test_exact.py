@@ -11,7 +11,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from popcli.core.surveys.distinct import distribution, reweighted
+from popcli.core.surveys.distinct import distribution, reweighted, work
+from popcli.core.surveys.exact import MOST_WORK
 from popcli.core.surveys.recapture import direct, inverse
 from popcli.core.surveys.samples import Series, TwoSamples
 from popcli.core.surveys.series import estimate_series
@@ -132,3 +133,8 @@ def test_too_much_work_gives_another_interval_and_says_so():
     assert (some.upper - some.lower) / some.se == pytest.approx(2 * 1.96, rel=1e-3)
     assert none.lower == pytest.approx(comb(10**6, 2) / -np.log(0.025))
     assert {some.notes[-1].code, none.notes[-1].code} == {"approximate_interval"}
+
+
+def test_work_counts_the_early_samples_of_a_near_census():
+    sizes = {9 * 10**11: 37}
+    assert work(sizes, 10**12, 10**12) > MOST_WORK

@@ -121,6 +121,8 @@ def test_a_group_with_more_area_than_the_region_fails_alone(popcli):
     ("text", "cause"),
     [
         ("ash,oak\n1,2\n3,4\n", 'may be "ash" or "oak". Choose with --count'),
+        ("plot\n1\n2\n", "no column seems to hold the counts"),
+        ("present\nabsent\npresent\n", "may be a name or a value"),
         ("1,3\n2,0\n3,5\n", "Choose with --count"),
         ("plot,count\n1,2\n2,\n3,1\n", 'line 3: "count" has no value'),
         ("count\n1\n2.5\n", "not a whole number"),

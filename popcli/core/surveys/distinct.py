@@ -78,11 +78,11 @@ def reweighted(known: Distribution, sizes: Sizes, population: int) -> Distributi
 
 def work(sizes: Sizes, population: int, distinct: int) -> float:
     """About what `distribution` costs, for a population in which `distinct` is a likely V."""
-    recaptures = catches(sizes) - distinct
-    share_seen = distinct / population
-    width = 2 * _reach(min(recaptures, population - distinct))
-    total = WORK_OF_A_VALUE * width
     largest, only_two = max(sizes), sum(sizes.values()) == 2
+    # Variances are bounded at their peak, which a near census passes long before its last sample.
+    share_seen = min(max(largest / population, 0.5), distinct / population)
+    width = 2 * _reach(min(catches(sizes) - distinct, (population - largest) / 4))
+    total = WORK_OF_A_VALUE * width
     for size, times in sizes.items():
         added = times - (size == largest)
         if size == 1:
