@@ -55,7 +55,7 @@ def batch_view(outcomes: Sequence[Outcome | Unreadable]) -> list[Block]:
 
 def _shown(outcome: Outcome) -> Sequence[Estimate]:
     estimates = outcome.estimates or ()
-    methods = outcome.batch_methods or [outcome.recommended]
+    methods = outcome.batch_methods or (outcome.recommended or "",)
     return [estimate for estimate in estimates if estimate.method in methods] or estimates
 
 

@@ -11,7 +11,7 @@ from popcli.core.counts.estimates import Estimates, Verdicts
 from popcli.core.counts.fitting import Fit
 from popcli.core.counts.goodness import POOR_FIT, misfits
 from popcli.core.counts.notes import hidden_by_pooling
-from popcli.core.counts.profile import Profile, allowed_drop, profile_limits
+from popcli.core.counts.profile import Profile, allowed_drop, mostly_pooled, profile_limits
 from popcli.core.results import Note, Status
 from popcli.wording import whole
 
@@ -22,7 +22,7 @@ INFLATION_AIC_GAP = 4
 NO_UPPER_LIMIT = Note(
     "no_upper_limit",
     "The data set no upper limit: a far larger population, most of it almost never seen, fits "
-    "about as well. Report the lower limit.",
+    "about as well. Only the lower limit can be stated.",
 )
 
 
@@ -48,6 +48,7 @@ def estimate_combined(fits: Mapping[str, Fit], level: float) -> Estimates:
     unseen = np.clip(average, limits.lower - observed, limits.upper - observed)
 
     verdicts, is_open = Verdicts(len(cells)), np.isposinf(limits.upper)
+    verdicts.rule(mostly_pooled(cells), Status.UNDEFINED, hidden_by_pooling(cells.pooled_from or 0))
     verdicts.rule(is_open & (unseen != average), Status.UNBOUNDED, NO_UPPER_LIMIT)
     verdicts.rule(np.isnan(unseen), Status.FAILED, NOT_CONVERGED)
     verdicts.remark(is_open, NO_UPPER_LIMIT)
@@ -66,7 +67,8 @@ def poor_fit_notes(fits: Mapping[str, Fit]) -> dict[int, Note]:
         table: Note(
             "poor_fit",
             f"Even the best of the four models, {name}, fits these counts poorly (chi-squared p "
-            f"below {POOR_FIT}), so the interval is not reliable. See where with popcli gof.",
+            f"below {POOR_FIT}), so the interval is not reliable. A lower bound such as chao's is "
+            "safer. See where the models miss with popcli gof.",
         )
         for position, (name, fit) in enumerate(fits.items())
         for table in misfits(fit, (best == position) & np.isfinite(aic))

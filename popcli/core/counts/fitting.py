@@ -47,7 +47,10 @@ class Fit:
         """c - 1 for each cell."""
         model = self.likelihood.model
         counted = self.cells.inside(model.window) | (model.rule is Rule.EVERY_UNIT)
-        odds = self.likelihood.truncated(self.theta, self.cells.covariates).unseen_per_unit()
+        if covariates := self.cells.covariates:
+            # A rate that falls for ever is taken at its limit, not where the solver left it.
+            covariates = replace(covariates, offset=covariates.offset - 30 * self.drift.falling)
+        odds = self.likelihood.truncated(self.theta, covariates).unseen_per_unit()
         return Jet(odds.value, odds.slopes).where(counted & ~self.drift.rising, Jet(0.0))
 
     def unseen_among(self, weights: Array) -> tuple[Array, Array, Array]:

@@ -19,9 +19,13 @@ from popcli.core.counts.profile import (
     profile_limits,
 )
 from popcli.core.intervals import wald_interval
-from popcli.core.results import Estimate, finite
+from popcli.core.results import Estimate, Note, finite
 
 CURVE_POINTS = 200
+
+NO_PROFILE = Note(
+    "no_profile", "The likelihood is too flat here to give a profile interval. Use another kind."
+)
 
 
 @dataclass(frozen=True)
@@ -66,7 +70,10 @@ def intervals(
             limits = profile_limits(_profiles(analysis, method), analysis.level)
             lower, upper = limits.lower, limits.upper
             row = replace(point, interval=kind, lower=finite(lower[0]), upper=finite(upper[0]))
-            row = row.noting(NO_UPPER_LIMIT) if np.isposinf(upper[0]) else row
+            if np.isposinf(upper[0]):
+                row = row.noting(NO_UPPER_LIMIT)
+            elif row.estimate is not None and row.lower is None:
+                row = row.noting(NO_PROFILE)
         found.rows.append(row)
     return found
 

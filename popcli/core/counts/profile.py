@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from popcli.core.arrays import Array, Integers, Mask
+from popcli.core.counts.cells import Cells
 from popcli.core.counts.estimates import Limits
 from popcli.core.counts.fitting import Fit
 from popcli.core.counts.likelihood import Likelihood
@@ -22,6 +23,7 @@ from popcli.core.results import Status
 FEWEST_UNSEEN = 1e-8
 MOST_UNSEEN_PER_SEEN = 1e4
 MOST_ROOT_STEPS = 40
+MOST_POOLED = 0.9
 
 
 class Profile:
@@ -31,7 +33,7 @@ class Profile:
         self.fit = fit
         self.observed = fit.cells.observed
         unbounded = fit.verdicts.status == Status.UNBOUNDED
-        self.usable: Mask = fit.verdicts.has_estimate | unbounded
+        self.usable: Mask = (fit.verdicts.has_estimate | unbounded) & ~mostly_pooled(fit.cells)
         self.start = np.full(len(self.observed), np.log(FEWEST_UNSEEN))
         self.end = np.log(MOST_UNSEEN_PER_SEEN * self.observed)
         best = np.where(unbounded, np.inf, np.log(fit.estimates.unseen))
@@ -117,6 +119,11 @@ class Profile:
             x[going] = np.where(close, ahead, _within(ahead, inner[going], outer[going]))
             going = going[~close & (np.abs(outer - inner)[going] > 1e-6)]
         return x
+
+
+def mostly_pooled(cells: Cells) -> Mask:
+    """The tables whose pooled row leaves the likelihood too flat to follow."""
+    return cells.frequency(cells.pooled_from or 0) > MOST_POOLED * cells.observed
 
 
 def _within(x: Array, one: Array, other: Array) -> Array:

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from popcli.core.arrays import Array, Mask
-from popcli.core.counts.catalogue import Rule
+from popcli.core.counts.catalogue import ALL_COUNTS, Rule
 from popcli.core.counts.cells import Cells, totals_by
 from popcli.core.counts.data import Factor
 from popcli.core.counts.likelihood import Likelihood
@@ -98,7 +98,7 @@ class Drift:
 
 def separation_note(drift: Drift, table: int) -> Note:
     window = drift.likelihood.model.window
-    among = "" if window.lowest == 1 and not window.is_finite else f", among {window},"
+    among = "" if window == ALL_COUNTS else " that this method uses"
     return Note(
         "separation",
         f"For {drift.name(drift.falling, table)}, no unit{among} was seen more than "

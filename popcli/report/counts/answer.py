@@ -20,11 +20,13 @@ def data_read(data: CountData) -> Paragraph:
 
 
 def headline(estimate: Estimate) -> Paragraph:
+    doubtful = any(note.code == "poor_fit" for note in estimate.notes)
+    subject = "Population, from a poor fit and not reliable" if doubtful else "Population"
     if estimate.estimate is not None:
-        text = f"Population: {with_interval(estimate)}, method {estimate.method}."
+        text = f"{subject}: {with_interval(estimate)}, method {estimate.method}."
     elif estimate.lower is not None and estimate.level is not None:
         text = (
-            f"Population: at least {whole(estimate.lower)} ({confidence(estimate.level)} "
+            f"{subject}: at least {whole(estimate.lower)} ({confidence(estimate.level)} "
             f"interval), method {estimate.method}. The data set no upper limit."
         )
     else:

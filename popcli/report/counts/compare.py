@@ -17,7 +17,7 @@ BEST_BY_AIC = (
     "It has the lowest AIC of the finite models of all counts, and its interval holds only if "
     "that model is right."
 )
-AIC_KEY = "AIC gap: how far behind the best a model is, among those fitted to all counts."
+AIC_KEY = "AIC gap: how far behind the best each is, among the finite fits to all counts."
 
 
 def compare_view(

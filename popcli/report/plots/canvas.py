@@ -57,10 +57,14 @@ def number_axis(axis: Axis, label: str, low: float, high: float, whole: bool = T
     assert axis.axes
     if high > WIDE_RANGE * low > 0:
         axis.axes.set(**{f"{axis.axis_name}scale": "log"})  # type: ignore[attr-defined]
-        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 60 * low else (1,), numticks=7))
+        axis.set_major_locator(LogLocator(subs=_tick_digits(high / low), numticks=7))
         axis.set_minor_formatter(NullFormatter())
         label += " (log scale)"
     else:
         axis.set_major_locator(MaxNLocator(6 if high < 1e6 else 4, integer=whole))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.15g}"))
     axis.set_label_text(label)
+
+
+def _tick_digits(span: float) -> tuple[int, ...]:
+    return (1, 2, 5) if span < 60 else (1, 3) if span < 600 else (1,)

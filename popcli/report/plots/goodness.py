@@ -38,7 +38,8 @@ def goodness_plot(
 def _draw_rootogram(axes: Axes, assessment: Assessment, comparison: Comparison) -> None:
     shown = comparison.condensed(SINGLE_BARS, comparison.first[-1])
     places = np.arange(len(shown.first))
-    expected, observed = np.sqrt(shown.expected), np.sqrt(shown.observed)
+    widths = np.diff(shown.first, append=shown.first[-1] + 1)
+    expected, observed = np.sqrt(shown.expected / widths), np.sqrt(shown.observed / widths)
     axes.bar(
         places, observed, bottom=expected - observed, color=PALE, label="seen, hung from the curve"
     )
@@ -49,7 +50,7 @@ def _draw_rootogram(axes: Axes, assessment: Assessment, comparison: Comparison) 
     p = assessment.tests[0].p
     test = "" if p is None else f" (χ² test, p {'' if p < 0.001 else '= '}{p_value(p)})"
     axes.set(
-        title=assessment.estimate.method + test, xlabel="Times seen", ylabel="√ number of units"
+        title=assessment.estimate.method + test, xlabel="Times seen", ylabel="√ units per count"
     )
 
 
@@ -71,5 +72,7 @@ def _draw_ratios(axes: Axes, ratios: Sequence[Ratio]) -> None:
         markersize=3,
         elinewidth=0.8,
     )
-    number_axis(axes.xaxis, "Times seen, y", counts.min(), counts.max())
-    number_axis(axes.yaxis, "(y+1) f(y+1) / f(y)", values.min(), values.max(), whole=False)
+    # Straight lines show on linear axes, so only a long tail gets log scales.
+    long_tail = counts.max() > 2 * SINGLE_BARS
+    number_axis(axes.xaxis, "Times seen, y", counts.min() * long_tail, counts.max())
+    number_axis(axes.yaxis, "(y+1) f(y+1) / f(y)", low.min() * long_tail, high.max(), whole=False)
