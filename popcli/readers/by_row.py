@@ -1,6 +1,7 @@
 """The layouts in which a row is a unit, several like units, or one detection."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from popcli.core.arrays import Integers
 from popcli.core.results import Note
 from popcli.readers.covariates import doubtful_names, without_missing
-from popcli.readers.histories import HistoryColumns, describe, read_histories
+from popcli.readers.histories import HistoryColumns, describe, find_histories, read_histories
 from popcli.readers.limits import LARGEST_COUNT
 from popcli.readers.names import may_be_total
 from popcli.readers.request import Request
@@ -36,14 +37,24 @@ def plan_counts(table: Table, request: Request, roles: Roles) -> Plan:
 
 
 def plan_histories(table: Table, request: Request, columns: HistoryColumns) -> Plan:
-    def read(group: Table) -> Sightings:
-        histories = read_histories(group, columns)
-        counts = histories.seen.sum(axis=1)
-        return Sightings(counts, histories.weights, histories.table, notes=histories.notes)
-
     reading = table.reading("capture histories", *describe(table, columns))
     summed = columns.frequencies or columns.occasions
-    return Plan("histories", reading, by_group(table, request, summed, read))
+    return Plan(
+        "histories", reading, by_group(table, request, summed, partial(_read_histories, columns))
+    )
+
+
+def plan_mark_groups(table: Table) -> Plan:
+    """A MARK file has no column of groups, but a column of frequencies for each."""
+    columns = find_histories(table)
+    assert columns is not None
+    data_sets: list[DataSet] = [
+        (str(number), partial(_read_histories, replace(columns, frequencies=[position]), table))
+        for number, position in enumerate(columns.frequencies, start=1)
+    ]
+    return Plan(
+        "histories", table.reading("capture histories", *describe(table, columns)), data_sets
+    )
 
 
 def plan_events(table: Table, request: Request) -> Plan:
@@ -90,6 +101,12 @@ def _read_counts(request: Request, roles: Roles, table: Table) -> Sightings:
         advice = "To add up each unit's rows, name the column with --weights and not as the count."
         refuse_repeats(unit, unit.codes.astype(int), f"the unit {{cell}} is there twice. {advice}")
     return Sightings(counts, weights, table, pooled_from, notes)
+
+
+def _read_histories(columns: HistoryColumns, table: Table) -> Sightings:
+    histories = read_histories(table, columns)
+    counts = histories.seen.sum(axis=1)
+    return Sightings(counts, histories.weights, histories.table, notes=histories.notes)
 
 
 def refuse_repeats(column: Column, values: Integers, cause: str) -> None:

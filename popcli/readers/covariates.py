@@ -20,8 +20,6 @@ from popcli.readers.table import Column, Table
 from popcli.readers.variables import Variable, polynomials
 from popcli.wording import counted, listed
 
-ZERO_PADDED = re.compile(rb"\x000\d+\x00")
-
 
 def with_covariates(rows: Sightings, origin: Origin, request: Request) -> CountData:
     options = request.options
@@ -142,8 +140,7 @@ def _is_category(variable: Variable, table: Table) -> bool:
         f"C({variable.name}) in the formula."
     )
     column.refuse(~column.numeric & ~column.missing, cause)
-    # Codes such as 007.
-    return bool(ZERO_PADDED.search(b"\0" + column.lexicon.spelt))
+    return column.lexicon.is_zero_padded
 
 
 def _exposure(column: Column) -> Array:

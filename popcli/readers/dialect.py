@@ -19,7 +19,10 @@ SPACED_CELL = re.compile(r'"((?:[^"]|"")*+)"(?!\S)|(\d++ or more|(?:[>≥]=?|mor
 WIDE_GAP = re.compile(r"\s{2,}|\t")
 TRAILING_COMMENT = re.compile(r"(?<=[\d\"])\s+#\s.*")
 RULE = re.compile(r"\s*(?:(?:```|~~~)\w*|(?=.*(?:[-=]{3}|-:?\s*\|\s*:?-))[-=+|:\s]+)\s*")
+CAPTION = re.compile(r'"?Tab\w*\.? \d[\d.]*[.:] \w+ \w')
 EXCEL_HINT = re.compile(r'"?sep=(.)"?[,;\s]*', re.IGNORECASE)
+# Names such as #17, and a spreadsheet's errors.
+HASH_CELL = re.compile(r"#(?:\S*\d\S*|N/A|[A-Z]+[!?])")
 CELLS_JUDGED = 50
 
 csv.field_size_limit(LONGEST_LINE)
@@ -57,19 +60,23 @@ def is_comment(line: str, delimiter: str, width: int) -> bool:
     text = line.lstrip()
     if not text.startswith("#"):
         return False
-    if text[1:2].isspace() or not re.search(r"\d|^#N/A|^#[A-Z]+[!?]", text):
-        return True
+    if width == 1:
+        return not HASH_CELL.fullmatch(text.rstrip(delimiter))
     cells = split(text, delimiter)
-    return not len(trimmed(cells)) <= width <= len(cells) or (width == 1 and " " in text)
+    is_row = len(trimmed(cells)) <= width <= len(cells) and any(cells[1:])
+    is_name = HASH_CELL.fullmatch(cells[0]) or (delimiter != SPACES and " " not in cells[0])
+    return not (is_row and is_name)
 
 
 def find_delimiter(lines: Sequence[str]) -> str:
     """The delimiter that makes the most regular table of the file's first lines."""
     if lines and (hint := EXCEL_HINT.fullmatch(lines[0])) and hint[1] != '"':
         return hint[1]
+    lines = [line for line in lines if not CAPTION.match(line)]
+    has_title = len(lines) > 3 and lines[0][:1].isalpha() and not lines[1] and all(lines[2:4])
     lines = [line for line in lines if not is_blank(line.strip(",;|"), SPACES)]
     lines = [line for line in lines if not line.lstrip().startswith("#")] or lines
-    scores = {delimiter: _regularity(lines, delimiter) for delimiter in DELIMITERS}
+    scores = {delimiter: _regularity(lines[has_title:], delimiter) for delimiter in DELIMITERS}
     best = max(scores, key=lambda delimiter: scores[delimiter])
     if scores[best][0] and not _is_one_column(lines, best):
         return best
@@ -97,7 +104,7 @@ def _regularity(lines: Sequence[str], delimiter: str) -> tuple[int, float]:
 
 def _is_one_column(lines: Sequence[str], delimiter: str) -> bool:
     """Whether only titles and notes are split, or only names such as "Bear 7" under one header."""
-    rows = [list(filter(None, split(line, delimiter))) for line in lines]
+    rows = [split(line, delimiter) for line in lines]
     single = [row for row in rows if len(row) == 1]
     if any(len(row) > 1 and all(map(is_number, row[:CELLS_JUDGED])) for row in rows):
         return len(single) > 0.8 * len(rows)

@@ -1,4 +1,4 @@
-"""Where the table lies among a file's titles, comments and footnotes, and what its header is."""
+"""Where the table lies among a file's titles and comments, and what its header is."""
 
 import re
 from collections import Counter
@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from popcli.readers import names
 from popcli.readers.dialect import (
     ALIGNED,
+    CAPTION,
     EXCEL_HINT,
     SPACES,
     is_blank,
@@ -19,12 +20,8 @@ from popcli.readers.numbers import MISSING, is_number
 
 LONGEST_PREAMBLE = 30
 COLUMNS_JUDGED = 60
-USUAL = names.COUNT | names.FREQUENCY | names.IDENTIFIER | names.HISTORY
+USUAL = names.COUNT | names.FREQUENCY | names.IDENTIFIER | names.HISTORY | {"otuid"}
 ROW_LABELS = names.IDENTIFIER | {"", "site", "sample", "plot", "group", "otuid", "sampleid"}
-FOOTNOTE = re.compile(
-    r"\W*(?:sources?|notes?|quelle|źródło)\b\s*[:.]|\"?[*†‡©]+\s*\w+\W+\w|\(\d+ rows?\)",
-    re.IGNORECASE,
-)
 DIGIT = re.compile(r"\d")
 
 
@@ -54,6 +51,7 @@ class Body:
         later = [cells for cells in later if any(map(is_number, cells[:COLUMNS_JUDGED]))] or later
         widths = Counter(map(len, later))
         self.width = max(widths, key=lambda width: (widths[width], width))
+        self.is_binary = all(set(cells) <= {"0", "1"} for cells in later)
         self.filled: set[int] = set()
         self.numeric: set[int] = set()
         # Dates and codes such as P017, which a header's words do not resemble.
@@ -75,7 +73,7 @@ class Body:
 
     def is_data(self, row: Row) -> bool:
         first = next(filter(None, row.cells), "")
-        evidence = self.evidence(row)
+        evidence = [] if first.endswith(":") else self.evidence(row)
         return is_number(first) or (any(evidence) and all(evidence) and self.is_spanned(row))
 
     def is_spanned(self, row: Row) -> bool:
@@ -96,60 +94,35 @@ def find_frame(lines: Sequence[str], delimiter: str, named: Collection[str]) -> 
         rows = [_realigned(row, lines[row.index], body) for row in rows]
     rows = [row for row in rows if not is_comment(lines[row.index], delimiter, body.width)] or rows
     top = rows[:LONGEST_PREAMBLE]
+    first = next((row for row in top if body.is_data(row) or _could_be_data(row, body)), top[0])
     header = _named_header(top, named) or _header_of_words(top, body, delimiter)
+    # Where all is text and the user gives columns by number, only a usual name makes a header.
+    by_number = named and all(map(str.isdecimal, named)) and not (body.numeric or body.coded)
+    if header and by_number and not any(_claim(header)):
+        header = None
+    if header is None and _is_header_of_numbers(first, body):
+        header = first
+    commented = _commented_header(lines[: (header or first).index], delimiter, body)
+    if commented and (header is None or (_claim(commented)[0] and not any(_claim(header)))):
+        header = commented
+    numeric = frozenset(body.numeric)
     if header is None:
-        first = next((row for row in top if body.is_data(row) or _could_be_data(row, body)), top[0])
-        if _is_header_of_numbers(first, body):
-            header = first
-        elif not (header := _commented_header(lines[: first.index], delimiter, body)):
-            width = max(
-                body.width, min(len(first.cells), len(split(lines[rows[-1].index], delimiter)))
-            )
-            return Frame(delimiter, width, None, first.index, frozenset(body.numeric))
-    cells = header.cells
+        places = len(split(lines[rows[-1].index], delimiter))
+        width = max(body.width, min(len(first.cells), places))
+        return Frame(delimiter, width, None, first.index, numeric)
     below = [row for row in rows if row.index > header.index]
-    if len(cells) == body.width - 1 and _has_row_names(below, lines[header.index], delimiter):
-        cells = ["", *cells]
-    # Columns may lack a name only where the header has a place for them.
-    places = len(split(lines[header.index], delimiter)) if delimiter != SPACES else 0
-    width = max(len(cells), min(places, max((len(row.cells) for row in below), default=0)))
-    cells = cells + [""] * (width - len(cells))
-    return Frame(delimiter, width, cells, header.index + 1, frozenset(body.numeric))
-
-
-def footnotes_start(lines: Sequence[str], frame: Frame, *, is_log: bool) -> int:
-    """Where the notes under the table begin among its last lines; past them if there are none.
-
-    A log of events has no column that a total could be checked against, so that is a note too.
-    """
-    start = len(lines)
-    for index in reversed(range(len(lines))):
-        line = lines[index]
-        if is_blank(line, frame.delimiter) or is_comment(line, frame.delimiter, frame.width):
-            continue
-        cells = trimmed(split(line, frame.delimiter)) or [""]
-        if FOOTNOTE.match(line) or (
-            is_log and names.is_total(cells[0]) and not _repeated(cells[0], lines)
-        ):
-            start = index
-        elif not cells[0][:1].isalpha() or any(map(is_number, cells[1 : frame.width])):
-            break
-        elif len(names.words(line)) > 2:
-            after_gap = index > 0 and is_blank(lines[index - 1], frame.delimiter)
-            misfit = len(cells) != frame.width
-            if (after_gap and misfit) or (0 in frame.numeric and (misfit or after_gap)):
-                start = index
-    return start
-
-
-def _repeated(label: str, lines: Sequence[str]) -> bool:
-    return sum(label in line for line in lines) > 1
+    cells = _column_names(header, lines[header.index], below, body, delimiter)
+    return Frame(delimiter, len(cells), cells, header.index + 1, numeric)
 
 
 def _rows(lines: Sequence[str], delimiter: str) -> list[Row]:
     rows, after_gap = [], False
     for index, line in enumerate(lines):
-        if is_blank(line, delimiter) or EXCEL_HINT.fullmatch(line):
+        if (
+            is_blank(line, delimiter)
+            or EXCEL_HINT.fullmatch(line)
+            or (not rows and CAPTION.match(line))
+        ):
             after_gap = True
         elif not re.match(r"\s*#(?!\S*\d)", line) and (cells := trimmed(split(line, delimiter))):
             rows.append(Row(index, cells, after_gap))
@@ -178,20 +151,19 @@ def _header_of_words(rows: Sequence[Row], body: Body, delimiter: str) -> Row | N
         if any(body.evidence(row)) or not _could_be_header(row, body, delimiter):
             continue
         above = [each for each in rows[:position] if not header or each.index > header.index]
-        data = [each for each in above if body.is_data(each)]
+        data = [each for each in above if body.is_data(each) and body.is_spanned(each)]
         # Details of the export, such as "Rows,64", can pass for data.
         details = not any(is_number(each.cells[0]) for each in data) and len(data) < 6
-        if data and not (details and _claim(row) > (_claim(header) if header else (0, 0))):
-            break
-        if data and not (row.after_gap and row is not rows[-1]):
-            break
+        has_claim = _claim(row) > (_claim(header) if header else (0, 0))
+        if data and not (details and has_claim and row.after_gap and row is not rows[-1]):
+            continue
         if header is None or _replaces(row, header, body):
             header = row
     return header
 
 
 def _could_be_header(row: Row, body: Body, delimiter: str) -> bool:
-    is_prose = delimiter == SPACES and len(row.cells) > body.width
+    is_prose = row.cells[0].endswith(":") or (delimiter == SPACES and len(row.cells) > body.width)
     has_words = any(cell not in MISSING and not is_number(cell) for cell in row.cells)
     return has_words and not is_prose and not body.is_data(row) and body.is_spanned(row)
 
@@ -217,14 +189,23 @@ def _could_be_data(row: Row, body: Body) -> bool:
 def _is_header_of_numbers(row: Row, body: Body) -> bool:
     """Such as "species,2015,2016" or "y,1,2,3"."""
     label, *rest = row.cells
-    if is_number(label) or not rest or len(set(rest)) < len(rest):
+    if is_number(label):
+        return body.is_binary and len(rest) > 1 and _is_run(row.cells)
+    if not rest or len(set(rest)) < len(rest):
         return False
     if names.plain(label) in ROW_LABELS and (label or len(body.filled) == len(row.cells)):
         return True
     if not all(body.evidence(row)) and len(rest) > 1:
         return True
     years = all(re.fullmatch(r"(19|20)\d\d", cell) for cell in rest)
-    return years and len(rest) > 1 and rest == sorted(rest)
+    return (years and len(rest) > 1 and rest == sorted(rest)) or (len(rest) > 2 and _is_run(rest))
+
+
+def _is_run(cells: list[str]) -> bool:
+    """Numbers that count up from 0, from 1 or from a year."""
+    if not re.fullmatch(r"[01]|(19|20)\d\d", cells[0]):
+        return False
+    return cells == [str(int(cells[0]) + step) for step in range(len(cells))]
 
 
 def _commented_header(above: Sequence[str], delimiter: str, body: Body) -> Row | None:
@@ -233,14 +214,23 @@ def _commented_header(above: Sequence[str], delimiter: str, body: Body) -> Row |
     if not filled or not (line := above[filled[-1]].lstrip()).startswith("#"):
         return None
     cells = trimmed(split(line.lstrip("# "), delimiter))
-    if len(cells) != body.width or is_number(cells[0]):
-        return None
     row = Row(filled[-1], cells, False)
-    return row if any(_claim(row)) or (delimiter != SPACES and body.width > 1) else None
+    if len(cells) < body.width or is_number(cells[0]):
+        return None
+    if delimiter == SPACES or body.width == 1:
+        return row if len(cells) == body.width and _claim(row)[0] else None
+    return row if len(cells) == body.width or _claim(row)[0] else None
 
 
-def _has_row_names(rows: Sequence[Row], header: str, delimiter: str) -> bool:
-    """R's write.table gives its row names no cell in the header."""
-    firsts = [row.cells[0] for row in rows]
-    from_r = delimiter != "," or '"' in header or not any(map(is_number, firsts))
-    return from_r and len(set(firsts)) == len(firsts)
+def _column_names(
+    header: Row, line: str, below: Sequence[Row], body: Body, delimiter: str
+) -> list[str]:
+    firsts = [row.cells[0] for row in below]
+    # R's write.table gives its row names no cell in the header.
+    from_r = delimiter != "," or '"' in line or not any(map(is_number, firsts))
+    places = len(split(line, delimiter)) if delimiter != SPACES else len(header.cells)
+    if from_r and places == body.width - 1 and len(set(firsts)) == len(firsts):
+        return ["", *header.cells]
+    # Otherwise a column may lack a name only where the header has a place for it.
+    width = min(places, max((len(row.cells) for row in below), default=0))
+    return header.cells + [""] * (width - len(header.cells))

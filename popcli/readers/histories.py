@@ -9,10 +9,19 @@ import numpy as np
 from popcli.core.arrays import Integers, Mask
 from popcli.core.results import Note
 from popcli.errors import InputError
-from popcli.readers.names import FREQUENCY, HISTORY, HOW_MANY, is_identifier, is_usual, plain
+from popcli.readers.names import (
+    FREQUENCY,
+    HISTORY,
+    HOW_MANY,
+    NO_COUNT,
+    is_identifier,
+    is_total,
+    is_usual,
+    plain,
+)
 from popcli.readers.sightings import read_frequency_column
 from popcli.readers.table import Column, Table
-from popcli.readers.totals import is_total, without_total
+from popcli.readers.totals import without_total
 from popcli.wording import listed
 
 STRING = re.compile(r"[01.]{2,}")
@@ -86,7 +95,9 @@ def read_histories(table: Table, columns: HistoryColumns) -> Histories:
         cells.refuse((values != 0) & (values != 1), "an occasion is {cell}, not 0 or 1.")
         seen = values == 1
     weights, removed = np.ones(len(table), dtype=np.int64), np.zeros(len(table), dtype=bool)
-    if table.contents.is_mark:
+    # RMark keeps MARK's strings, and its negative frequencies.
+    is_signed = len(columns.occasions) == 1 and (table.block(summed).loose_numbers() < 0).any()
+    if table.contents.is_mark or is_signed:
         weights, removed = _mark_frequencies(table.block(columns.frequencies))
     elif columns.frequencies:
         weights = read_frequency_column(table.at(columns.frequencies[0]), seen.max(axis=1))
@@ -99,7 +110,7 @@ def describe(table: Table, columns: HistoryColumns) -> tuple[str, ...]:
     what = f"{len(labels)} occasions: {span}" if later else f"history {first}"
     frequencies = listed([table.label(at) for at in columns.frequencies], most=4)
     if len(columns.frequencies) > 1:
-        return what, f"the groups in {frequencies} added up; --weights picks one"
+        return what, f"a frequency for each group in {frequencies}"
     return (what, f"frequency {frequencies}") if frequencies else (what,)
 
 
@@ -135,7 +146,7 @@ def _occasion_columns(table: Table) -> list[int]:
         at
         for at, name in names.items()
         if not (table.has_header and is_identifier(name) and not re.search(r"\d", name))
-        and plain(name) not in TRAITS
+        and (re.search(r"\d", name) or not is_usual(name, TRAITS))
         and not is_total(name)
     ]
     if len(positions) < 2:
@@ -182,7 +193,7 @@ def _unnamed_frequency(table: Table, rest: Table, occasions: list[int]) -> list[
         return [column.position for column in candidates if column.position > occasions[-1]]
     patterns = table.block(occasions).codes
     wholes = [each for each in candidates if (each.loose_numbers().clip(-1, 1e18) % 1 == 0).all()]
-    wholes = [each for each in wholes if not is_usual(each.name, TRAITS)]
+    wholes = [each for each in wholes if not is_usual(each.name, TRAITS | NO_COUNT)]
     if wholes and len(np.unique(patterns, axis=0)) == len(patterns):
         cause = (
             f"{wholes[0].label} may say how many units had each history. If so, name it with "
@@ -216,7 +227,7 @@ def _mark_groups(table: Table, positions: list[int]) -> list[int]:
         return positions[: single.argmax() + 1]
     if (values[:, 1:] % 1 > 0).any(axis=0).all():
         return positions[:1]
-    if not (values % 1 > 0).any():
+    if not (values % 1 > 0).any() and len(set(table.at(0).text())) == len(table):
         return positions
     cause = "it is unclear which columns are frequencies. Give one's number with --weights."
     raise InputError(table.source, cause)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from popcli.errors import InputError
-from popcli.readers.by_row import plan_counts, plan_events, plan_histories
+from popcli.readers.by_row import plan_counts, plan_events, plan_histories, plan_mark_groups
 from popcli.readers.by_sample import plan_samples
 from popcli.readers.histories import HistoryColumns, find_histories
 from popcli.readers.names import COUNT, HISTORY, NO_COUNT, is_identifier, is_usual, plain
@@ -21,13 +21,15 @@ from popcli.readers.table import Table
 def plan_table(table: Table, request: Request) -> Plan:
     request = _with_response(table, request)
     options = request.options
+    if table.contents.is_mark and request.named == ["group"] == [options.by]:
+        return plan_mark_groups(table)
     # Look every name up now, so that a misspelling is one refusal and not one for each group.
     others = {table.column(name).position for name in request.named}
     if options.id and not options.count and options.layout in (None, "events"):
         return plan_events(table, request)
-    if not (options.count or options.weights or request.covariates or request.formula):
+    if not (options.count or options.weights):
         layout = options.layout or _layout_of_samples(table)
-        if layout and layout.startswith("samples"):
+        if layout and layout.startswith("samples") and not (request.covariates or request.formula):
             return plan_samples(table, request, layout)
         sideways = layout in (None, "frequencies") and not table.contents.is_mark
         if sideways and (plan := plan_sideways(table, request)):
@@ -53,7 +55,8 @@ def _with_response(table: Table, request: Request) -> Request:
 def _layout_of_samples(table: Table) -> str | None:
     if is_mothur(table):
         return "samples-in-rows"
-    return "samples-in-columns" if is_qiime(table) and len(table.header) > 1 else None
+    has_count = any(len(name) > 1 and plain(name) in COUNT for name in table.names)
+    return "samples-in-columns" if is_qiime(table) and not has_count else None
 
 
 def _histories(table: Table, request: Request, others: set[int]) -> HistoryColumns | None:
@@ -68,6 +71,7 @@ def _histories(table: Table, request: Request, others: set[int]) -> HistoryColum
         cause = "there are no histories: neither two columns of 0 and 1, nor strings such as 0110."
         raise InputError(table.source, cause)
     if columns and not told:
+        _refuse_strays(table, columns)
         _refuse_traits(table.only(table.header.keys() - others), columns)
     return columns
 
@@ -87,6 +91,17 @@ def _has_count_column(table: Table) -> bool:
 def _is_series(table: Table, columns: HistoryColumns) -> bool:
     """Whether the occasions are named like t1, t2, t3, or are one string."""
     return len({re.sub(r"\d+", "", table.header[at]) for at in columns.occasions}) == 1
+
+
+def _refuse_strays(table: Table, columns: HistoryColumns) -> None:
+    """Beside t1 and t2, another column of 0 and 1 may be a trait."""
+    strays = [at for at in columns.occasions if not re.search(r"\d", table.header[at])]
+    if strays and len(columns.occasions) - len(strays) > 1:
+        cause = (
+            f"{table.label(strays[0])} may be an occasion or a covariate. Give --layout histories "
+            "for the first; for the second, name it in --strata or --formula, or remove it."
+        )
+        raise InputError(table.source, cause)
 
 
 def _refuse_traits(table: Table, columns: HistoryColumns) -> None:

@@ -19,6 +19,7 @@ TIDY_BYTES = b"\0" + bytes(range(32, 127)).replace(b"*", b"")
 PLAIN_NUMBER_BYTES = b"\0" + b"0123456789.eE+-"
 # A point that cannot be a separator of thousands.
 DECIMAL_POINT = re.compile(rb"\.(?!\d{3}\0)|\d{4}\.|(?<!\d)0?\.")
+ZERO_PADDED = re.compile(rb"\x000\d+\x00")
 MISSING_BYTES = frozenset(text.encode() for text in MISSING)
 STARTS_MISSING = np.isin(np.arange(256), [(text + b"\0")[0] for text in MISSING_BYTES])
 
@@ -64,6 +65,11 @@ class Lexicon:
         missing = short & STARTS_MISSING[initials]
         missing[missing] = [self[code] in MISSING for code in np.flatnonzero(missing).tolist()]
         return missing
+
+    @property
+    def is_zero_padded(self) -> bool:
+        """Whether it has codes such as 007."""
+        return bool(ZERO_PADDED.search(b"\0" + self.spelt))
 
     @cached_property
     def reals(self) -> Readings:

@@ -8,11 +8,11 @@ from dataclasses import dataclass, field
 from popcli.core.results import Note
 from popcli.errors import InputError
 from popcli.readers import mark
-from popcli.readers.dialect import SPACES, find_delimiter
-from popcli.readers.frame import Frame, find_frame, footnotes_start
+from popcli.readers.dialect import NO_DELIMITER, SPACES, find_delimiter
+from popcli.readers.footnotes import without_footnotes
+from popcli.readers.frame import Frame, find_frame
 from popcli.readers.lexicon import Lexicon
 from popcli.readers.limits import MOST_COLUMNS
-from popcli.readers.names import quoted
 from popcli.readers.numbering import Codes, Vocabulary
 from popcli.readers.scan import Coded, encode, scan, tally
 from popcli.readers.source import Source
@@ -21,7 +21,6 @@ from popcli.readers.source import Source
 HEAD_LINES = 120
 FEWEST_HEAD_LINES = 8
 HEAD_BYTES = 200_000
-TAIL_LINES = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +58,7 @@ def load(
     notes: list[Note] = []
     body = itertools.chain([start.split(b"\n", frame.skipped)[-1]], blocks)
     pieces = scan(
-        source.name, _without_footnotes(body, frame, notes, is_log=tallied is not None), frame
+        source.name, without_footnotes(body, frame, notes, is_log=tallied is not None), frame
     )
     vocabulary = Vocabulary()
     positions = tallied(frame) if tallied else range(frame.width)
@@ -102,27 +101,12 @@ def _frame(source: Source, head: list[str], named: Collection[str], is_mark: boo
             raise InputError(source.name, cause, line)
     if is_mark:
         return Frame(SPACES, max(len(line.split()) for line in head), None, 0, frozenset())
-    delimiter = "," if source.is_workbook else source.options.delimiter or find_delimiter(head)
+    delimiter = "," if source.is_workbook else source.options.delimiter
+    # A line that is just a name asked for, such as "full name", heads the only column.
+    wanted = {name.casefold() for name in named if not name.isdecimal()}
+    if not delimiter and head and head[0].strip().casefold() in wanted and head[1:2] != [""]:
+        delimiter = NO_DELIMITER
+    delimiter = delimiter or find_delimiter(head)
     if frame := find_frame(head, delimiter, named):
         return frame
     raise InputError(source.name, "the file is empty: it holds no table.")
-
-
-def _without_footnotes(
-    blocks: Iterator[bytes], frame: Frame, notes: list[Note], *, is_log: bool
-) -> Iterator[bytes]:
-    """Hold the last lines back, until it is known whether they end the file."""
-    tail: list[bytes] = [b""]
-    for block in blocks:
-        tail = (b"\n".join(tail) + block).rsplit(b"\n", TAIL_LINES + 1)
-        if len(tail) > TAIL_LINES + 1:
-            yield tail.pop(0) + b"\n"
-    lines = [line.decode() for line in tail[:-1]]
-    end = footnotes_start(lines, frame, is_log=is_log)
-    if end < len(lines):
-        text = quoted(lines[end].strip(frame.delimiter + '" '))
-        notes.append(
-            Note("footnote_skipped", f"The text under the table, from {text}, is not read.")
-        )
-    if end:
-        yield b"\n".join([*tail[:end], b""])

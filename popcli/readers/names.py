@@ -24,11 +24,13 @@ HOW_MANY = frozenset({"n", "count", "counts", "number", "cases", "units", "peopl
 NO_COUNT = frozenset(
     {"person", "patient", "subject", "individual", "animal", "tag", "ring", "code", "row", "site"}
     | {"plot", "sample", "year", "month", "day", "date", "age", "sex", "gender", "zip", "postcode"}
+    | {"rank", "no", "nr", "idx", "case", "record", "key", "pid", "uid", "serial", "transect"}
 )
 # Words in the names of columns that were worked out from the frequencies.
 DERIVED = frozenset(
     {"cum", "cumulative", "rel", "relative", "percent", "pct", "proportion", "expected", "fitted"}
 )
+NUMBER_OF = frozenset({"number of", "no of", "n", "num"})
 HISTORY = frozenset({"ch", "history", "histories"})
 TOTAL = frozenset(
     {"total", "totals", "grand total", "subtotal", "totaal", "totale", "totalt", "gesamt"}
@@ -57,7 +59,7 @@ def is_usual(name: str, usual: Collection[str]) -> bool:
 
 def is_identifier(name: str) -> bool:
     """An empty header marks R's and pandas' row names. "Number of species" counts something."""
-    counts_them = is_usual(name, COUNT | FREQUENCY | {"number of", "no of", "n", "num", "per"})
+    counts_them = is_usual(name, COUNT | FREQUENCY | NUMBER_OF | {"per"})
     return not name or is_usual(name, {"id"}) or (is_usual(name, IDENTIFIER) and not counts_them)
 
 

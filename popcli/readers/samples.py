@@ -96,7 +96,8 @@ def without_total_column(table: Table, positions: list[int]) -> tuple[list[int],
 
 
 def _names_rows(table: Table, first: Column) -> bool:
-    if not first.is_mostly_numeric:
+    numbered = len(table) > 4 and (first.loose_numbers() == 1 + np.arange(len(table))).all()
+    if not first.is_mostly_numeric or (numbered and len(table.header) > 2):
         return True
     named = is_identifier(first.name) and not any(map(str.isdigit, first.name.rstrip(": 0")))
     return table.has_header and (named or plain(first.name) in ROW_NAMES | QIIME)

@@ -14,6 +14,7 @@ from popcli.errors import InputError
 from popcli.readers.dialect import ALIGNED, SPACES, is_blank, is_comment, split, trimmed
 from popcli.readers.frame import Frame
 from popcli.readers.limits import LONGEST_LINE
+from popcli.readers.names import is_total
 from popcli.readers.numbering import Codes, Numbering, Vocabulary, with_room
 from popcli.wording import counted
 
@@ -172,7 +173,9 @@ class LineReader:
             row = split(text, delimiter)
         if delimiter == SPACES and len(row) > width == len(aligned := split(text, ALIGNED)):
             row = aligned
-        if len(row) > width and len(row := trimmed(row)) > width:
+        # Among spaces an empty cell leaves no trace, and the cells after it would shift.
+        may_shift = delimiter in (SPACES, ALIGNED) and 1 < len(row) < width and not is_total(row[0])
+        if may_shift or (len(row) > width and len(row := trimmed(row)) > width):
             hint = " Put quotes around a cell that holds a comma." if delimiter == "," else ""
             cause = f"there are {len(row):,} cells, in a table of {counted(width, 'column')}."
             raise InputError(self.source, cause + hint, line)

@@ -10,7 +10,17 @@ import numpy as np
 from popcli.errors import InputError
 from popcli.readers.by_row import by_group, refuse_repeats
 from popcli.readers.column import Column, column_of
-from popcli.readers.names import COUNT, FREQUENCY, is_identifier, is_usual
+from popcli.readers.likeness import is_list
+from popcli.readers.names import (
+    COUNT,
+    FREQUENCY,
+    is_identifier,
+    is_total,
+    is_usual,
+    may_be_total,
+    quoted,
+)
+from popcli.readers.numbers import is_number
 from popcli.readers.options import FileOptions
 from popcli.readers.request import Request
 from popcli.readers.sightings import (
@@ -24,7 +34,7 @@ from popcli.readers.sightings import (
 )
 from popcli.readers.source import Source
 from popcli.readers.table import Table
-from popcli.readers.totals import is_total, without_total
+from popcli.readers.totals import without_total
 
 FEWEST_UNLABELLED = 3
 
@@ -44,6 +54,8 @@ def plan_sideways(table: Table, request: Request) -> Plan | None:
     heading = _find_heading(table, request)
     if heading is None:
         return None
+    if request.covariates or request.formula:
+        raise InputError(table.source, "a sideways table cannot have covariates or a formula.")
     body = heading.body
     read = partial(_read_row, heading)
     data_sets: Sequence[DataSet]
@@ -70,7 +82,7 @@ def plan_pairs(path: str, options: FileOptions) -> Plan:
     lines = []
     for number, line in enumerate(b"".join(source.blocks()).decode().split("\n"), start=1):
         cells = cell.findall(line.partition("#")[0])
-        if texts or any(text.isdecimal() for text in cells[:1]):
+        if texts or any(map(is_number, cells[:1])):
             texts += cells
             lines += [number] * len(cells)
     if not texts:
@@ -104,10 +116,19 @@ def _find_heading(table: Table, request: Request) -> Heading | None:
     positions = np.compress(numeric, list(cells)).tolist()
     if len(positions) < 2 or positions[-1] - positions[0] >= len(positions):
         return None
-    total = next((at for at in cells if at > positions[-1] and is_total(cells[at])), None)
+    later = [at for at in cells if at > positions[-1]]
+    total = next((at for at in later if is_total(cells[at])), None)
     heading = Heading(everything.take(numeric), positions, body, total)
-    label = cells.get(positions[0] - 1, "")
-    return heading if _is_heading(heading, values[numeric].tolist(), label, request) else None
+    if not _is_heading(heading, values[numeric].tolist(), cells.get(positions[0] - 1, ""), request):
+        return None
+    # A last count such as "5-9" or "more" must not be passed over.
+    if later and not may_be_total(cells[later[0]]) and body.at(later[0]).numeric.any():
+        name = cells[later[0]]
+        if re.search(r"\d", name) or not F_PREFIX.match(heading.counts.cell(0)):
+            raise InputError(
+                table.source, f"the count is {quoted(name)}, not a whole number.", line
+            )
+    return heading
 
 
 def _is_upside_down(table: Table) -> bool:
@@ -124,7 +145,7 @@ def _is_heading(heading: Heading, counts: list[float], label: str, request: Requ
     labelled = is_usual(label, COUNT) and not is_identifier(label)
     in_order = counts in (sorted(set(counts)), sorted(set(counts), reverse=True))
     if labelled and in_order:
-        return len(body) == 1 or not body.at(heading.positions[0] - 1).is_mostly_numeric
+        return len(body) == 1 or not is_list(body.at(heading.positions[0] - 1))
     rising = in_order and counts[0] <= 1 and len(counts) >= FEWEST_UNLABELLED
     if len(body) == 1:
         return rising or (told and in_order and len(body.header) > 2)

@@ -29,6 +29,8 @@ def without_total(table: Table, summed: Sequence[Column]) -> tuple[Table, tuple[
         labelled = any(is_total(column.cell(row)) for column in columns)
         if not labelled and (row == 0 or not _is_hinted(columns)):
             continue
+        if not labelled and all(np.isnan(each.loose_numbers()[row]).all() for each in summed):
+            continue
         mismatch = _mismatch(summed, row, others)
         line = int(table.lines[row])
         if mismatch is None:
@@ -47,8 +49,7 @@ def _is_hinted(columns: Sequence[Column]) -> bool:
 
 
 def _mismatch(summed: Sequence[Column], row: int, others: slice) -> str | None:
-    """What is wrong with the row as a total. It need not give every column's."""
-    given = False
+    """What is wrong with the row as a total. A formula that was never worked out is empty."""
     for column in summed:
         values = column.loose_numbers().reshape(len(column.lines), -1)
         values = np.where(np.isinf(values), np.nan, values)
@@ -57,5 +58,4 @@ def _mismatch(summed: Sequence[Column], row: int, others: slice) -> str | None:
         if wrong.size:
             total, actual = stated[wrong[0]], sums[wrong[0]]
             return f"the total is {total:,.15g}, but the other rows add up to {actual:,.15g}."
-        given |= not np.isnan(stated).all()
-    return None if given else "the total row has no total."
+    return None

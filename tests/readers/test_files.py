@@ -1,0 +1,170 @@
+"""Encodings, compression, workbooks, numbers and limits."""
+
+import gzip
+import io
+import os
+import subprocess
+import sys
+import zipfile
+
+import openpyxl
+import pytest
+
+from popcli.errors import InputError
+from popcli.readers.limits import LONGEST_LINE, MOST_COLUMNS
+from popcli.readers.options import FileOptions
+from popcli.readers.samples import read_matrix
+from popcli.readers.table import read_table
+
+TEXT = "région,y,f\nZürich,1,5\nZürich,2,3\n"
+
+
+def workbook(**sheets):
+    book = openpyxl.Workbook()
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    content = io.BytesIO()
+    book.save(content)
+    return content.getvalue()
+
+
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-16-le", "utf-32", "cp1252"]
+)
+def test_encodings_are_detected_and_a_guess_is_said(read, encoding):
+    data = read.one(TEXT.encode(encoding), by="Région")
+    assert data.origin.group == "Zürich"
+    assert ("cp1252" in data.origin.reading) == (encoding == "cp1252")
+
+
+def test_another_code_page_is_named(read):
+    content = "g,y\nŁódź,1\n".encode("cp1250")
+    assert read.one(content, by="g", encoding="cp1250").origin.group == "Łódź"
+    assert "--encoding" in read.refusal(content, encoding="utf-8")
+
+
+def test_texts_that_look_alike_are_one(read):
+    text = "who\nZo\u00eb\nZoe\u0308\n Zo\u00eb\u200b\nzoe\n"
+    assert read.frequencies(text, id="who") == {1: 1, 3: 1}
+
+
+@pytest.mark.parametrize(
+    ("content", "expected"),
+    [
+        (gzip.compress(TEXT.encode() * 99)[:-20], "cut short"),
+        (bytes(range(256)) * 9, "not text"),
+        (b"PK\x03\x04 and no more", "damaged workbook"),
+        (b"1" * (LONGEST_LINE + 2**21), "longer than the limit"),
+        (b"1," * MOST_COLUMNS + b"1\n", "more columns than the limit"),
+    ],
+    ids=["gzip", "binary", "zip", "line", "columns"],
+)
+def test_unreadable_bytes_are_named(read, content, expected):
+    assert expected in read.refusal(content)
+
+
+@pytest.mark.parametrize(
+    ("path", "expected"),
+    [("absent.csv", "no such file"), (".", "a folder"), ("https://a.invalid/b.csv", "only local")],
+)
+def test_unreadable_paths_are_named(path, expected):
+    with pytest.raises(InputError, match=expected):
+        read_table(path, FileOptions())
+
+
+@pytest.mark.skipif(not os.path.isdir("/dev/fd"), reason="pipes have no paths here")
+def test_a_pipe_is_read_once():
+    reader, writer = os.pipe()
+    os.write(writer, gzip.compress(TEXT.encode()))
+    os.close(writer)
+    assert read_table(f"/dev/fd/{reader}", FileOptions()).column("f").text() == ["5", "3"]
+    os.close(reader)
+
+
+def test_a_workbook_gives_its_only_sheet_of_data_and_its_own_row_numbers(read):
+    content = workbook(About=[["Read me"]], Data=[[], ["y", "f"], [1, 5], [2, 1.234]])
+    assert 'line 4: the frequency is "1.234"' in read.refusal(content)
+    assert read.refusal(content, decimal=",").endswith("not a whole number.")
+
+
+def test_one_of_several_sheets_is_chosen(read):
+    content = workbook(North=[["y", "f"], [1, 5]], South=[["y", "f"], [1, 7]])
+    assert '"North" and "South"' in read.refusal(content)
+    assert (
+        read.frequencies(content, sheet="south") == read.frequencies(content, sheet="3") == {1: 7}
+    )
+    assert 'sheet "South"' in read.one(content, sheet="south").origin.reading
+    assert 'Did you mean "South"?' in read.refusal(content, sheet="Suth")
+
+
+def test_an_open_document_sheet_is_read(read):
+    cell = '<table:table-cell office:value-type="float" office:value="{}"/>'
+    rows = "".join(
+        f"<table:table-row>{cell.format(y)}{cell.format(f)}</table:table-row>"
+        for y, f in [(1, 5), (2, 3)]
+    )
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
+        archive.writestr("content.xml", f'<table:table table:name="A">{rows}</table:table>')
+    assert read.frequencies(content.getvalue()) == {1: 5, 2: 3}
+
+
+@pytest.mark.parametrize(
+    ("delimiter", "cells", "expected"),
+    [
+        (",", ["4,210", "50"], [4210, 50]),
+        (",", ["4,000", "1,000"], [4000, 1000]),
+        ("\t", ["4,210", "1,000"], [4210, 1000]),
+        (";", ["4.210", "50"], [4210, 50]),
+        (";", ["4.000", "1.234.567"], [4000, 1234567]),
+        (";", ["4.000", "50,0"], [4000, 50]),
+        (",", ["4.000", "50.0"], [4, 50]),
+        (",", ["4.000", "1234.000"], [4, 1234]),
+        (";", ["4 210", "1\u202f000"], [4210, 1000]),
+        (";", ["4'210", "1,23,456"], [4210, 123456]),
+        (",", ["5e1", "+3"], [50, 3]),
+        (",", ["4.000", "2.000"], None),
+        (";", ["4.000", "50"], None),
+        (";", ["4,000", "2,000"], None),
+        (",", ["4.210", "50"], None),
+    ],
+)
+def test_the_column_settles_its_decimal_mark_or_the_user_must(read, delimiter, cells, expected):
+    text = "".join(f'{y}{delimiter}"{cell}"\n' for y, cell in enumerate(["f", *cells]))
+    text = "y" + text[1:]
+    if expected:
+        assert list(read.frequencies(text).values()) == expected
+    else:
+        assert "line 2" in read.refusal(text) and "--decimal" in read.refusal(text)
+
+
+def test_columns_are_found_by_name_or_number_and_never_by_chance(read):
+    table = read_table(read.write("Log Size,a,A,b,b\n1,2,3,4,5\n"), FileOptions())
+    found = [table.column(name).cell(0) for name in ("log_size", "a", "A", "5")]
+    assert found == ["1", "2", "3", "5"]
+    with pytest.raises(InputError, match='columns 4 and 5 are all named "b"'):
+        table.column("b")
+    with pytest.raises(InputError, match='Did you mean "Log Size"'):
+        table.column("log sise")
+
+
+def test_a_matrix_is_told_from_its_names_and_totals(read):
+    text = ",species,a,b,Total,family\n0,x,1,0,1,F\n1,y,2,3,5,G\n2,Total,3,3,6,\n"
+    matrix = read_matrix(read_table(read.write(text), FileOptions()))
+    assert (matrix.names.text(), matrix.column_names) == (["x", "y"], ["a", "b"])
+    assert matrix.values().tolist() == [[1, 0], [2, 3]]
+    assert [note.code for note in matrix.notes] == ["total_column", "total_row"]
+
+
+def test_reading_loads_no_pandas(read):
+    script = (
+        "import sys; from popcli.readers.counts import *;"
+        "read_counts(sys.argv[1], FileOptions(), CountOptions(formula='y ~ log(x) + g'));"
+        "assert 'pandas' not in sys.modules"
+    )
+    path = read.write("y,x,g\n1,1,a\n2,5,a\n1,3,b\n")
+    subprocess.run([sys.executable, "-c", script, path], check=True)
