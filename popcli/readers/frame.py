@@ -116,7 +116,8 @@ def find_frame(lines: Sequence[str], delimiter: str, named: Collection[str]) -> 
 
 
 def _rows(lines: Sequence[str], delimiter: str) -> list[Row]:
-    rows, after_gap = [], False
+    rows: list[Row] = []
+    after_gap = False
     for index, line in enumerate(lines):
         if (
             is_blank(line, delimiter)

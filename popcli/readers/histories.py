@@ -64,7 +64,10 @@ def find_histories(
 ) -> HistoryColumns | None:
     """None if the table has no histories. `others` are positions known to be something else."""
     if table.contents.is_mark:
-        history, *numbers = table.header
+        history, first, *later = table.header
+        if history in others or (first in others and not weights):
+            raise InputError(table.source, "columns 1 and 2 are the history and its frequency.")
+        numbers = [first, *(at for at in later if at not in others)]
         chosen = [table.column(weights).position] if weights else _mark_groups(table, numbers)
         return HistoryColumns([history], chosen)
     named = [table.column(weights)] if weights else _named_frequencies(table, others)

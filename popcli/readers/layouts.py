@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from popcli.errors import InputError
+from popcli.errors import InputError, UsageError
 from popcli.readers.by_row import plan_counts, plan_events, plan_histories, plan_mark_groups
 from popcli.readers.by_sample import plan_samples
 from popcli.readers.histories import HistoryColumns, find_histories
@@ -23,8 +23,7 @@ def plan_table(table: Table, request: Request) -> Plan:
     options = request.options
     if table.contents.is_mark and request.named == ["group"] == [options.by]:
         return plan_mark_groups(table)
-    # Look every name up now, so that a misspelling is one refusal and not one for each group.
-    others = {table.column(name).position for name in request.named}
+    others = _named_positions(table, request)
     if options.id and not options.count and options.layout in (None, "events"):
         return plan_events(table, request)
     if not (options.count or options.weights):
@@ -37,6 +36,17 @@ def plan_table(table: Table, request: Request) -> Plan:
     if columns := _histories(table, request, others):
         return plan_histories(table, request, columns)
     return plan_counts(table, request, find_roles(table, request, others))
+
+
+def _named_positions(table: Table, request: Request) -> set[int]:
+    """Looked up now, so that a misspelling is one refusal and not one for each group."""
+    options = request.options
+    positions = [table.column(name).position for name in request.named]
+    # Only the count may double as something else: strata by count are a fair question.
+    for name in filter(None, [options.weights, options.id, options.by]):
+        if positions.count((column := table.column(name)).position) > 1:
+            raise UsageError(f"{column.label} is given two roles. It can have only one.")
+    return set(positions)
 
 
 def _with_response(table: Table, request: Request) -> Request:

@@ -58,13 +58,9 @@ def make_request(options: CountOptions) -> Request:
             raise UsageError(f"--{name} has no meaning with --layout {options.layout}.")
     if options.layout == "events" and not options.id:
         raise UsageError("--layout events needs --id, the column that says who was detected.")
-    roles: dict[str, str] = {}
-    for role in ("count", "weights", "id", "by"):
-        name = getattr(options, role)
-        if name is not None and not name.strip():
+    for role in ("count", "weights", "id", "by", "exposure"):
+        if getattr(options, role) == "":
             raise UsageError(f"--{role} needs the name of a column.")
-        if name and (other := roles.setdefault(name.casefold(), role)) != role:
-            raise UsageError(f'--{other} and --{role} both name the column "{name}".')
     if options.formula is None:
         return Request(options, None)
     from popcli.readers.formula import parse_formula

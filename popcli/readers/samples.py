@@ -59,6 +59,8 @@ def is_qiime(table: Table) -> bool:
 
 def read_matrix(table: Table) -> Matrix:
     """Set apart the row names, other text such as a taxonomy, and a total row or column."""
+    if not table.header:
+        raise InputError(table.source, "there is no column of counts.")
     first, *others = table.header
     if is_mothur(table):
         names, positions = table.at(others[0]), others[2:]

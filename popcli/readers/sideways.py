@@ -76,8 +76,8 @@ def plan_sideways(table: Table, request: Request) -> Plan | None:
 def plan_pairs(path: str, options: FileOptions) -> Plan:
     """Read as a stream of numbers: the lines may break anywhere."""
     source = Source(path, options)
-    gaps = r"\s;" + (options.delimiter or "") + ("" if options.decimal == "," else ",")
-    cell = re.compile("[^" + gaps.replace("]", r"\]") + '"]+')
+    gaps = '";' + (options.delimiter or "") + ("" if options.decimal == "," else ",")
+    cell = re.compile(rf"[^\s{re.escape(gaps)}]+")
     texts: list[str] = []
     lines = []
     for number, line in enumerate(b"".join(source.blocks()).decode().split("\n"), start=1):
@@ -115,6 +115,8 @@ def _find_heading(table: Table, request: Request) -> Heading | None:
     numeric = np.isfinite(values)
     positions = np.compress(numeric, list(cells)).tolist()
     if len(positions) < 2 or positions[-1] - positions[0] >= len(positions):
+        return None
+    if request.options.by and table.column(request.options.by).position in positions:
         return None
     later = [at for at in cells if at > positions[-1]]
     total = next((at for at in later if is_total(cells[at])), None)

@@ -310,6 +310,11 @@ def test_the_groups_of_a_mark_file_can_be_kept_apart(read):
     assert read.groups("10 2 1;\n11 0 3;\n", by="group") == {"1": {1: 2}, "2": {1: 1, 2: 3}}
 
 
+def test_the_counts_themselves_are_no_groups(read):
+    assert "no column of counts" in read.refusal("a\n1\n", by="a", layout="samples-in-rows")
+    assert read.groups("f1,f2\n3,2\n", by="f2") == {"2": {3: 1}}
+
+
 def test_samples_may_be_named_by_years(read):
     text = "Art,2015,2016\na,1,0\nb,2,3\n"
     assert read.groups(text, layout="samples-in-columns") == {"2015": {1: 1, 2: 1}, "2016": {3: 1}}
@@ -350,6 +355,7 @@ def test_an_event_log_of_unit_rows_is_doubted(read):
         {"layout": "pairs", "by": "g"},
         {"layout": "samples-in-rows", "formula": "y ~ x"},
         {"count": "y", "weights": "Y"},
+        {"count": "y", "by": "1"},
         {"count": "a", "formula": "b ~ c"},
     ],
 )
