@@ -29,6 +29,7 @@ def load(
             raise UsageError("--frequencies stands in for a file: give no file or column with it.")
         return [_typed_in(frequencies)]
     from popcli.readers.counts import read_counts
+    from popcli.readers.source import source_name
 
     datasets: list[CountData | Unreadable] = []
     paths = paths_or_stdin(files, " or --frequencies")
@@ -37,7 +38,7 @@ def load(
             try:
                 datasets += map(_noting_pooled_row, read_counts(path, file_options, count_options))
             except InputError as error:
-                datasets.append(Unreadable(Origin(path), str(error)))
+                datasets.append(Unreadable(Origin(source_name(path)), str(error)))
             advance(1)
     return datasets
 
@@ -66,8 +67,8 @@ def _typed_in(frequencies: Sequence[int]) -> CountData:
     if not any(frequencies):
         raise UsageError("--frequencies are all 0, so no unit was seen.")
     weights = np.array(frequencies, dtype=float)
-    reading = "f1, f2, and so on"
-    origin = Origin("--frequencies", None, "frequencies", sum(frequencies), reading)
+    reading = "frequencies f1, f2 and so on"
+    origin = Origin("command line", None, "frequencies", sum(frequencies), reading)
     return CountData(origin, np.flatnonzero(weights) + 1, weights[weights > 0])
 
 

@@ -27,7 +27,8 @@ def plan_samples(table: Table, request: Request, layout: str) -> Plan:
         data_sets = _columns(matrix, groups)
         words = "a table of species by samples"
         size = counted(len(matrix.table), "row")
-    return Plan(layout, table.reading(words, f"{size} of species"), data_sets)
+    unread = matrix.left_out_of(table if by is None else table.without(by))
+    return Plan(layout, table.reading(words, f"{size} of species", unread), data_sets)
 
 
 def _columns(matrix: Matrix, groups: list[tuple[str, Table]]) -> list[DataSet]:

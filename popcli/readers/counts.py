@@ -33,7 +33,7 @@ def read_counts(
     source = source_name(path)
     results: list[CountData | Unreadable] = []
     for group, read in plan.data_sets:
-        origin = Origin(path, group, plan.layout, None, plan.reading)
+        origin = Origin(source, group, plan.layout, None, plan.reading)
         try:
             results.append(_as_cells(_seen(source, read().noted(*notes)), origin, request))
         except InputError as error:

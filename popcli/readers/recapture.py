@@ -157,7 +157,7 @@ def _read_histories(table: Table, columns: HistoryColumns) -> tuple[Recaptures, 
         raise UsageError(f"there are more units than the limit of {LARGEST_FREQUENCY:,}.")
     if never := (histories.weights - weights).sum(dtype=float):
         message = f"Left out: {counted(never, 'unit')} with a history of only 0."
-        notes.append(Note("never_seen_rows", message))
+        notes.append(Note("zeros_set_aside", message))
     occasions = seen.shape[1]
     caught = np.einsum("i,ij->j", weights, seen)
     first, last = seen.argmax(axis=1), occasions - 1 - seen[:, ::-1].argmax(axis=1)

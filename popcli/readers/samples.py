@@ -11,6 +11,7 @@ from popcli.readers.limits import LARGEST_COUNT
 from popcli.readers.names import is_identifier, may_be_total, plain
 from popcli.readers.table import Column, Table
 from popcli.readers.totals import without_total
+from popcli.wording import listed
 
 MOTHUR = ["label", "group", "numotus"]
 QIIME = {"otuid", "featureid", "asvid"}
@@ -45,6 +46,12 @@ class Matrix:
         only_blanks = not (cells.missing & ~cells.blank).any()
         return 0 if is_sparse and only_blanks else None
 
+    def left_out_of(self, whole: Table) -> str:
+        """A phrase for the columns that hold neither the names nor the numbers, if any."""
+        used = {*self.positions, *([self.names.position] if self.names else [])}
+        unread = [whole.label(at) for at in whole.header if at not in used]
+        return f"leaving out {listed(unread, most=3)}" if unread else ""
+
     def values(self, what: str = "the count") -> Integers:
         return self.cells.whole_numbers(what, most=LARGEST_COUNT, missing=self.empty_cell)
 
@@ -61,6 +68,7 @@ def read_matrix(table: Table) -> Matrix:
     """Set apart the row names, other text such as a taxonomy, and a total row or column."""
     if not table.header:
         raise InputError(table.source, "there is no column of counts.")
+    table = _without_row_numbers(table)
     first, *others = table.header
     if is_mothur(table):
         names, positions = table.at(others[0]), others[2:]
@@ -70,9 +78,6 @@ def read_matrix(table: Table) -> Matrix:
         names, positions = None, [first, *others]
     labels = [at for at in positions[:3] if table.header[at] and is_identifier(table.header[at])]
     texts = _text_columns(table, positions)
-    # After R's or pandas' row numbers come the real names.
-    if names is not None and not names.name and names.is_numeric and others[0] in texts:
-        names = table.at(others[0])
     names = table.at(texts[0]) if names is None and texts else names
     left_out = {*texts, *(at for at in labels if plain(table.header[at]).endswith("id"))}
     positions = [at for at in positions if at not in left_out]
@@ -95,6 +100,15 @@ def without_total_column(table: Table, positions: list[int]) -> tuple[list[int],
                 )
                 return others, (Note("total_column", message),)
     return positions, ()
+
+
+def _without_row_numbers(table: Table) -> Table:
+    """Numbers to the left of the names are neither a sample nor a way to match two files."""
+    if len(table.header) < 3 or is_mothur(table) or is_qiime(table):
+        return table
+    first, second = map(table.at, list(table.header)[:2])
+    has_words = not second.is_mostly_numeric and not second.missing.all()
+    return table.without(first) if first.is_numeric and has_words else table
 
 
 def _names_rows(table: Table, first: Column) -> bool:

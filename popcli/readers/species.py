@@ -9,7 +9,7 @@ from popcli.core.arrays import Integers, Mask
 from popcli.core.results import Note
 from popcli.errors import InputError
 from popcli.readers.names import plain, quoted
-from popcli.readers.samples import ROW_NAMES, Matrix, is_mothur, is_qiime, read_matrix
+from popcli.readers.samples import ROW_NAMES, Matrix, is_mothur, read_matrix
 from popcli.readers.table import Table
 from popcli.wording import listed
 
@@ -70,10 +70,7 @@ class SpeciesTable:
         return (entries if self.layout == IN_COLUMNS else entries.T)[self.start :] > 0
 
     def reading(self, kind: str) -> str:
-        table, names = self.whole, self.matrix.names
-        used = {*self.matrix.positions, *([names.position] if names else [])}
-        unread = [table.label(at) for at in table.header if at not in used]
-        return table.reading(kind, f"leaving out {listed(unread, most=3)}" if unread else "")
+        return self.whole.reading(kind, self.matrix.left_out_of(self.whole))
 
     @property
     def notes(self) -> list[Note]:
@@ -85,7 +82,7 @@ def species_table(table: Table, layout: str | None) -> SpeciesTable:
         labels = table.column("label")
         cause = "a second label, {cell}, repeats the samples. Keep the rows of one label."
         labels.refuse(labels.codes != labels.codes[0], cause)
-    matrix = read_matrix(_without_row_numbers(table))
+    matrix = read_matrix(table)
     read = SpeciesTable(table, matrix, layout or (IN_ROWS if is_mothur(table) else IN_COLUMNS))
     if layout is None and read.layout == IN_COLUMNS and _rows_look_like_units(read):
         cause = (
@@ -101,15 +98,6 @@ def species_table(table: Table, layout: str | None) -> SpeciesTable:
             cause = f"the species {quoted(name)} is repeated from {read.place(first_rows[name])}."
             raise InputError(table.source, cause, read.place(row))
     return read
-
-
-def _without_row_numbers(table: Table) -> Table:
-    """Numbers to the left of the names are neither a unit nor a way to match two files."""
-    if len(table.header) < 3 or is_mothur(table) or is_qiime(table):
-        return table
-    first, second = map(table.at, list(table.header)[:2])
-    has_words = not second.is_mostly_numeric and not second.missing.all()
-    return table.without(first) if first.is_numeric and has_words else table
 
 
 def _rows_look_like_units(read: SpeciesTable) -> bool:

@@ -93,6 +93,17 @@ def test_wrong_usage(popcli, line, words):
     assert words in popcli(line).refusal(2)
 
 
+@pytest.mark.parametrize("method", ["oiztnegbin", "ztoinegbin", "zcmp"])
+def test_fixing_any_parameter_at_its_estimate_keeps_the_fit(popcli, method):
+    line = f"fit --frequencies 70,21,16,9,3,0,2 --method {method} --json"
+    free = popcli(line).json
+    for position, parameter in enumerate(free["parameters"]):
+        held = popcli(f"{line} --fix {parameter['name']}={parameter['estimate']}").json
+        assert held["parameters"][position] == parameter | {"se": None}
+        assert held["estimates"][0]["estimate"] == pytest.approx(free["estimates"][0]["estimate"])
+        assert held["estimates"][0]["aic"] == pytest.approx(free["estimates"][0]["aic"] - 2)
+
+
 def test_a_drawn_seed_repeats_the_run(popcli):
     line = f"ci {VANCOUVER} --replicates 200 --json"
     first = popcli(line)

@@ -105,7 +105,7 @@ def test_histories_are_the_series_that_they_add_up_to(popcli):
     series = popcli("petersen --json", "caught,recaptured\n30,0\n26,6\n21,9\n")
     run = popcli("petersen --json", HISTORIES + "0,0,0,7\n")
     assert run.estimates == series.estimates
-    assert codes(run.json) == {"never_seen_rows"}
+    assert codes(run.json) == {"zeros_set_aside"}
 
 
 def test_histories_may_be_headed_like_a_series(popcli):

@@ -116,7 +116,7 @@ def _remark_on_formula(name: str, f: Frequencies, table: Cells, verdicts: Verdic
         verdicts.remark((f[2] == 0) & (f[1] > 0), BIAS_CORRECTED)
         verdicts.remark(
             (f[4] == 0) & (f[3] > 0),
-            Note("empty_cell", "No unit was seen exactly 4 times, so the formula takes one."),
+            Note("empty_cells", "No unit was seen exactly 4 times, so the formula takes one."),
         )
     if name == "lcmp":
         slope = f.ratio_line()[1]

@@ -22,7 +22,7 @@ INFLATION_AIC_GAP = 4
 NO_UPPER_LIMIT = Note(
     "no_upper_limit",
     "The data set no upper limit: a far larger population, most of it almost never seen, fits "
-    "about as well. Only the lower limit can be stated.",
+    "about as well. Only more repeat sightings can close the interval.",
 )
 
 

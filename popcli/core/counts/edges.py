@@ -44,7 +44,8 @@ def rule_before_fitting(likelihood: Likelihood, verdicts: Verdicts) -> None:
         # Fewer distinguishable counts than parameters leave a ridge of equally good fits.
         too_few = pooled - window.lowest < max(len(model.parameters) - len(likelihood.fixed), 1)
         hides = pooled <= window.highest if window.is_finite else too_few
-        verdicts.rule(hides, Status.UNDEFINED, hidden_by_pooling(pooled))
+        all_pooled = cells.extremes()[0] == pooled
+        verdicts.rule(hides | all_pooled, Status.UNDEFINED, hidden_by_pooling(pooled))
         verdicts.remark(not window.is_finite, pooled_row(pooled))
         verdicts.rule(
             pooled > LARGEST_POOLED_COUNT and not window.is_finite,

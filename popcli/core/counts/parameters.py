@@ -52,7 +52,7 @@ def parameters(fit: Fit) -> list[list[Parameter]]:
     found: list[list[Parameter]] = [[] for _ in fit.theta]
     for name in model.parameters[1 if likelihood.covariates else 0 :]:
         value, gradient, _ = likelihood.total(jets[name], np.ones((len(fit.theta), 1)), None)
-        value = np.where(drifts.get(name, False), np.nan, likelihood.fixed.get(name, value))
+        value[:] = np.where(drifts.get(name, False), np.nan, likelihood.fixed.get(name, value))
         unknown = fit.held[:, likelihood.names.index(name)] | np.isnan(value)
         se = np.where(unknown, np.nan, np.sqrt(fit.variance_along(gradient)))
         for table in np.flatnonzero(fit.verdicts.has_estimate):

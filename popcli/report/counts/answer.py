@@ -21,13 +21,13 @@ def data_read(data: CountData) -> Paragraph:
 
 def headline(estimate: Estimate) -> Paragraph:
     doubtful = any(note.code == "poor_fit" for note in estimate.notes)
-    subject = "Population, from a poor fit and not reliable" if doubtful else "Population"
+    subject = "Population size" + ", from a poor fit and not reliable" * doubtful
     if estimate.estimate is not None:
-        text = f"{subject}: {with_interval(estimate)}, method {estimate.method}."
+        text = f"{subject}: {with_interval(estimate)}, by {estimate.method}."
     elif estimate.lower is not None and estimate.level is not None:
         text = (
             f"{subject}: at least {whole(estimate.lower)} ({confidence(estimate.level)} "
-            f"interval), method {estimate.method}. The data set no upper limit."
+            f"interval), by {estimate.method}. The data set no upper limit."
         )
     else:
         text = f"No estimate by {estimate.method} ({estimate.status.value})."

@@ -13,6 +13,10 @@ OUTSIDE_FAMILIES = (
     "If they do not, as with two very different groups, the interval can miss, and no test of "
     "fit may show it."
 )
+OPEN_OUTSIDE_FAMILIES = (
+    "If they do not, as with many long-tailed species abundances, even this lower limit can be "
+    "too high, and no test of fit may show it."
+)
 BEST_BY_AIC = (
     "It has the lowest AIC of the finite models of all counts, and its interval holds only if "
     "that model is right."
@@ -29,7 +33,8 @@ def compare_view(
     if recommended:
         best = by_method[recommended]
         warnings = warnings_among([*notes, *best.notes])
-        caveat = OUTSIDE_FAMILIES if recommended == "combined" else BEST_BY_AIC
+        outside = OPEN_OUTSIDE_FAMILIES if best.estimate is None else OUTSIDE_FAMILIES
+        caveat = outside if recommended == "combined" else BEST_BY_AIC
         text = f"{meaning(best, data)} {caveat}{_lower_bound(by_method.get('chao'), best)}"
         blocks += answer(best, text, warnings)
     elif all(estimate.estimate is None for estimate in estimates):
