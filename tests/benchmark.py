@@ -1,0 +1,178 @@
+"""Measure each speed target beside its baseline: `python tests/benchmark.py [WORD ...]`.
+
+Words pick the rows whose name has them. Times are the best of several runs that alternate between
+the work and its baseline, so that both meet the same machine.
+"""
+
+import os
+import shlex
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+# Real data that cannot be shipped. The rows that need it are skipped where it is absent.
+REFERENCE = Path(os.environ.get("POPCLI_REFERENCE_DATA", ROOT.parent / "shared/data"))
+VANCOUVER = ROOT / "sample_data/vancouver.csv"
+FARMS, NETHERLANDS = REFERENCE / "farms.csv", REFERENCE / "netherlands.csv"
+FARMS_FORMULA = "TOTAL_SUB ~ log_size + log_distance + C_TYPE"
+MOST_RUNS, FEWEST_RUNS, SECONDS_A_ROW = 11, 3, 15
+
+# Made in another process, so that this one stays small: a child inherits its parent's peak memory.
+MAKE_FILES = """
+import numpy as np, pandas as pd
+rng = np.random.default_rng(1)
+for groups in (1, 1000, 10000):
+    with open(f"groups{groups}.csv", "w") as file:
+        file.write("site,y,f\\n")
+        for group in range(groups):
+            f = np.bincount(rng.negative_binomial(2, rng.uniform(0.4, 0.8), 1000))
+            file.writelines(f"s{group},{y},{n}\\n" for y, n in enumerate(f) if y and n)
+for rows in (500_000, 5_000_000):
+    people = np.char.add("p", rng.integers(0, rows // 5, rows).astype(str))
+    pd.DataFrame({"date": "2020-01-01", "person": people}).to_csv(f"events{rows}.csv", index=False)
+for rows in (100_000, 1_000_000):
+    x = rng.normal(size=(3 * rows, 10)).round(6)
+    units = pd.DataFrame(x, columns=[f"x{i}" for i in range(10)])
+    units["y"] = rng.negative_binomial(2, 2 / (2 + np.exp(x.sum(axis=1) / 10)))
+    units[units.y > 0].head(rows).to_csv(f"units{rows}.csv", index=False)
+"""
+STATSMODELS = f"""
+import time, pandas as pd
+from statsmodels.discrete.truncated_model import TruncatedLFNegativeBinomialP
+model = TruncatedLFNegativeBinomialP.from_formula({FARMS_FORMULA!r}, pd.read_csv({str(FARMS)!r}))
+start = time.perf_counter()
+model.fit(disp=0, maxiter=200).bse
+print(time.perf_counter() - start)
+"""
+PANDAS = """
+import pandas as pd
+pd.read_csv("events5000000.csv", usecols=["person"]).person.value_counts()
+"""
+OUR_FIT = f"""
+import time, numpy as np
+from popcli.core.counts.analysis import Analysis
+from popcli.core.counts.cells import Cells
+from popcli.readers.counts import read_counts
+from popcli.readers.options import CountOptions, FileOptions
+(data,) = read_counts({str(FARMS)!r}, FileOptions(), CountOptions(formula={FARMS_FORMULA!r}))
+np.seterr(all="ignore")
+start = time.perf_counter()
+Analysis(Cells.of(data), 0.95).estimates("ztnegbin")
+print(time.perf_counter() - start)
+"""
+
+
+def python(code):
+    return [sys.executable, "-c", code]
+
+
+def popcli(line):
+    return [str(Path(sys.executable).with_name("popcli")), *shlex.split(line)]
+
+
+def bootstrap(model, replicates=2000):
+    return popcli(f"ci {model} --interval semiparametric --seed 1 --replicates {replicates}")
+
+
+def groups(number):
+    return popcli(f"compare groups{number}.csv --by site")
+
+
+def events(rows):
+    return popcli(f"fit events{rows}.csv --id person")
+
+
+def regression(rows):
+    terms = " + ".join(f"x{i}" for i in range(10))
+    return popcli(f"fit units{rows}.csv --method ztnegbin --formula 'y ~ {terms}'")
+
+
+NEGBIN = f"{VANCOUVER} --method ztnegbin"
+POISSON = f"{NETHERLANDS} --method ztpoisson --formula 'capture ~ gender + age + nation'"
+FIT = popcli(f"fit {VANCOUVER}")
+# Name, work, baseline, the highest ratio allowed.
+TARGETS = [
+    ("--help", popcli("--help"), python("import click"), 2),
+    (
+        "compare on Vancouver",
+        popcli(f"compare {VANCOUVER}"),
+        python("import click, numpy, scipy.special, rich.table"),
+        1.3,
+    ),
+    ("1,000 tables by group", groups(1000), groups(1), 15),
+    ("bootstrap, Vancouver", bootstrap(NEGBIN), popcli(f"fit {NEGBIN}"), 2),
+    ("bootstrap, Netherlands", bootstrap(POISSON), popcli(f"fit {POISSON}"), 3),
+    (
+        "farms, whole command",
+        popcli(f"fit {FARMS} --method ztnegbin --formula '{FARMS_FORMULA}'"),
+        python(STATSMODELS),
+        0.7,
+    ),
+    ("farms, fit alone", python(OUR_FIT), python(STATSMODELS), 0.2),
+    (
+        "5 million events",
+        events(5_000_000),
+        python(PANDAS),
+        1.5,
+    ),
+    ("10x the events", events(5_000_000), events(500_000), 12),
+    ("10x the regression rows", regression(1_000_000), regression(100_000), 12),
+    ("10x the groups", groups(10000), groups(1000), 12),
+    ("10x the replicates", bootstrap(NEGBIN, 200_000), bootstrap(NEGBIN, 20_000), 12),
+    ("exact, 2,000 draws", popcli("petersen --sizes 1 --samples 2000 --distinct 1800"), FIT, 5),
+    (
+        "simulate shared",
+        popcli("simulate shared --seed 1"),
+        popcli(f"shared-species {ROOT}/sample_data/communities/simulated_frequencies.csv"),
+        3,
+    ),
+]
+
+
+def measure(command, folder, times_itself):
+    """Seconds and peak megabytes."""
+    with tempfile.TemporaryFile() as output:
+        start = time.perf_counter()
+        child = subprocess.Popen(command, cwd=folder, stdout=output, stderr=subprocess.DEVNULL)
+        _, status, usage = os.wait4(child.pid, 0)
+        seconds = time.perf_counter() - start
+        child.returncode = os.waitstatus_to_exitcode(status)
+        if child.returncode:
+            sys.exit(f"exit {child.returncode}: {shlex.join(command)}")
+        output.seek(0)
+        megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+        return float(output.read()) if times_itself else seconds, megabytes
+
+
+def main(words):
+    missed = 0
+    print(f"{'work':26}{'seconds':>8}{'baseline':>9}{'ratio':>7}{'at most':>8}{'peak MB':>8}")
+    with tempfile.TemporaryDirectory() as folder:
+        subprocess.run(python(MAKE_FILES), cwd=folder, check=True)
+        for name, work, baseline, limit in TARGETS:
+            if words and not any(word in name for word in words):
+                continue
+            if str(REFERENCE) in " ".join(work) and not REFERENCE.is_dir():
+                print(f"{name:26}skipped: no reference data")
+                continue
+            runs, start = [], time.perf_counter()
+            while len(runs) < FEWEST_RUNS or (
+                len(runs) < MOST_RUNS and time.perf_counter() - start < SECONDS_A_ROW
+            ):
+                runs.append([measure(each, folder, "alone" in name) for each in (work, baseline)])
+            (seconds, memory), (base, _) = map(min, zip(*runs, strict=True))
+            verdict = "  MISSED" * (seconds / base > limit)
+            missed += bool(verdict)
+            print(
+                f"{name:26}{seconds:8.3f}{base:9.3f}{seconds / base:7.2f}{limit:8}{memory:8.0f}"
+                + verdict,
+                flush=True,
+            )
+    return bool(missed)
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

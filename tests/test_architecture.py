@@ -1,0 +1,75 @@
+"""Imports run one way, and a command loads only what it needs."""
+
+import ast
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from popcli.cli.manual import pages
+
+ROOT = Path(__file__).parent.parent
+EVERYWHERE = {"errors", "wording"}
+# What each part may import: of popcli, and from outside the standard library.
+ALLOWED = {
+    "core": {"core", "numpy", "scipy"},
+    "simulation": {"simulation", "core", "numpy", "scipy"},
+    "readers": {"readers", "core", "numpy", "pandas", "formulaic", "python_calamine"},
+    "report": {"report", "core", "numpy", "rich", "matplotlib"},
+    "errors": set(),
+    "wording": set(),
+}
+FILES_AND_NETWORK = {"io", "os", "pathlib", "csv", "socket", "urllib", "http"}
+
+
+def imported(path):
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert node.level == 0, f"{path} has a relative import"
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+@pytest.mark.parametrize("part", ALLOWED)
+def test_imports_run_one_way(part):
+    paths = [*(ROOT / "popcli" / part).rglob("*.py"), *(ROOT / "popcli").glob(f"{part}.py")]
+    standard = sys.stdlib_module_names - (FILES_AND_NETWORK if part == "core" else set())
+    assert paths
+    for path in paths:
+        names = {name.removeprefix("popcli.").split(".")[0] for name in imported(path)}
+        assert names - standard - EVERYWHERE - ALLOWED[part] == set(), path
+
+
+def loaded_by(*lines):
+    script = (
+        "import sys; from popcli.cli.main import main\n"
+        f"for line in {lines!r}: assert main(line.split()) == 0\n"
+        "print(*sys.modules, file=sys.stderr)"
+    )
+    run = subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, check=True)
+    return set(run.stderr.decode().split())
+
+
+def test_help_loads_no_numpy():
+    commands = [name[7:-2].replace("simulate-", "simulate ") for name in pages()]
+    assert not {"numpy", "rich"} & loaded_by(*(f"{command} --help" for command in commands))
+
+
+def test_small_files_load_nothing_heavy():
+    lines = [f"{command} sample_data/vancouver.csv" for command in ("compare --all", "ci", "gof")]
+    loaded = loaded_by(*lines, "petersen sample_data/surveys/simulated_series.csv")
+    assert not {"pandas", "scipy.stats", "scipy.optimize", "matplotlib"} & loaded
+
+
+@pytest.mark.parametrize(
+    ("words", "expected"), [("popcli com", "compare"), ("popcli fit --method zel", "zelterman")]
+)
+def test_shell_completion(words, expected):
+    position = str(len(words.split()) - 1)
+    request = {"_POPCLI_COMPLETE": "bash_complete", "COMP_WORDS": words, "COMP_CWORD": position}
+    command = [sys.executable, "-m", "popcli"]
+    run = subprocess.run(command, env=os.environ | request, capture_output=True, check=True)
+    assert run.stdout.decode().split() == [f"plain,{expected}"]

@@ -1,0 +1,173 @@
+"""The output contract: formats, -o, users' text, and ending cleanly whatever happens."""
+
+import csv
+import io
+import os
+import resource
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+
+from popcli.report.blocks import Grid
+from popcli.report.terminal import render
+
+VANCOUVER = "sample_data/vancouver.csv"
+POPCLI = [sys.executable, "-m", "popcli"]
+ESTIMATE_KEYS = "method status estimate se lower upper interval level loglik aic bic notes"
+NAMES = ["[red]x[/red]", ":smile:", "=1+1", "-2", "@a", "\x1b[2J", "熊"]
+GROUPS = "g,y,f\n" + "".join(f"{name},1,9\n{name},2,4\n" for name in NAMES)
+
+
+@pytest.fixture
+def earlier(tmp_path):
+    """An output file from an earlier run, which must be whole, and alone, afterwards."""
+    path = tmp_path / "out.json"
+    path.write_text("earlier")
+    yield path
+    assert path.read_text() == "earlier"
+    assert list(tmp_path.iterdir()) == [path]
+
+
+def process(*arguments, **options):
+    options.setdefault("stdout", subprocess.PIPE)
+    return subprocess.run([*POPCLI, *arguments], stderr=subprocess.PIPE, check=False, **options)
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        f"fit {VANCOUVER}",
+        f"compare {VANCOUVER}",
+        f"ci {VANCOUVER}",
+        f"gof {VANCOUVER}",
+        "petersen --marked 200 --caught 120 --recaptured 24",
+        "quadrat --counts 3,0,2,5",
+        "rr --design warner --p 0.7 --yes 120 --total 300",
+        "shared-species sample_data/communities/simulated_frequencies.csv",
+    ],
+)
+def test_every_command_has_the_same_keys(popcli, line):
+    result = popcli(f"{line} --json").json
+    assert (result["schema"], result["command"]) == (1, line.split()[0])
+    assert {"dataset", "recommended", "estimates", "notes"} <= set(result)
+    assert {"source", "group", "layout", "observed"} <= set(result["dataset"])
+    assert list(result["estimates"][0]) == ESTIMATE_KEYS.split()
+
+
+def test_csv_has_the_json_rows_at_full_precision(popcli):
+    rows = list(csv.DictReader(io.StringIO(popcli(f"compare {VANCOUVER} --format csv").out)))
+    assert list(rows[0]) == ["source", "group", *ESTIMATE_KEYS.split(), "error"]
+    estimates = popcli(f"compare {VANCOUVER} --json").json["estimates"]
+    assert [float(row["estimate"]) for row in rows] == [each["estimate"] for each in estimates]
+    assert rows[3]["notes"] == "slope_above_one;one_inflation"
+
+
+def test_csv_keeps_its_columns_when_the_first_data_set_is_bad(popcli):
+    run = popcli(f"fit absent.csv {VANCOUVER} --format csv")
+    bad, good = csv.DictReader(io.StringIO(run.out))
+    assert run.code == 1
+    assert list(bad) == ["source", "group", *ESTIMATE_KEYS.split(), "error"]
+    assert (bad["error"] in run.err, bad["estimate"], good["error"]) == (True, "", "")
+
+
+def test_users_text_stays_text(popcli):
+    assert [
+        each["dataset"]["group"] for each in popcli("fit - --by g --json", GROUPS).objects
+    ] == NAMES
+    shown = popcli("fit - --by g", GROUPS).out
+    assert "\x1b" not in shown
+    assert all(name in shown for name in ("[red]x[/red]", ":smile:", "\\x1b[2J"))
+    rows = csv.DictReader(io.StringIO(popcli("fit - --by g --format csv", GROUPS).out))
+    assert [row["group"] for row in rows][2:5] == ["'=1+1", "'-2", "'@a"]
+
+
+def test_long_text_gives_way_and_numbers_are_never_cut():
+    number = f"{10**20:,}"
+    lines = render([Grid(["name", "n"], [["x" * 200, number]], "lr")], styled=False).splitlines()
+    assert max(map(len, lines)) == 80
+    assert "".join(lines).count("x") == 200
+    wide = render([Grid(list("abcd"), [[number] * 4], "rrrr")], styled=False)
+    assert wide.count(number) == 4
+
+
+def test_output_file_takes_its_format_from_its_name(popcli, tmp_path):
+    run = popcli(f"fit {VANCOUVER} -o {tmp_path}/out.json")
+    assert (run.code, run.out, run.err) == (0, "", "")
+    assert (tmp_path / "out.json").read_text() == popcli(f"fit {VANCOUVER} --json").out
+
+
+@pytest.mark.parametrize(
+    ("line", "code"),
+    [
+        ("fit absent.csv", 1),
+        (f"fit {VANCOUVER} absent.csv", 1),
+        ("fit --frequencies 9 --method mle", 3),
+    ],
+)
+def test_a_failed_run_writes_nothing(popcli, earlier, line, code):
+    run = popcli(f"{line} -o {earlier}")
+    assert (run.code, run.out) == (code, "")
+    assert run.err.startswith("popcli: ")
+
+
+def test_an_input_is_never_overwritten(popcli, earlier):
+    assert "an input" in popcli(f"fit {earlier} -o {earlier.parent}/./{earlier.name}").refusal(2)
+
+
+def test_an_unwritable_output(popcli, tmp_path):
+    assert "folder does not exist" in popcli(f"fit {VANCOUVER} -o {tmp_path}/no/out").refusal()
+    assert "is a folder" in popcli(f"fit {VANCOUVER} -o {tmp_path}").refusal()
+
+
+def test_a_disk_that_fills_up(earlier):
+    def limit():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))
+
+    environment = os.environ | {"PYTHONDONTWRITEBYTECODE": "1"}
+    run = process("fit", "--frequencies", "9,4", "-o", earlier, preexec_fn=limit, env=environment)
+    assert run.returncode == 1
+    assert run.stderr.decode().splitlines() == [f"popcli: {earlier}: cannot write: File too large."]
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")
+@pytest.mark.parametrize("arguments", [["fit", "--frequencies", "9,4"], ["--help"]])
+def test_a_full_standard_output(arguments):
+    with open("/dev/full", "wb") as full:
+        run = process(*arguments, stdout=full)
+    assert (run.returncode, run.stderr.count(b"\n")) == (1, 1)
+    assert b"No space left" in run.stderr
+
+
+def test_a_closed_pipe_ends_quietly():
+    reader, writer = os.pipe()
+    os.close(reader)
+    run = process("compare", "--frequencies", "9,4", stdout=writer)
+    os.close(writer)
+    assert (run.returncode, run.stderr) == (0, b"")
+
+
+def test_ctrl_c(earlier):
+    line = [*POPCLI, "simulate", "counts", "--study", "--replicates", "99999", "-o", earlier]
+    with subprocess.Popen(line, stderr=subprocess.PIPE) as child:
+        time.sleep(1.5)
+        child.send_signal(signal.SIGINT)
+        assert child.communicate(timeout=30)[1].strip() == b""
+    assert child.returncode == 130
+
+
+def test_a_terminal_with_only_ascii():
+    environment = os.environ | {"PYTHONIOENCODING": "ascii"}
+    run = process("fit", "--by", "g", input=GROUPS.encode(), env=environment)
+    assert (run.returncode, run.stderr) == (0, b"")
+    assert "\\u718a" in run.stdout.decode("ascii")
+
+
+@pytest.mark.parametrize(("setting", "coloured"), [("", True), ("1", False)])
+def test_no_color(popcli, monkeypatch, setting, coloured):
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.setenv("NO_COLOR", setting)
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    assert ("\x1b[" in popcli(f"compare {VANCOUVER}").out) == coloured
