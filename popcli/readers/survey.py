@@ -1,7 +1,7 @@
 """What the readers of surveys share: batches, groups, tallies and words for yes and no."""
 
 from collections.abc import Callable, Collection, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Generic, TypeVar
 
 import numpy as np
@@ -52,7 +52,10 @@ def read_surveys(
         if len(table.header) == len(keys):
             raise InputError(table.source, "there is no column besides that of --by.")
         layout = find(table.without(*keys), keys)
-        table, notes = without_total(table, layout.summed)
+        # A blank among the numbers is normal here, and must not pass for a total's missing label.
+        summed_too = {column.position for column in layout.summed if not column.block_labels}
+        labels, notes = without_total(table.only(table.header.keys() - summed_too), layout.summed)
+        table = replace(table, rows=labels.rows)
         groups = table.groups(table.column(by)) if by else [("", table)]
     except InputError as error:
         yield Unreadable(Origin(source_name(path)), str(error))
