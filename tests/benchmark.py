@@ -4,6 +4,7 @@ Words pick the rows whose name has them. Times are the best of several runs that
 the work and its baseline, so that both meet the same machine.
 """
 
+import compileall
 import os
 import shlex
 import subprocess
@@ -149,6 +150,8 @@ def measure(command, folder, times_itself):
 
 def main(words):
     missed = 0
+    # An installed package has its bytecode; a checkout may not.
+    compileall.compile_dir(ROOT / "popcli", quiet=1)
     print(f"{'work':26}{'seconds':>8}{'baseline':>9}{'ratio':>7}{'at most':>8}{'peak MB':>8}")
     with tempfile.TemporaryDirectory() as folder:
         subprocess.run(python(MAKE_FILES), cwd=folder, check=True)

@@ -16,7 +16,7 @@ EVERYWHERE = {"errors", "wording"}
 ALLOWED = {
     "core": {"core", "numpy", "scipy"},
     "simulation": {"simulation", "core", "numpy", "scipy"},
-    "readers": {"readers", "core", "numpy", "pandas", "formulaic", "python_calamine"},
+    "readers": {"readers", "core", "numpy", "formulaic", "python_calamine"},
     "report": {"report", "core", "numpy", "rich", "matplotlib"},
     "errors": set(),
     "wording": set(),

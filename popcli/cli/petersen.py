@@ -8,13 +8,10 @@ import click
 
 from popcli.cli.command import Command
 from popcli.cli.options import Output, file_options, output_options
-from popcli.cli.publish import publish
 from popcli.cli.survey import by_option, check_one_input, from_files, typed, weights_option
 from popcli.cli.values import several, whole_number
-from popcli.core.results import Note, Origin
 from popcli.errors import UsageError
 from popcli.readers.options import FileOptions
-from popcli.report.outcome import Outcome
 
 FILES = [
     ("series", "a row a sample: caught, recaptured, perhaps released (or n, m, R)"),
@@ -80,9 +77,12 @@ def command(
     if samples and not sizes:
         raise UsageError("--samples goes with --sizes and --distinct.")
 
+    from popcli.cli.publish import publish
+    from popcli.core.results import Note, Origin
     from popcli.core.surveys import recapture
     from popcli.core.surveys.samples import Series, TwoSamples
     from popcli.core.surveys.series import estimate_series
+    from popcli.report.outcome import Outcome
     from popcli.report.recapture import recapture_outcome
 
     def analyse(origin: Origin, data: TwoSamples | Series, notes: Sequence[Note] = ()) -> Outcome:

@@ -8,13 +8,10 @@ import click
 
 from popcli.cli.command import Command
 from popcli.cli.options import Output, file_options, output_options
-from popcli.cli.publish import publish
 from popcli.cli.survey import by_option, check_one_input, from_files, typed, weights_option
 from popcli.cli.values import number, several, whole_number
-from popcli.core.results import Note, Origin
 from popcli.errors import UsageError
 from popcli.readers.options import FileOptions
-from popcli.report.outcome import Outcome
 
 # Wide enough for any unit, and narrow enough that no total overflows.
 AREA = number(lambda area: 1e-30 <= area <= 1e30, "an area above 0, from 1e-30 to 1e30")
@@ -90,7 +87,10 @@ def command(
     if fpc and not total_area:
         raise UsageError("--fpc needs the share that was searched: give --total-area.")
 
+    from popcli.cli.publish import publish
+    from popcli.core.results import Note, Origin
     from popcli.core.surveys.quadrat import Quadrats, Region, estimate_quadrats
+    from popcli.report.outcome import Outcome
     from popcli.report.quadrat import quadrat_outcome
 
     region = Region(quadrat_area, total_area, fpc)

@@ -8,7 +8,6 @@ import click
 
 from popcli.cli.command import Command
 from popcli.cli.options import Output, file_options, output_options
-from popcli.cli.publish import publish
 from popcli.cli.survey import (
     by_option,
     check_one_input,
@@ -19,11 +18,9 @@ from popcli.cli.survey import (
     weights_option,
 )
 from popcli.cli.values import PROBABILITY, Name, several, whole_number
-from popcli.core.results import Note, Origin
 from popcli.core.surveys.designs import DESIGNS
 from popcli.errors import UsageError
 from popcli.readers.options import FileOptions
-from popcli.report.outcome import Outcome
 from popcli.wording import counted
 
 # The design's probabilities by the name of their option, each with a value for every group.
@@ -131,7 +128,10 @@ def command(
     _check_groups(2 if in_two else 1, yes, total, group)
     line = None if in_two else _line(design, chances)
 
+    from popcli.cli.publish import publish
+    from popcli.core.results import Note, Origin
     from popcli.core.surveys.randomised import Answers, one_group, two_groups
+    from popcli.report.outcome import Outcome
     from popcli.report.randomised import share_outcome
 
     def analyse(origin: Origin, groups: list[Answers], notes: Sequence[Note] = ()) -> Outcome:

@@ -6,7 +6,6 @@ import click
 
 from popcli.cli.command import Command
 from popcli.cli.options import Output, file_options, output_options, paths_or_stdin
-from popcli.cli.publish import publish
 from popcli.cli.values import Name, several, whole_number
 from popcli.errors import UsageError
 from popcli.readers.options import FileOptions
@@ -93,6 +92,7 @@ def command(
         raise UsageError(f"{flag} does not go with --abundance, which counts individuals.")
     paths = paths_or_stdin(files)
 
+    from popcli.cli.publish import publish
     from popcli.core.surveys.shared_species.analysis import analyse
     from popcli.core.surveys.shared_species.methods import METHODS as ESTIMATORS
     from popcli.readers.communities import SurveyOptions, read_survey

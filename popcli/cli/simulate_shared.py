@@ -13,12 +13,8 @@ from popcli.cli.options import (
     replicates_option,
     seed_option,
 )
-from popcli.cli.progress import progress
-from popcli.cli.publish import publish
 from popcli.cli.shared_species import UNITS, total_units_option
 from popcli.cli.values import Name, several, whole_number
-from popcli.report.outcome import Outcome
-from popcli.report.records import plain
 
 MOST_SPECIES = 1_000_000
 MODELS = {
@@ -86,6 +82,10 @@ def command(study: bool, replicates: int, seed: int, output: Output, **settings:
     """
     if study:
         refuse_beside_study(settings)
+    from popcli.cli.progress import progress
+    from popcli.cli.publish import publish
+    from popcli.report.outcome import Outcome
+    from popcli.report.records import plain
     from popcli.report.shared_simulation import scenario_view, study_view
     from popcli.simulation.shared_species import STUDY, Scenario, simulate
 

@@ -1,19 +1,21 @@
 """What `petersen`, `quadrat` and `rr` share: numbers in place of a file, and batches of files."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, TypeVar
 
 import click
 
 from popcli.cli.options import paths_or_stdin
-from popcli.core.results import Note, Origin, Unreadable
 from popcli.errors import UsageError
 from popcli.readers.options import FileOptions
-from popcli.report.outcome import Outcome
 from popcli.wording import listed
 
 if TYPE_CHECKING:
+    from popcli.core.results import Note, Origin, Unreadable
     from popcli.readers.survey import FindLayout
+    from popcli.report.outcome import Outcome
 
 Data = TypeVar("Data")
 
@@ -50,13 +52,15 @@ def check_one_input(files: Sequence[str], *ways: Sequence[str]) -> None:
 
 
 def typed(layout: str, reading: str) -> Origin:
+    from popcli.core.results import Origin
+
     return Origin("command line", layout=layout, reading=reading)
 
 
 def from_files(
     files: Sequence[str],
     options: FileOptions,
-    find: "FindLayout[Data]",
+    find: FindLayout[Data],
     analyse: Callable[[Origin, Data, Sequence[Note]], Outcome],
     *,
     by: str | None,
@@ -64,6 +68,7 @@ def from_files(
     otherwise: str,
 ) -> list[Outcome | Unreadable]:
     """An outcome for each file or group. `otherwise` names the options that replace a file."""
+    from popcli.core.results import Unreadable
     from popcli.readers.survey import impossible, read_surveys
 
     named = [name for name in columns if name]

@@ -8,9 +8,9 @@ import numpy as np
 
 from popcli.core.arrays import Integers
 from popcli.core.results import Note
-from popcli.readers.covariates import doubtful_names, without_missing
 from popcli.readers.histories import HistoryColumns, describe, find_histories, read_histories
 from popcli.readers.limits import LARGEST_COUNT
+from popcli.readers.missing import doubtful_names, without_missing
 from popcli.readers.names import may_be_total
 from popcli.readers.request import Request
 from popcli.readers.roles import Roles

@@ -5,7 +5,6 @@ import numpy as np
 from popcli.core.counts.data import CountData
 from popcli.core.results import Note, Origin, Unreadable
 from popcli.errors import InputError
-from popcli.readers.covariates import with_covariates
 from popcli.readers.layouts import plan_table
 from popcli.readers.limits import LARGEST_FREQUENCY
 from popcli.readers.names import quoted
@@ -62,6 +61,8 @@ def _seen(source: str, rows: Sightings) -> Sightings:
 
 def _as_cells(rows: Sightings, origin: Origin, request: Request) -> CountData:
     if request.formula or request.covariates:
+        from popcli.readers.covariates import with_covariates
+
         return with_covariates(rows, origin, request)
     counts, cells = distinct(rows.counts)
     return rows.as_data(origin, counts, cells.astype(np.int64))

@@ -6,12 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from popcli.core.arrays import Array, Integers, Mask
+from popcli.core.arrays import Array, Integers
 from popcli.core.counts.data import CountData, Factor
 from popcli.core.results import Note, Origin
 from popcli.errors import InputError
 from popcli.readers.design import Category, Numbers, build_design
 from popcli.readers.formula import Formula
+from popcli.readers.missing import doubtful_names, without_missing
 from popcli.readers.names import plain, quoted
 from popcli.readers.numbering import combinations
 from popcli.readers.request import Request
@@ -25,7 +26,7 @@ def with_covariates(rows: Sightings, origin: Origin, request: Request) -> CountD
     options = request.options
     formula = request.formula or Formula(None, True, ())
     rows, categories = _complete_rows(rows, formula, request)
-    table = _table(rows)
+    table = rows.as_table()
     numbers = {
         name: table.column(name).real_numbers(table.column(name).label)
         for variable in formula.variables
@@ -58,42 +59,6 @@ def with_covariates(rows: Sightings, origin: Origin, request: Request) -> CountD
     return replace(data, design=design, strata=strata, notes=(*data.notes, *notes))
 
 
-def without_missing(
-    rows: Sightings, gaps: Sequence[tuple[Column, Mask]], request: Request, noun: str = "unit"
-) -> Sightings:
-    """Refuse the rows with a gap in some column or, if the user said so, drop them."""
-    gaps = [(column, where) for column, where in gaps if where.any()]
-    if not gaps:
-        return rows
-    table = _table(rows)
-    incomplete = np.logical_or.reduce([where for _, where in gaps])
-    lines = [str(line) for line in table.lines[incomplete].tolist()]
-    place = f"line{'s' * (len(lines) > 1)} {listed(lines, most=5)}"
-    labels = listed(list(dict.fromkeys(column.label for column, _ in gaps)), "or")
-    units = counted(int(rows.weights[incomplete].sum()), noun)
-    if incomplete.all():
-        raise InputError(table.source, f"{labels} is missing in every row.")
-    if not request.options.drop_missing:
-        cause = f"{labels} is missing. Fill it in, or leave out {units} with --drop-missing."
-        raise InputError(table.source, cause, place)
-    message = (
-        f"{units} left the estimate, because {labels} is missing ({place}). The population is "
-        "estimated without them and those like them, so it is too low."
-    )
-    return rows.take(~incomplete).noted(Note("dropped_missing", message))
-
-
-def doubtful_names(column: Column, meaning: str) -> tuple[Note, ...]:
-    """NA is a name, such as Namibia's, but the user may have meant that there is none."""
-    texts = (column.lexicon[code] for code in np.unique(column.codes[column.missing]).tolist())
-    used = sorted(quoted(text) for text in texts if text != "None")
-    message = (
-        f"In {column.label}, {listed(used)} is read as the name of {meaning}. If it means that the "
-        "value is missing, leave those cells empty."
-    )
-    return (Note("doubtful_name", message),) if used else ()
-
-
 def _doubts(column: Column) -> list[Note]:
     notes = list(doubtful_names(column, "a category"))
     spellings: dict[str, list[str]] = {}
@@ -111,16 +76,11 @@ def _doubts(column: Column) -> list[Note]:
     return notes
 
 
-def _table(rows: Sightings) -> Table:
-    assert rows.table is not None, "only layouts with rows take covariates"
-    return rows.table
-
-
 def _complete_rows(
     rows: Sightings, formula: Formula, request: Request
 ) -> tuple[Sightings, list[Variable]]:
     """The rows that have every covariate, and the variables that are categories."""
-    table = _table(rows)
+    table = rows.as_table()
     categories = [each for each in formula.variables if _is_category(each, table)]
     gaps = []
     for name in request.covariates:

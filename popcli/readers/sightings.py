@@ -41,6 +41,10 @@ class Sightings:
         table = None if self.table is None else self.table.take(rows)
         return replace(self, counts=self.counts[rows], weights=self.weights[rows], table=table)
 
+    def as_table(self) -> Table:
+        assert self.table is not None, "only layouts with rows take covariates"
+        return self.table
+
     def noted(self, *notes: Note) -> "Sightings":
         return replace(self, notes=(*self.notes, *notes))
 
