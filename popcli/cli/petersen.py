@@ -83,7 +83,7 @@ def command(
     from popcli.core.surveys.samples import Series, TwoSamples
     from popcli.core.surveys.series import estimate_series
     from popcli.report.outcome import Outcome
-    from popcli.report.recapture import recapture_outcome
+    from popcli.report.surveys.recapture import recapture_outcome
 
     def analyse(origin: Origin, data: TwoSamples | Series, notes: Sequence[Note] = ()) -> Outcome:
         if isinstance(data, TwoSamples):
@@ -101,7 +101,7 @@ def command(
         series = Series(_tallied(sizes, samples), distinct)
         return publish([analyse(typed("totals", "a series"), series)], output)
 
-    from popcli.readers.recapture import find_recaptures
+    from popcli.readers.surveys.recapture import find_recaptures
 
     find = partial(find_recaptures, weights=weights)
     otherwise = "--marked, --caught and --recaptured"

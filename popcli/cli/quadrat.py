@@ -91,7 +91,7 @@ def command(
     from popcli.core.results import Note, Origin
     from popcli.core.surveys.quadrat import Quadrats, Region, estimate_quadrats
     from popcli.report.outcome import Outcome
-    from popcli.report.quadrat import quadrat_outcome
+    from popcli.report.surveys.quadrat import quadrat_outcome
 
     region = Region(quadrat_area, total_area, fpc)
 
@@ -107,7 +107,7 @@ def command(
         origin = typed("presence", "presence and absence")
         return publish([analyse(origin, Quadrats(quadrats, empty))], output)
 
-    from popcli.readers.quadrats import find_quadrats
+    from popcli.readers.surveys.quadrats import find_quadrats
 
     find = partial(find_quadrats, count=count, presence=presence, weights=weights)
     columns, otherwise = [count, presence, weights], "--counts, or --quadrats and --empty"

@@ -132,7 +132,7 @@ def command(
     from popcli.core.results import Note, Origin
     from popcli.core.surveys.randomised import Answers, one_group, two_groups
     from popcli.report.outcome import Outcome
-    from popcli.report.randomised import share_outcome
+    from popcli.report.surveys.randomised import share_outcome
 
     def analyse(origin: Origin, groups: list[Answers], notes: Sequence[Note] = ()) -> Outcome:
         if line:
@@ -144,7 +144,7 @@ def command(
     if yes:
         return publish([analyse(typed("totals", "totals"), list(map(Answers, yes, total)))], output)
 
-    from popcli.readers.answers import find_answers
+    from popcli.readers.surveys.answers import find_answers
 
     find = partial(find_answers, answer=answer, weights=weights, group=group)
     columns, otherwise = [answer, weights, group], "--yes and --total"

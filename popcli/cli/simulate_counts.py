@@ -1,7 +1,6 @@
 """`popcli simulate counts`."""
 
 from collections.abc import Sequence
-from functools import partial
 
 import click
 
@@ -104,8 +103,8 @@ def command(
     from popcli.cli.progress import progress
     from popcli.cli.publish import publish
     from popcli.report.counts.simulation import scenario_view, study_view
-    from popcli.report.outcome import Outcome
     from popcli.report.records import plain
+    from popcli.report.simulated import scenario_outcomes
     from popcli.simulation.counts import simulate
 
     run = {"replicates": replicates, "seed": seed, "level": output.level}
@@ -118,8 +117,5 @@ def command(
             records.append(
                 plain({"scenario": scenario, **run, "samples": samples, "results": results})
             )
-    outcomes = [
-        Outcome(partial(scenario_view, record), details=record, csv_key="results")
-        for record in records
-    ]
+    outcomes = scenario_outcomes(records, scenario_view)
     return publish(outcomes, output, view=study_view(records) if study else None)

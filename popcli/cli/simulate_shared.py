@@ -1,6 +1,5 @@
 """`popcli simulate shared`."""
 
-from functools import partial
 from typing import Any
 
 import click
@@ -84,9 +83,9 @@ def command(study: bool, replicates: int, seed: int, output: Output, **settings:
         refuse_beside_study(settings)
     from popcli.cli.progress import progress
     from popcli.cli.publish import publish
-    from popcli.report.outcome import Outcome
     from popcli.report.records import plain
-    from popcli.report.shared_simulation import scenario_view, study_view
+    from popcli.report.simulated import scenario_outcomes
+    from popcli.report.surveys.shared_simulation import scenario_view, study_view
     from popcli.simulation.shared_species import STUDY, Scenario, simulate
 
     scenarios = STUDY if study else [Scenario(**settings)]
@@ -98,8 +97,5 @@ def command(study: bool, replicates: int, seed: int, output: Output, **settings:
             records.append(
                 plain({"scenario": scenario.label(), **run, "samples": samples, "results": results})
             )
-    outcomes = [
-        Outcome(partial(scenario_view, record), details=record, csv_key="results")
-        for record in records
-    ]
+    outcomes = scenario_outcomes(records, scenario_view)
     return publish(outcomes, output, view=study_view(records) if study else None)

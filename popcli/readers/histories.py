@@ -9,6 +9,7 @@ import numpy as np
 from popcli.core.arrays import Integers, Mask
 from popcli.core.results import Note
 from popcli.errors import InputError
+from popcli.readers.counts.sightings import read_frequency_column
 from popcli.readers.names import (
     FREQUENCY,
     HISTORY,
@@ -19,9 +20,8 @@ from popcli.readers.names import (
     is_usual,
     plain,
 )
-from popcli.readers.sightings import read_frequency_column
-from popcli.readers.table import Column, Table
-from popcli.readers.totals import without_total
+from popcli.readers.tables.table import Column, Table
+from popcli.readers.tables.totals import without_total
 from popcli.wording import listed
 
 STRING = re.compile(r"[01.]{2,}")

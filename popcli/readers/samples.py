@@ -9,8 +9,8 @@ from popcli.core.results import Note
 from popcli.errors import InputError
 from popcli.readers.limits import LARGEST_COUNT
 from popcli.readers.names import is_identifier, may_be_total, plain
-from popcli.readers.table import Column, Table
-from popcli.readers.totals import without_total
+from popcli.readers.tables.table import Column, Table
+from popcli.readers.tables.totals import without_total
 from popcli.wording import listed
 
 MOTHUR = ["label", "group", "numotus"]

@@ -13,10 +13,10 @@ from hypothesis import strategies as st
 
 from popcli.core.counts.data import CountData
 from popcli.errors import InputError, Refusal
-from popcli.readers import scan, source
-from popcli.readers.numbering import combinations
 from popcli.readers.options import LAYOUTS, FileOptions
-from popcli.readers.table import read_table
+from popcli.readers.tables import scan, source
+from popcli.readers.tables.numbering import combinations
+from popcli.readers.tables.table import read_table
 
 LARGEST = 7
 tables = st.dictionaries(st.integers(2, LARGEST), st.integers(1, 6), min_size=1).flatmap(

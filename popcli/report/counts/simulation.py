@@ -1,13 +1,11 @@
-"""The terminal views of `simulate counts`, built from each scenario's JSON record."""
+"""The terminal views of `simulate counts`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from statistics import fmean, geometric_mean
-from typing import Any
 
 from popcli.report.blocks import Block, Grid, Paragraph
+from popcli.report.simulated import Record, run_sentence
 from popcli.wording import ABSENT, confidence, counted, decimals, figure, percent, whole
-
-Record = Mapping[str, Any]
 
 
 def scenario_view(record: Record) -> list[Block]:
@@ -29,7 +27,7 @@ def scenario_view(record: Record) -> list[Block]:
         Paragraph(
             f"Simulated {counted(record['scenario']['size'], 'unit')} with counts from "
             f"{_distribution(record)}. On average {whole(record['samples']['observed'])} were "
-            f"seen. {_run(record)}"
+            f"seen. {run_sentence(record)}"
         ),
         Grid(headers, rows, "lrrrrrrr"),
         _legend(record),
@@ -53,7 +51,7 @@ def study_view(records: Sequence[Record]) -> list[Block]:
     overall = ["method", "coverage", "worst", "open", "no estimate", "|bias|", "MSE / chao's"]
     each = ["distribution", "size", "bias", "coverage", "open", "MSE / chao's"]
     return [
-        Paragraph(f"Simulated {counted(len(records), 'scenario')}. {_run(records[0])}"),
+        Paragraph(f"Simulated {counted(len(records), 'scenario')}. {run_sentence(records[0])}"),
         Grid(
             overall,
             [_overall(by_method, method, records[0]["replicates"]) for method in by_method[0]],
@@ -95,10 +93,6 @@ def _distribution(record: Record) -> str:
     scenario = record["scenario"]
     settings = " ".join(f"{name}={value:g}" for name, value in scenario["parameters"].items())
     return f"{scenario['distribution']} {settings}"
-
-
-def _run(record: Record) -> str:
-    return f"{counted(record['replicates'], 'replicate')}, seed {record['seed']}."
 
 
 def _legend(record: Record) -> Paragraph:

@@ -1,0 +1,1 @@
+"""A table to the data of `petersen`, `quadrat`, `rr` and `shared-species`."""

@@ -1,0 +1,183 @@
+"""Any file as a table of text. Every command reads through `read_table`.
+
+    table = read_table(path, file_options)
+    caught = table.column("caught")             # by name in any case, or by number from 1
+    table, notes = without_total(table, [caught])                    # see totals.py
+    for name, group in table.groups(table.column("site")):
+        group.column("caught").whole_numbers("the number caught")    # see column.py
+
+histories.py and samples.py read capture histories and species-by-sample tables from a `Table`.
+"""
+
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from popcli.core.arrays import Integers, Mask
+from popcli.core.results import Note
+from popcli.errors import InputError, did_you_mean
+from popcli.readers.names import is_usual, plain, quoted
+from popcli.readers.options import FileOptions
+from popcli.readers.tables.column import Column, column_label
+from popcli.readers.tables.frame import Frame
+from popcli.readers.tables.lexicon import tidy
+from popcli.readers.tables.loading import Contents, load
+from popcli.readers.tables.numbering import combinations
+from popcli.readers.tables.source import Source
+from popcli.wording import listed
+
+__all__ = ["Column", "Table", "read_table"]
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Some rows and columns of a file. `header` maps each column's position to its name, or ""."""
+
+    contents: Contents
+    header: dict[int, str]
+    rows: Integers | slice
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    @property
+    def source(self) -> str:
+        """The file's name in messages: its path, or "standard input"."""
+        return self.contents.source.name
+
+    @property
+    def has_header(self) -> bool:
+        return self.contents.frame.header is not None
+
+    @property
+    def names(self) -> list[str]:
+        return list(self.header.values())
+
+    @cached_property
+    def lines(self) -> Integers:
+        """Each row's line in the file, from 1."""
+        return self.contents.coded.lines[self.rows]
+
+    @property
+    def repeats(self) -> Integers:
+        """How many of the file's rows each row stands for: 1, unless it was read as a tally."""
+        repeats = self.contents.coded.repeats
+        return np.ones(len(self), dtype=np.int64) if repeats is None else repeats[self.rows]
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        """What the user should know about lines that were left out."""
+        return self.contents.notes
+
+    @property
+    def columns(self) -> list[Column]:
+        """For a table that may have thousands, use `header` and `block`."""
+        return [self.at(position) for position in self.header]
+
+    def reading(self, layout: str, *details: str) -> str:
+        """A phrase for `Origin.reading`. It adds the sheet or a guessed encoding to `details`."""
+        return self.contents.source.reading(layout, *details)
+
+    def at(self, position: int) -> Column:
+        lexicon, codes = self.contents.decoded((position,))
+        name = self.header[position]
+        return Column(self.source, name, position, lexicon, codes[self.rows, 0], self.lines)
+
+    def block(self, positions: Iterable[int]) -> Column:
+        """Several columns as one, whose masks and numbers have the shape (rows, columns)."""
+        chosen = tuple(positions)
+        lexicon, codes = self.contents.decoded(chosen)
+
+        def label(place: int) -> str:
+            name = self.header[chosen[place]]
+            return f"column {quoted(name) if name else chosen[place] + 1}"
+
+        return Column(self.source, "", 0, lexicon, codes[self.rows], self.lines, label)
+
+    def label(self, position: int) -> str:
+        return column_label(self.header[position], position)
+
+    def column(self, name: str) -> Column:
+        """By its name in any case, or by its number from 1. Refuses with a suggestion."""
+        return self.at(_position(self.source, self.header, name))
+
+    def usual(self, names: Collection[str]) -> list[Column]:
+        """The columns with one of these lower-case names; if none, with one in a longer name."""
+        squeezed = {plain(name) for name in names}
+        exact = [at for at, name in self.header.items() if plain(name) in squeezed]
+        found = exact or [at for at, name in self.header.items() if is_usual(name, names)]
+        return [self.at(position) for position in found]
+
+    def take(self, rows: Integers | Mask | slice) -> "Table":
+        own = self.rows
+        own = np.arange(len(self.contents.coded.lines))[own] if isinstance(own, slice) else own
+        return replace(self, rows=own[rows])
+
+    def without(self, *columns: Column) -> "Table":
+        return self.only(self.header.keys() - {column.position for column in columns})
+
+    def only(self, positions: Iterable[int]) -> "Table":
+        return replace(self, header={at: self.header[at] for at in sorted(positions)})
+
+    def groups(self, by: Column) -> list[tuple[str, "Table"]]:
+        """The rows of each value of `by`, in order of first appearance, without that column."""
+        by.refuse(by.blank, f"the group, in {by.label}, is empty.")
+        groups, firsts = combinations(by.codes)
+        rest = self.without(by).take(slice(None))
+        members = np.split(np.argsort(groups, kind="stable"), np.cumsum(np.bincount(groups))[:-1])
+        return [(by.cell(row), rest.take(rows)) for row, rows in zip(firsts, members, strict=False)]
+
+
+def read_table(
+    path: str, options: FileOptions, *, named: Sequence[str] = (), tally: bool = False
+) -> Table:
+    """Read a file, or standard input for "-". The table has at least one row.
+
+    `named` are the columns that the user asked for, which help to find the header. With `tally`
+    only they are kept, and equal rows are kept once: see `Table.repeats`.
+    """
+    source = Source(path, options)
+
+    def tallied(frame: Frame) -> list[int]:
+        return sorted({_position(source.name, _header(frame), name) for name in named})
+
+    contents = load(source, named, tallied if tally else None)
+    header = _header(contents.frame)
+    table = Table(contents, {at: header[at] for at in contents.places}, slice(None))
+    return table if tally else _without_empty_columns(table)
+
+
+def _header(frame: Frame) -> dict[int, str]:
+    return dict(enumerate(map(tidy, frame.header or [""] * frame.width)))
+
+
+def _without_empty_columns(table: Table) -> Table:
+    """Margins and trailing delimiters make columns with neither a name nor a value."""
+    unnamed = [at for at, name in table.header.items() if not name]
+    if not unnamed:
+        return table
+    empty = np.compress(table.block(unnamed).blank.all(axis=0), unnamed)
+    return table.only(table.header.keys() - set(empty.tolist()) or table.header)
+
+
+def _position(source: str, header: dict[int, str], name: str) -> int:
+    for spelling in (str, str.casefold, plain):
+        wanted = spelling(tidy(name))
+        found = [at for at, each in header.items() if wanted and spelling(each) == wanted]
+        if len(found) == 1:
+            return found[0]
+        if found:
+            numbers = listed([str(at + 1) for at in found], most=5)
+            cause = (
+                f"columns {numbers} are all named {quoted(name)}. Rename one, or use its number."
+            )
+            raise InputError(source, cause)
+    if name.isdecimal() and len(name) < 10 and int(name) - 1 in header:
+        return int(name) - 1
+    known = [each for each in header.values() if each]
+    hint = did_you_mean(name, known) or f" It has {listed(list(map(quoted, known)), most=8)}."
+    if not known:
+        hint = " The file has no header: give the column's number, from 1."
+    raise InputError(source, f"there is no column {quoted(name)}.{hint}")

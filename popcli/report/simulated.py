@@ -1,0 +1,21 @@
+"""What both simulations share. Their views are built from each scenario's JSON record."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from typing import Any
+
+from popcli.report.blocks import Block
+from popcli.report.outcome import Outcome
+from popcli.wording import counted
+
+Record = Mapping[str, Any]
+
+
+def scenario_outcomes(
+    records: Sequence[Record], view: Callable[[Record], Sequence[Block]]
+) -> list[Outcome]:
+    return [Outcome(partial(view, each), details=each, csv_key="results") for each in records]
+
+
+def run_sentence(record: Record) -> str:
+    return f"{counted(record['replicates'], 'replicate')}, seed {record['seed']}."

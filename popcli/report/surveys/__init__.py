@@ -1,0 +1,1 @@
+"""What `petersen`, `quadrat`, `rr` and `shared-species` show."""
