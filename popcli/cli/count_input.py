@@ -9,7 +9,7 @@ from popcli.cli.options import paths_or_stdin
 from popcli.cli.progress import progress
 from popcli.core.counts.cells import Cells, in_batches
 from popcli.core.counts.data import CountData
-from popcli.core.counts.notes import pooled_row
+from popcli.core.counts.notes import notes_on_data
 from popcli.core.results import Origin, Unreadable
 from popcli.errors import InputError, UsageError
 from popcli.readers.options import CountOptions, FileOptions
@@ -36,7 +36,7 @@ def load(
     with progress("Reading", len(paths)) as advance:
         for path in paths:
             try:
-                datasets += map(_noting_pooled_row, read_counts(path, file_options, count_options))
+                datasets += map(_noted, read_counts(path, file_options, count_options))
             except InputError as error:
                 datasets.append(Unreadable(Origin(source_name(path)), str(error)))
             advance(1)
@@ -72,7 +72,7 @@ def _typed_in(frequencies: Sequence[int]) -> CountData:
     return CountData(origin, np.flatnonzero(weights) + 1, weights[weights > 0])
 
 
-def _noting_pooled_row(data: CountData | Unreadable) -> CountData | Unreadable:
-    if isinstance(data, Unreadable) or data.pooled_from is None:
+def _noted(data: CountData | Unreadable) -> CountData | Unreadable:
+    if isinstance(data, Unreadable):
         return data
-    return replace(data, notes=(*data.notes, pooled_row(data.pooled_from)))
+    return replace(data, notes=(*data.notes, *notes_on_data(data)))

@@ -75,9 +75,9 @@ def _what_was_read(origins: Sequence[Origin], one_source: bool) -> str:
 
 def _numbered(notes: NotesByCode) -> Bullets:
     items = []
-    for number, (code, messages) in enumerate(notes.items(), start=1):
+    for number, messages in enumerate(notes.values(), start=1):
         name, message = next(iter(messages.items()))
         if len(set(messages.values())) > 1:
             message = f"{listed(list(messages), most=3)}. For {name}: {message}"
-        items.append(f"({number}) {code}: {message}")
+        items.append(f"({number}) {message}")
     return Bullets("Notes", items)

@@ -63,6 +63,21 @@ def with_interval(estimate: Estimate, number: NumberFormat = whole) -> str:
     return f"{number(estimate.estimate)} ({interval})"
 
 
+def as_answer(estimate: Estimate, number: NumberFormat = whole) -> str:
+    """The estimate, or else its lower limit alone, with the method that gave it."""
+    if estimate.estimate is None and estimate.level is not None:
+        interval = f"{confidence(estimate.level)} interval; the data set no upper limit"
+        figures = f"at least {number(estimate.lower)} ({interval})"
+    else:
+        figures = with_interval(estimate, number)
+    return f"{figures}, by the {estimate.method} method"
+
+
+def warning_paragraphs(notes: Iterable[Note]) -> list[Block]:
+    """For notes that change what a user should report, and so stand beside the answer."""
+    return [Paragraph(f"Warning: {note.message}", "yellow") for note in notes]
+
+
 def interval_header(estimates: Iterable[Estimate]) -> str:
     level = next((estimate.level for estimate in estimates if estimate.level), None)
     return f"{confidence(level)} interval" if level else "interval"

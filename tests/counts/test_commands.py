@@ -26,8 +26,15 @@ def test_compare_leads_with_the_answer_and_its_warning(popcli):
 
 def test_a_poor_fit_is_not_presented_as_reliable(popcli):
     run = popcli("compare sample_data/netherlands.csv")
-    assert "not reliable: at least 37,026" in run.prose
-    assert "no upper limit" in run.prose
+    assert (
+        "No reliable estimate: no model fits these counts. Chao's lower bound is 9,274" in run.prose
+    )
+    assert "unreliable result is at least 37,026 (95% interval; the data set no upper" in run.prose
+
+
+def test_histories_of_few_occasions_point_to_petersen(popcli):
+    run = popcli("compare sample_data/surveys/simulated_two_samples.csv")
+    assert "popcli petersen" in run.prose.split(" method estimate ")[0]
 
 
 def test_only_models_of_all_counts_are_ranked(popcli):

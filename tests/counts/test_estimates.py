@@ -125,6 +125,7 @@ def test_em_never_reports_a_stall_as_converged(monkeypatch):
         ("lcmp", [10, 5], "undefined", None, "division_by_zero"),
         ("lcmp", VANCOUVER, "ok", 3840.56, "slope_above_one"),
         ("ztpoisson", [100, 1], "ok", 5167.9, "imprecise"),
+        ("combined", [200, 40], "ok", 354.6, "moved_to_limit"),
         ("ztpoisson", VANCOUVER, "ok", 1239.54, "poor_fit"),
     ],
 )
@@ -164,6 +165,7 @@ def test_huge_counts_and_frequencies():
     sightings = 78 + 9e8
     for name in ("ztgeom", "zcmp"):
         assert result(name, **outlier).estimate == pytest.approx(63 * sightings / (sightings - 63))
+    assert "poor_fit" in codes(result("ztpoisson", **outlier))
     assert result("ztnegbin", **outlier).status == "unbounded"
 
 

@@ -148,6 +148,43 @@ def test_inflation_before_truncation_bounds_a_level_without_repeats(popcli):
     assert result["coefficients"][1]["estimate"] is None
 
 
+@pytest.mark.parametrize("name", ["ztoipoisson", "ztoigeom", "ztoinegbin"])
+def test_without_inflation_nothing_bounds_such_a_level(popcli, name):
+    data = "y,g,n\n1,a,20\n2,a,8\n3,a,2\n1,b,10\n"
+    result = fit(popcli, f"--method {name} --formula 'y ~ g' --weights n", data)
+    assert "g=b" in message(result, "separation")
+
+
+def test_such_a_level_leaves_the_fit_to_the_others(popcli):
+    others = "y,g,n\n1,a,20\n3,a,6\n4,a,10\n5,a,10\n6,a,6\n"
+    alone = fit(popcli, "--method ztoipoisson --count y --weights n", others)
+    both = fit(popcli, "--method ztoipoisson --formula 'y ~ g' --weights n", others + "1,b,5\n")
+    expected = alone["estimates"][0]["estimate"] + 5 / alone["parameters"][1]["estimate"]
+    assert both["estimates"][0]["estimate"] == pytest.approx(expected)
+    assert both["estimates"][0]["loglik"] == pytest.approx(alone["estimates"][0]["loglik"])
+
+
+@pytest.mark.parametrize("name", ["zotpoisson", "zotgeom", "zotnegbin", "oichao"])
+@pytest.mark.parametrize(
+    "terms", ["--formula 'y ~ x'", "--formula 'y ~ 0 + x'", "--count y --exposure x"]
+)
+def test_a_window_with_only_its_lowest_count_is_unbounded(popcli, name, terms):
+    data = "y,x\n1,1\n1,2\n1,3\n1,4\n1,5\n2,2\n2,3\n2,4\n"
+    assert fit(popcli, f"--method {name} {terms}", data)["estimates"][0]["status"] == "unbounded"
+
+
+def test_no_model_fits_worse_than_one_that_it_contains(popcli):
+    rng = np.random.default_rng(4)
+    for _ in range(8):
+        frame = pd.DataFrame({"x": rng.normal(size=60).round(1), "g": rng.choice(["a", "b"], 60)})
+        frame["y"] = np.where(rng.random(60) < 0.2, 1, rng.geometric(1 / (2 + np.exp(frame.x))))
+        found = popcli("compare - --all --json --formula 'y ~ g + x'", frame.to_csv(index=False))
+        loglik = {name: each["loglik"] for name, each in found.estimates.items()}
+        for wider in filter(loglik.get, ("oiztnegbin", "ztoinegbin")):
+            for inner in filter(loglik.get, ("ztnegbin", wider.replace("negbin", "poisson"))):
+                assert loglik[wider] >= loglik[inner] - 1e-6
+
+
 def test_a_level_without_singletons_adds_no_unseen(popcli):
     result = fit(popcli, "--formula 'y ~ sex' --weights n", "y,sex,n\n1,f,10\n2,f,5\n2,m,3\n")
     assert result["estimates"][0]["status"] == "boundary"

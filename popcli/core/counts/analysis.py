@@ -27,7 +27,7 @@ NO_COVARIATES = Note(
 )
 MISFIT = Note(
     "poor_fit",
-    f"The model fits these counts poorly (chi-squared p below {POOR_FIT}), so neither its estimate "
+    f"The model fits these counts poorly (p below {POOR_FIT}), so neither its estimate "
     "nor its interval is reliable. See where with popcli gof.",
 )
 

@@ -24,6 +24,7 @@ class Covariates:
 
     `basis` is (cells, columns), and `design.matrix @ to_coefficients` gives it. `constant` holds
     the coordinates nearest to a column of ones, and `rows` each cell's row in the design.
+    `offset` is added to the log rate: it is (cells,), or (tables, cells).
     """
 
     design: Design
@@ -47,7 +48,7 @@ class Covariates:
 
     def at(self, cells: Index) -> Self:
         return replace(
-            self, basis=self.basis[cells], offset=self.offset[cells], rows=self.rows[cells]
+            self, basis=self.basis[cells], offset=self.offset[..., cells], rows=self.rows[cells]
         )
 
 

@@ -24,6 +24,23 @@ NO_UPPER_LIMIT = Note(
     "The data set no upper limit: a far larger population, most of it almost never seen, fits "
     "about as well. Only more repeat sightings can close the interval.",
 )
+ONLY_LOWER_LIMIT = Note(
+    "no_upper_limit",
+    f"{NO_UPPER_LIMIT.message} On long-tailed data even the lower limit can be too high, and "
+    "chao's bound is safer.",
+)
+MOVED_TO_LIMIT = Note(
+    "moved_to_limit",
+    "The average of the models fell outside the interval, and was moved to its nearer limit. The "
+    "distributions disagree sharply on these counts: treat both as doubtful, and compare the "
+    "other methods.",
+)
+NO_FAMILY_FITS = Note(
+    "poor_fit",
+    f"Even the best of the four distributions fits these counts poorly (p below "
+    f"{POOR_FIT}), so the combined interval is not reliable. See where they miss with popcli gof, "
+    "and try covariates if you have any.",
+)
 
 
 def estimate_combined(fits: Mapping[str, Fit], level: float) -> Estimates:
@@ -49,8 +66,9 @@ def estimate_combined(fits: Mapping[str, Fit], level: float) -> Estimates:
 
     verdicts, is_open = Verdicts(len(cells)), np.isposinf(limits.upper)
     verdicts.rule(mostly_pooled(cells), Status.UNDEFINED, hidden_by_pooling(cells.pooled_from or 0))
-    verdicts.rule(is_open & (unseen != average), Status.UNBOUNDED, NO_UPPER_LIMIT)
+    verdicts.rule(is_open & (unseen != average), Status.UNBOUNDED, ONLY_LOWER_LIMIT)
     verdicts.rule(np.isnan(unseen), Status.FAILED, NOT_CONVERGED)
+    verdicts.remark(np.abs(unseen - average) > 0.5, MOVED_TO_LIMIT)
     verdicts.remark(is_open, NO_UPPER_LIMIT)
     for name in WIDEST_FAMILIES:
         left_out = f"The {MODELS[name].family.title} could not be fitted, and is left out."
@@ -63,16 +81,12 @@ def estimate_combined(fits: Mapping[str, Fit], level: float) -> Estimates:
 def poor_fit_notes(fits: Mapping[str, Fit]) -> dict[int, Note]:
     """For each table that even the best of the fits describes badly."""
     best, aic = _lowest_aic([fit.estimates for fit in fits.values()], finite_only=False)
-    return {
-        table: Note(
-            "poor_fit",
-            f"Even the best of the four models, {name}, fits these counts poorly (chi-squared p "
-            f"below {POOR_FIT}), so the interval is not reliable. A lower bound such as chao's is "
-            "safer. See where the models miss with popcli gof.",
-        )
-        for position, (name, fit) in enumerate(fits.items())
+    tables = (
+        table
+        for position, fit in enumerate(fits.values())
         for table in misfits(fit, (best == position) & np.isfinite(aic))
-    }
+    )
+    return dict.fromkeys(tables, NO_FAMILY_FITS)
 
 
 def one_inflation_notes(fit: Callable[[str], Fit]) -> dict[int, Note]:

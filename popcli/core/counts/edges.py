@@ -97,7 +97,7 @@ def rule_after_fitting(
     else:
         alpha_unbounded = np.zeros(len(theta), dtype=bool)
     # Inflation before truncation keeps some chance of being seen, however low the rate falls.
-    capped = (theta[:, -1] > 0) & (model.rule is Rule.INFLATED_BEFORE) & ~drift.falls_everywhere
+    capped = drift.inflated & (theta[:, -1] > 0) & (model.rule is Rule.INFLATED_BEFORE)
     falling, rising = drift.falling.any(axis=1), drift.rising.any(axis=1)
     verdicts.rule(falling & ~capped, Status.UNBOUNDED, lambda row: separation_note(drift, row))
     verdicts.rule(alpha_unbounded, Status.UNBOUNDED, ALPHA_UNBOUNDED)

@@ -1,8 +1,8 @@
 """Fit a model to a batch of tables, and turn the fit into a population size and its variance."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
@@ -15,9 +15,11 @@ from popcli.core.counts.estimates import Estimates, Verdicts
 from popcli.core.counts.jet import Jet
 from popcli.core.counts.likelihood import Likelihood
 from popcli.core.counts.newton import Solution, inverse_information, maximise
-from popcli.core.counts.separation import Drift
+from popcli.core.counts.separation import Drift, barren_cells
 from popcli.core.results import Note
 from popcli.wording import listed
+
+LIMITING_LOG_RATE = -50
 
 
 @dataclass(frozen=True)
@@ -47,10 +49,7 @@ class Fit:
         """c - 1 for each cell."""
         model = self.likelihood.model
         counted = self.cells.inside(model.window) | (model.rule is Rule.EVERY_UNIT)
-        if covariates := self.cells.covariates:
-            # A rate that falls for ever is taken at its limit, not where the solver left it.
-            covariates = replace(covariates, offset=covariates.offset - 30 * self.drift.falling)
-        odds = self.likelihood.truncated(self.theta, covariates).unseen_per_unit()
+        odds = self.likelihood.truncated(self.theta, self.cells.covariates).unseen_per_unit()
         return Jet(odds.value, odds.slopes).where(counted & ~self.drift.rising, Jet(0.0))
 
     def unseen_among(self, weights: Array) -> tuple[Array, Array, Array]:
@@ -72,7 +71,7 @@ class Fit:
             Estimates.settled(name, observed, unseen, variance, self.verdicts),
             loglik=self.loglik,
             parameters=self.likelihood.free_parameters,
-            units_fitted=self.likelihood.cells.observed,
+            units_fitted=self.cells.weights @ self.cells.inside(self.likelihood.model.window),
         )
 
 
@@ -80,28 +79,49 @@ def fit_model(model: Model, cells: Cells, options: FitOptions) -> Fit:
     likelihood = Likelihood(model, cells, options.fixed, to_limit=True)
     verdicts = Verdicts(len(cells))
     rule_before_fitting(likelihood, verdicts)
+    if (barren := barren_cells(model.window, cells)).any():
+        rest = cells.weighted(np.where(barren, 0, cells.weights))
+        likelihood = Likelihood(model, rest, options.fixed, to_limit=True)
     solution = _solved(likelihood, verdicts.has_estimate, options.start)
-    fit = _concluded(likelihood, cells, solution, verdicts)
+    fit = _concluded(likelihood, cells, barren, solution, verdicts)
     if options.solver == "newton":
         return fit
     # EM can only crawl towards a maximum at infinity, so the likelihood settles such edges.
     at_edge = ~verdicts.has_estimate | fit.drift.rising.any(axis=1) | fit.drift.shape
     likelihood = Likelihood(model, cells, options.fixed)
     solution = solution.where(at_edge, maximise_by_em(likelihood, ~at_edge))
-    fit = _concluded(likelihood, cells, solution, Verdicts(len(cells)))
+    fit = _concluded(likelihood, cells, barren, solution, Verdicts(len(cells)))
     return replace(fit, verdicts=fit.verdicts.replaced(at_edge, verdicts))
 
 
 def _solved(likelihood: Likelihood, wanted: Mask, start: Array | None) -> Solution:
     at_limit, limit = cmp_limit(likelihood)
-    starts = likelihood.guess() if start is None else np.tile(start, (len(wanted), 1))
-    solution = maximise(likelihood, starts, wanted & ~at_limit)
-    if start is not None and (stuck := wanted & ~at_limit & ~solution.converged).any():
-        solution = _solved(likelihood, stuck, None).where(stuck, solution)
+    regular = wanted & ~at_limit
+    if start is None:
+        solution = reduce(
+            Solution.best,
+            (maximise(likelihood, each, regular) for each in _starts(likelihood, regular)),
+        )
+    else:
+        solution = maximise(likelihood, np.tile(start, (len(wanted), 1)), regular)
+        if (stuck := regular & ~solution.converged).any():
+            solution = _solved(likelihood, stuck, None).where(stuck, solution)
     return limit.where(at_limit & wanted, solution) if at_limit.any() else solution
 
 
-def _concluded(likelihood: Likelihood, cells: Cells, solution: Solution, verdicts: Verdicts) -> Fit:
+def _starts(likelihood: Likelihood, wanted: Mask) -> Iterator[Array]:
+    yield likelihood.guess()
+    if likelihood.covariates and likelihood.model.is_inflated:
+        # Singletons may be put down to inflation, to spread or to a low rate: each can be a peak.
+        yield likelihood.guess(extra_singletons=0.9)
+        for column in range(likelihood.width, len(likelihood.names)):
+            simpler = likelihood.holding_at_zero(column)
+            yield maximise(simpler, simpler.guess(), wanted).theta
+
+
+def _concluded(
+    likelihood: Likelihood, cells: Cells, barren: Mask, solution: Solution, verdicts: Verdicts
+) -> Fit:
     theta = solution.theta
     hessian = np.zeros((*theta.shape, theta.shape[1]))
     if len(solved := np.flatnonzero(solution.converged & verdicts.has_estimate)):
@@ -111,12 +131,20 @@ def _concluded(likelihood: Likelihood, cells: Cells, solution: Solution, verdict
     for bound in (likelihood.lower, likelihood.upper):
         theta = np.where(np.abs(theta - bound) * np.maximum(precision, 1) < 1e-6, bound, theta)
     held = (theta <= likelihood.lower) | (theta >= likelihood.upper)
-    drift = Drift.of(likelihood, cells, solution)
+    drift = Drift.of(likelihood, cells, barren, solution)
     rule_after_fitting(likelihood, theta, solution.converged, drift, verdicts)
     if likelihood.fixed:
         settings = listed([f"{name} = {value:.7g}" for name, value in likelihood.fixed.items()])
         message = f"The fit holds {settings}. The standard error takes that as known."
         verdicts.remark(True, Note("fixed_parameters", message))
+    if cells.covariates and drift.falling.any():
+        # A rate that falls for ever is taken at its limit, not where the solver left it.
+        offset = np.where(
+            drift.falling,
+            LIMITING_LOG_RATE - likelihood.log_rates(theta, cells.covariates),
+            cells.covariates.offset,
+        )
+        cells = replace(cells, covariates=replace(cells.covariates, offset=offset))
     loglik = np.where(solution.converged, solution.value, np.nan)
     covariance = inverse_information(hessian, held)
     return Fit(likelihood, cells, theta, loglik, covariance, held, drift, verdicts)

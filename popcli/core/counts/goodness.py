@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import chdtrc, xlogy
+from scipy.special import chdtrc, pdtrc, xlogy
 
 from popcli.core.arrays import Array, Mask
 from popcli.core.counts.catalogue import Window
@@ -14,6 +14,7 @@ from popcli.core.counts.truncation import Truncated
 
 LEAST_EXPECTED = 5
 POOR_FIT = 0.01
+IMPOSSIBLE = 1e-6
 # Counts from here on share the last cell, whatever it expects.
 HIGHEST_CELL = 20_000
 
@@ -149,6 +150,8 @@ def misfits(fit: Fit, wanted: Mask) -> list[int]:
     for table, each in zip(tables, compare_frequencies(fit, tables, False), strict=True):
         pooled = each.pooled()
         p = tail_probability(pooled.statistics()["chi2"], pooled.degrees_of_freedom(fit))
-        if p is not None and p < POOR_FIT:
+        # A huge outlier can leave one pooled cell and no test, beside singletons deemed impossible.
+        impossible = pdtrc(each.observed[0] - 1, each.expected[0]) < IMPOSSIBLE
+        if impossible if p is None else p < POOR_FIT:
             found.append(table)
     return found

@@ -6,6 +6,7 @@ them.
 
 import math
 from collections.abc import Mapping
+from copy import copy
 from functools import cached_property
 
 import numpy as np
@@ -77,24 +78,31 @@ class Likelihood:
         counts = self.cells.counts
         return 1e-14 * (self.cells.weights @ (1 + counts * np.log(counts)))
 
-    def guess(self) -> Array:
-        """Starting values, from each table's mean and variance."""
+    def holding_at_zero(self, column: int) -> "Likelihood":
+        held = copy(self)
+        held.upper = np.where(np.arange(len(self.upper)) == column, self.lower, self.upper)
+        return held
+
+    def guess(self, extra_singletons: float = 0.25) -> Array:
+        """Starting values, from each table's mean and variance, and its share of singletons."""
         counts, weights, lowest = self.cells.counts, self.cells.weights, self.model.window.lowest
         if self.unseen is not None:
             counts, weights = np.append(0, counts), np.column_stack([self.unseen, weights])
             lowest = 0
         shares = weights / weights.sum(axis=1, keepdims=True)
-        mean = np.maximum(shares @ (counts - lowest), 1e-16)
+        mean = shares @ (counts - lowest)
+        # Starting at the limit itself would hide from the solver that the rate has no minimum.
+        mean = np.where(mean > 0, mean, 0.1)
         variance = np.vecdot(shares, (counts - lowest - mean[:, None]) ** 2)
         log_rate, shape = self.distribution.guess(mean, variance, lowest)
         theta = np.empty((len(weights), len(self.names)))
         if covariates := self.cells.covariates:
-            log_rate = log_rate - np.log(shares @ np.exp(covariates.offset))
+            log_rate = log_rate - np.log(np.vecdot(shares, np.exp(covariates.offset)))
         theta[:, : self.width] = log_rate[:, None] * (covariates.constant if covariates else 1)
         if self.model.family.shape:
             theta[:, self.width] = shape
         if self.model.is_inflated:
-            theta[:, -1] = shares[:, counts == 1].sum(axis=1) / 4
+            theta[:, -1] = shares[:, counts == 1].sum(axis=1) * extra_singletons
         return np.clip(theta, self.lower, self.upper)
 
     def truncated(

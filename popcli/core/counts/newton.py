@@ -47,6 +47,11 @@ class Solution:
     last_step: Array
     converged: Mask
 
+    def best(self, other: "Solution") -> "Solution":
+        """For each table, the higher of two maxima; this one where they are as good."""
+        higher = other.converged & ~(self.converged & (self.value > other.value - 1e-7))
+        return other.where(higher, self)
+
     def where(self, tables: Mask, other: "Solution") -> "Solution":
         """This solution for the tables named, and the other for the rest."""
         pairs = zip(vars(self).values(), vars(other).values(), strict=True)

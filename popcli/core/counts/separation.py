@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from popcli.core.arrays import Array, Mask
-from popcli.core.counts.catalogue import ALL_COUNTS, Rule
+from popcli.core.counts.catalogue import ALL_COUNTS, Rule, Window
 from popcli.core.counts.cells import Cells, totals_by
 from popcli.core.counts.data import Factor
 from popcli.core.counts.likelihood import Likelihood
@@ -23,8 +23,8 @@ FLAT = 1e-9
 class Drift:
     """Masks of (tables, cells): the rate falls to 0, rises for ever, or is not fitted at all.
 
-    `shape` marks the tables whose shape grows for ever. `loose` is (tables, coefficients): those
-    that have no finite value.
+    `shape` marks the tables whose shape grows for ever, and `inflated` those whose ω settles
+    above 0. `loose` is (tables, coefficients): those that have no finite value.
     """
 
     likelihood: Likelihood
@@ -33,20 +33,21 @@ class Drift:
     rising: Mask
     unfitted: Mask
     shape: Mask
+    inflated: Mask
     loose: Mask
 
     @classmethod
-    def of(cls, likelihood: Likelihood, cells: Cells, solution: Solution) -> Self:
+    def of(cls, likelihood: Likelihood, cells: Cells, barren: Mask, solution: Solution) -> Self:
         model, covariates = likelihood.model, cells.covariates
         step = np.where(solution.converged[:, None], solution.last_step, 0)
         moves = likelihood.log_rates(step, covariates)
         present, inside = cells.weights > 0, cells.inside(model.window)
         loose = np.abs(step[:, : likelihood.width]) > DRIFTING_STEP
-        unfitted, barren = np.zeros_like(present), np.zeros_like(present)
+        unfitted = np.zeros_like(present)
         if covariates:
-            blind = _blind_directions(covariates.basis, present & inside)
+            blind = _blind_directions(covariates.basis, present & inside & ~barren)
             unfitted = present & (np.abs(covariates.basis @ blind).max(axis=2, initial=0) > 1e-6)
-            barren = _in_barren_level(likelihood, cells) & present & inside
+            unfitted &= ~barren
             # A coefficient's weight in a direction, as the most that it moves any log rate.
             reach = np.ptp(covariates.design.matrix, axis=0)
             effects = covariates.to_coefficients * np.where(reach > 0, reach, 1)[:, None]
@@ -57,11 +58,9 @@ class Drift:
         rising = counted_cells & (moves > DRIFTING_STEP) & ~falling
         has_shape = model.family.shape is not None
         shape = (step[:, likelihood.width if has_shape else 0] > DRIFTING_STEP) & has_shape
-        return cls(likelihood, cells, falling, rising, unfitted, shape, loose)
-
-    @property
-    def falls_everywhere(self) -> Mask:
-        return (self.falling | (self.cells.weights == 0)).all(axis=1)
+        omega = solution.theta[:, -1]
+        inflated = (omega > 0) & (step[:, -1] > -DRIFTING_STEP * omega) & solution.converged
+        return cls(likelihood, cells, falling, rising, unfitted, shape, inflated, loose)
 
     def boundary_note(self, table: int) -> Note:
         ends = [(self.falling, "0"), (self.rising, "infinite")]
@@ -125,14 +124,21 @@ def _factors(cells: Cells) -> list[Factor]:
     return [Factor(factor.labels, factor.codes[cells.covariates.rows]) for factor in levels]
 
 
-def _in_barren_level(likelihood: Likelihood, cells: Cells) -> Mask:
-    """The cells of each level that has no count above the window's lowest."""
-    window = likelihood.model.window
-    repeats = cells.weights * (cells.inside(window) & (cells.counts > window.lowest))
-    barren = np.zeros(repeats.shape, dtype=bool)
+def barren_cells(window: Window, cells: Cells) -> Mask:
+    """The window's cells in each level that has no count above the window's lowest.
+
+    Whatever the other parameters, they fit perfectly as their level's rate falls to 0.
+    """
+    barren = np.zeros(cells.weights.shape, dtype=bool)
+    if not cells.covariates:
+        return barren
+    fitted = (cells.weights > 0) & cells.inside(window)
+    repeats = cells.weights * (fitted & (cells.counts > window.lowest))
+    if cells.covariates.has_intercept:
+        barren |= ~repeats.any(axis=1, keepdims=True)
     for factor in _factors(cells):
         barren |= (totals_by(factor.codes, len(factor.labels), repeats) == 0)[:, factor.codes]
-    return barren
+    return barren & fitted
 
 
 def _blind_directions(basis: Array, fitted: Mask) -> Array:

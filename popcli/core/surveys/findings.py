@@ -23,14 +23,10 @@ class Findings:
         return replace(self, notes=(*notes, *self.notes))
 
 
-def with_notes(estimate: Estimate, *notes: Note) -> Estimate:
-    return replace(estimate, notes=(*estimate.notes, *notes))
-
-
 def checked_against(seen: int, estimate: Estimate) -> Estimate:
     """Some formulas can give fewer units than were seen. They stand as defined, with a note."""
     for name, value in (("estimate", estimate.estimate), ("lower limit", estimate.lower)):
         if value is not None and value < seen - 0.5:
             message = f"The {name} is below the number seen, {whole(seen)}: report no less."
-            return with_notes(estimate, Note("below_observed", message))
+            return estimate.noting(Note("below_observed", message))
     return estimate

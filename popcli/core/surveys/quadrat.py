@@ -8,7 +8,7 @@ from scipy.special import betainccinv, betaincinv, chdtrc, stdtrit
 
 from popcli.core.results import Estimate, Note, Status
 from popcli.core.surveys.exact import one_tail, poisson_limits
-from popcli.core.surveys.findings import Findings, checked_against, with_notes
+from popcli.core.surveys.findings import Findings, checked_against
 from popcli.errors import UsageError
 from popcli.wording import counted, figure
 
@@ -147,7 +147,7 @@ def _sample(data: Quadrats, correction: float, floor: float, level: float) -> Es
     if data.scatter:
         return estimate
     message = "Every quadrat has the same count, so this interval has no width. Use poisson's."
-    return with_notes(estimate, Note("no_variation", message))
+    return estimate.noting(Note("no_variation", message))
 
 
 def _stocked(data: Quadrats, level: float) -> Estimate:

@@ -8,7 +8,7 @@ import numpy as np
 from popcli.core.intervals import log_interval
 from popcli.core.results import Estimate, Note, Status
 from popcli.core.surveys.exact import distinct_limits, inverse_limits, poisson_limits
-from popcli.core.surveys.findings import Findings, checked_against, with_notes
+from popcli.core.surveys.findings import Findings, checked_against
 from popcli.core.surveys.samples import Series, TwoSamples
 from popcli.errors import UsageError
 from popcli.wording import counted
@@ -79,7 +79,7 @@ def with_exact_interval(
         "The exact interval would take too long for so much data, so this is the approximate "
         f"{estimate.interval} interval."
     )
-    return with_notes(estimate, Note("approximate_interval", message))
+    return estimate.noting(Note("approximate_interval", message))
 
 
 def recapture_notes(series: Series) -> list[Note]:

@@ -10,7 +10,7 @@ from popcli.core.intervals import normal_quantile
 from popcli.core.results import Estimate, Note, Status
 from popcli.core.surveys.darroch import darroch
 from popcli.core.surveys.exact import one_tail, poisson_limits
-from popcli.core.surveys.findings import Findings, checked_against, with_notes
+from popcli.core.surveys.findings import Findings, checked_against
 from popcli.core.surveys.recapture import NO_RECAPTURES, recapture_notes, with_exact_interval
 from popcli.core.surveys.samples import Series
 from popcli.wording import counted
@@ -77,7 +77,7 @@ def _from_pairs(series: Series, level: float) -> list[Estimate]:
         "assumes less, and tends to run high.",
     )
     return [
-        with_notes(each, note)
+        each.noting(note)
         if each.estimate and series.catches / each.estimate > SMALL_FRACTION
         else each
         for each in estimates
@@ -94,7 +94,7 @@ def _darroch(series: Series, level: float) -> Estimate:
     if unseen:
         return estimate
     note = Note("at_boundary", "The estimate is the number seen, the least that is possible.")
-    return with_notes(replace(estimate, status=Status.BOUNDARY), note)
+    return replace(estimate, status=Status.BOUNDARY).noting(note)
 
 
 def _schnabel(series: Series, level: float) -> list[Estimate]:

@@ -5,11 +5,18 @@ from collections.abc import Iterable
 from popcli.core.counts.catalogue import METHODS
 from popcli.core.counts.data import CountData
 from popcli.core.results import Estimate, Note
-from popcli.report.blocks import Block, Paragraph, what_was_read, with_interval
-from popcli.wording import confidence, counted, whole
+from popcli.report.blocks import Block, Paragraph, as_answer, warning_paragraphs, what_was_read
+from popcli.wording import counted, whole
 
-# These change what a user should report, so they stand beside the answer, not under the table.
-WARNINGS = ("one_inflation", "poor_fit", "imprecise", "at_boundary", "nothing_added")
+WARNINGS = (
+    "one_inflation",
+    "poor_fit",
+    "few_occasions",
+    "moved_to_limit",
+    "imprecise",
+    "at_boundary",
+    "nothing_added",
+)
 
 
 def data_read(data: CountData) -> Paragraph:
@@ -19,19 +26,15 @@ def data_read(data: CountData) -> Paragraph:
     return what_was_read(data.origin, f"{counted(seen, 'unit')} {verb} seen.{formula}")
 
 
-def headline(estimate: Estimate) -> Paragraph:
-    doubtful = any(note.code == "poor_fit" for note in estimate.notes)
-    subject = "Population size" + ", from a poor fit and not reliable" * doubtful
-    if estimate.estimate is not None:
-        text = f"{subject}: {with_interval(estimate)}, by {estimate.method}."
-    elif estimate.lower is not None and estimate.level is not None:
-        text = (
-            f"{subject}: at least {whole(estimate.lower)} ({confidence(estimate.level)} "
-            f"interval), by {estimate.method}. The data set no upper limit."
-        )
-    else:
-        text = f"No estimate by {estimate.method} ({estimate.status.value})."
-    return Paragraph(text, "bold")
+def fits_poorly(estimate: Estimate) -> bool:
+    return any(note.code == "poor_fit" for note in estimate.notes)
+
+
+def headline(estimate: Estimate) -> str:
+    if estimate.estimate is None and estimate.lower is None:
+        return f"No estimate by the {estimate.method} method ({estimate.status.value})."
+    doubt = ", from a poor fit and not reliable" if fits_poorly(estimate) else ""
+    return f"Population size{doubt}: {as_answer(estimate)}."
 
 
 def meaning(estimate: Estimate, data: CountData) -> str:
@@ -49,9 +52,6 @@ def warnings_among(notes: Iterable[Note]) -> list[Note]:
     return [note for note in notes if note.code in WARNINGS]
 
 
-def answer(estimate: Estimate, text: str, warnings: Iterable[Note]) -> list[Block]:
-    return [
-        headline(estimate),
-        *([Paragraph(text)] if text else []),
-        *(Paragraph(f"Warning: {note.message}", "yellow") for note in warnings),
-    ]
+def answer(lead: str, text: str, warnings: Iterable[Note]) -> list[Block]:
+    explanation = [Paragraph(text)] if text else []
+    return [Paragraph(lead, "bold"), *explanation, *warning_paragraphs(warnings)]

@@ -8,7 +8,7 @@ from popcli.core.counts.data import CountData
 from popcli.core.counts.intervals import Intervals
 from popcli.core.results import Estimate, Note, Origin, finite
 from popcli.report.blocks import Block, Grid, Paragraph, notes_list
-from popcli.report.counts.answer import answer, data_read, meaning, warnings_among
+from popcli.report.counts.answer import answer, data_read, headline, meaning, warnings_among
 from popcli.report.outcome import Outcome
 from popcli.report.records import csv_text
 from popcli.wording import confidence, whole
@@ -55,7 +55,7 @@ def _view(data: CountData, rows: list[Estimate], notes: list[Note], footer: str)
     remarks = " ".join(filter(None, [_agreement(rows), footer]))
     return [
         data_read(data),
-        *answer(lead, meaning(lead, data), warnings),
+        *answer(headline(lead), meaning(lead, data), warnings),
         Grid(["kind", "SE", "lower", "upper"], cells, "lrrr", title),
         *([Paragraph(remarks)] if remarks else []),
         notes_list(notes, rows, said=warnings),

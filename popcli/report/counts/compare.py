@@ -5,8 +5,23 @@ from collections.abc import Sequence
 from popcli.core.counts.advice import ranked_by_aic
 from popcli.core.counts.data import CountData
 from popcli.core.results import Estimate, Note
-from popcli.report.blocks import Block, Grid, Paragraph, estimate_cells, interval_header, notes_list
-from popcli.report.counts.answer import answer, data_read, meaning, warnings_among
+from popcli.report.blocks import (
+    Block,
+    Grid,
+    Paragraph,
+    as_answer,
+    estimate_cells,
+    interval_header,
+    notes_list,
+)
+from popcli.report.counts.answer import (
+    answer,
+    data_read,
+    fits_poorly,
+    headline,
+    meaning,
+    warnings_among,
+)
 from popcli.wording import whole
 
 OUTSIDE_FAMILIES = (
@@ -33,10 +48,7 @@ def compare_view(
     if recommended:
         best = by_method[recommended]
         warnings = warnings_among([*notes, *best.notes])
-        outside = OPEN_OUTSIDE_FAMILIES if best.estimate is None else OUTSIDE_FAMILIES
-        caveat = outside if recommended == "combined" else BEST_BY_AIC
-        text = f"{meaning(best, data)} {caveat}{_lower_bound(by_method.get('chao'), best)}"
-        blocks += answer(best, text, warnings)
+        blocks += answer(*_lead_and_text(data, best, by_method.get("chao")), warnings)
     elif all(estimate.estimate is None for estimate in estimates):
         blocks.append(Paragraph("No method gave a finite estimate. The notes say why.", "bold"))
     elif len(estimates) > 1:
@@ -44,6 +56,17 @@ def compare_view(
         text = f"No method is recommended, as there is no finite {wanted} here."
         blocks.append(Paragraph(text + _lower_bound(by_method.get("chao"), None)))
     return [*blocks, *_table(estimates), notes_list(notes, estimates, said=warnings)]
+
+
+def _lead_and_text(data: CountData, best: Estimate, chao: Estimate | None) -> tuple[str, str]:
+    if best.method != "combined":
+        return headline(best), f"{meaning(best, data)} {BEST_BY_AIC}{_lower_bound(chao, best)}"
+    if fits_poorly(best):
+        # Outside its four families it can be wrong by orders of magnitude: it must not be the lead.
+        lead = f"No reliable estimate: no model fits these counts.{_lower_bound(chao, best)}"
+        return lead, f"The unreliable result is {as_answer(best)}. {meaning(best, data)}"
+    caveat = OPEN_OUTSIDE_FAMILIES if best.estimate is None else OUTSIDE_FAMILIES
+    return headline(best), f"{meaning(best, data)} {caveat}{_lower_bound(chao, best)}"
 
 
 def _lower_bound(chao: Estimate | None, best: Estimate | None) -> str:

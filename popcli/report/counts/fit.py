@@ -14,7 +14,7 @@ from popcli.report.blocks import (
     interval_header,
     notes_list,
 )
-from popcli.report.counts.answer import answer, data_read, meaning, warnings_among
+from popcli.report.counts.answer import answer, data_read, headline, meaning, warnings_among
 from popcli.report.outcome import Outcome
 from popcli.wording import ABSENT, decimals, figure, listed, p_value, whole
 
@@ -41,7 +41,7 @@ def _view(study: Study) -> list[Block]:
     warnings = warnings_among([*study.notes, *estimate.notes])
     return [
         data_read(study.data),
-        *answer(estimate, meaning(estimate, study.data), warnings),
+        *answer(headline(estimate), meaning(estimate, study.data), warnings),
         estimates_grid([estimate]),
         *_selection(study),
         *_model(study),

@@ -8,10 +8,10 @@ from popcli.report.blocks import (
     Block,
     Grid,
     Paragraph,
+    as_answer,
     estimates_grid,
     notes_list,
     what_was_read,
-    with_interval,
 )
 from popcli.report.outcome import Outcome
 from popcli.wording import ABSENT, counted, percent, whole
@@ -42,7 +42,7 @@ def _view(analysis: Analysis, headline: Estimate) -> list[Block]:
             "lrrrr",
         ),
         Paragraph(in_both),
-        Paragraph(f"Shared species: {with_interval(headline)}, by {headline.method}.", "bold"),
+        Paragraph(f"Shared species: {as_answer(headline)}.", "bold"),
         Paragraph(f"{_why_recommended(analysis)} {_assumptions(analysis, headline.method)}"),
         estimates_grid(analysis.estimates),
         notes_list(analysis.notes, analysis.estimates),

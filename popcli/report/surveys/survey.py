@@ -3,19 +3,19 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from popcli.core.results import Origin
+from popcli.core.results import Estimate, Origin
 from popcli.core.surveys.findings import Findings
 from popcli.report.blocks import (
     Block,
     NumberFormat,
     Paragraph,
+    as_answer,
     estimates_grid,
     notes_list,
+    warning_paragraphs,
     what_was_read,
-    with_interval,
 )
 from popcli.report.outcome import Outcome
-from popcli.wording import confidence
 
 
 def survey_outcome(
@@ -32,9 +32,11 @@ def survey_outcome(
     """`seen` describes the data, `quantity` names what is estimated, and `remarks` follow it."""
 
     def view() -> list[Block]:
+        warnings = [note for note in findings.answer.notes if note.code == "below_observed"]
         return [
             what_was_read(origin, seen),
-            Paragraph(f"{quantity}: {_answer(findings, number)}.", "bold"),
+            Paragraph(f"{quantity}: {_answer(findings.answer, number)}.", "bold"),
+            *warning_paragraphs(warnings),
             *map(Paragraph, remarks),
             estimates_grid(findings.estimates, number),
             notes_list(findings.notes, findings.estimates),
@@ -45,12 +47,8 @@ def survey_outcome(
     return Outcome(view, origin, estimates, recommended, findings.notes, details, number=number)
 
 
-def _answer(findings: Findings, number: NumberFormat) -> str:
-    answer = findings.answer
-    if answer.lower is not None and answer.level is not None and answer.upper is None:
-        limit = f"lower end of the {confidence(answer.level)} interval"
-        return f"at least {number(answer.lower)} ({limit}), with no upper limit"
-    if answer.estimate is None:
-        return "no estimate"
-    method = f", by {answer.method}" if len(findings.estimates) > 1 else ""
-    return f"{with_interval(answer, number)}{method}"
+def _answer(answer: Estimate, number: NumberFormat) -> str:
+    if answer.lower is not None and answer.upper is None:
+        # Without recaptures a formula may still give a number, but it is not one to report.
+        return as_answer(replace(answer, estimate=None), number)
+    return "no estimate" if answer.estimate is None else as_answer(answer, number)
