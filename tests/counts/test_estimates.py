@@ -126,6 +126,7 @@ def test_em_never_reports_a_stall_as_converged(monkeypatch):
         ("lcmp", VANCOUVER, "ok", 3840.56, "slope_above_one"),
         ("ztpoisson", [100, 1], "ok", 5167.9, "imprecise"),
         ("combined", [200, 40], "ok", 354.6, "moved_to_limit"),
+        ("chao", [10**6, 1], "ok", 10**6 + 1 + 10**12 / 2, "barely_finite"),
         ("ztpoisson", VANCOUVER, "ok", 1239.54, "poor_fit"),
     ],
 )

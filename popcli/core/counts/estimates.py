@@ -13,10 +13,18 @@ from popcli.core.results import Estimate, Note, Status, finite
 # A note, or a function that words it for one table of the batch.
 Wording = Note | Callable[[int], Note]
 
+# A population larger than this is, for any purpose, without limit.
+MOST_UNSEEN_PER_SEEN = 10_000
+
 IMPRECISE = Note(
     "imprecise",
     "The standard error is over half the estimate: the data say little about how many were "
     "missed. Report the interval, not the estimate alone.",
+)
+BARELY_FINITE = Note(
+    "barely_finite",
+    f"The estimate is over {MOST_UNSEEN_PER_SEEN:,} times the number seen, and hangs on a very few "
+    "repeats. It is all but unbounded: do not report it. Use a simpler model, or more data.",
 )
 OVERFLOW = Note("too_large", "The numbers are too large for this method to compute with.")
 
@@ -90,7 +98,10 @@ class Estimates:
     ) -> Self:
         """Estimates that hold a number exactly where the verdicts allow one."""
         verdicts.rule(~np.isfinite(unseen + variance), Status.FAILED, OVERFLOW)
-        verdicts.remark(np.sqrt(variance) > (observed + unseen) / 2, IMPRECISE)
+        imprecise = np.sqrt(variance) > (observed + unseen) / 2
+        far_out = imprecise & (unseen > MOST_UNSEEN_PER_SEEN * observed)
+        verdicts.remark(imprecise & ~far_out, IMPRECISE)
+        verdicts.remark(far_out, BARELY_FINITE)
         unseen, variance = np.where(verdicts.has_estimate, [unseen, variance], np.nan)
         return cls(method, observed, unseen, variance, verdicts)
 

@@ -10,9 +10,9 @@ from popcli.core.counts.analysis import Analysis
 from popcli.core.counts.bootstrap import bootstrap
 from popcli.core.counts.catalogue import BOOTSTRAPS, MODELS
 from popcli.core.counts.combined import NO_UPPER_LIMIT, WIDEST_FAMILIES
+from popcli.core.counts.estimates import MOST_UNSEEN_PER_SEEN
 from popcli.core.counts.profile import (
     FEWEST_UNSEEN,
-    MOST_UNSEEN_PER_SEEN,
     Profile,
     allowed_drop,
     profile_curve,

@@ -11,7 +11,7 @@ import numpy as np
 
 from popcli.core.arrays import Array, Integers, Mask
 from popcli.core.counts.cells import Cells
-from popcli.core.counts.estimates import Limits
+from popcli.core.counts.estimates import MOST_UNSEEN_PER_SEEN, Limits
 from popcli.core.counts.fitting import Fit
 from popcli.core.counts.likelihood import Likelihood
 from popcli.core.counts.newton import maximise
@@ -19,9 +19,8 @@ from popcli.core.counts.special import softplus
 from popcli.core.intervals import normal_quantile
 from popcli.core.results import Status
 
-# The range of f0: from what stands in for 0, up to this many times n.
+# Stands in for an f0 of 0.
 FEWEST_UNSEEN = 1e-8
-MOST_UNSEEN_PER_SEEN = 1e4
 MOST_ROOT_STEPS = 40
 MOST_POOLED = 0.9
 

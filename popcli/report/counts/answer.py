@@ -14,9 +14,11 @@ WARNINGS = (
     "few_occasions",
     "moved_to_limit",
     "imprecise",
+    "barely_finite",
     "at_boundary",
     "nothing_added",
 )
+DOUBTS = {"poor_fit": ", from a poor fit and not reliable", "barely_finite": ", not reliable"}
 
 
 def data_read(data: CountData) -> Paragraph:
@@ -33,7 +35,7 @@ def fits_poorly(estimate: Estimate) -> bool:
 def headline(estimate: Estimate) -> str:
     if estimate.estimate is None and estimate.lower is None:
         return f"No estimate by the {estimate.method} method ({estimate.status.value})."
-    doubt = ", from a poor fit and not reliable" if fits_poorly(estimate) else ""
+    doubt = next((DOUBTS[note.code] for note in estimate.notes if note.code in DOUBTS), "")
     return f"Population size{doubt}: {as_answer(estimate)}."
 
 
