@@ -100,6 +100,7 @@ def _strata(study: Study) -> Iterator[Block]:
         rows = [[s.name, whole(s.observed), *estimate_cells(s.result)] for s in study.strata]
         headers = ["stratum", "seen", "estimate", "SE", interval_header([study.estimate])]
         yield Grid(headers, rows, "lrrrr", "By stratum, from the one model")
+        yield Paragraph("Strata get different rates only through the terms of --formula.", "dim")
 
 
 def _influence(study: Study) -> Iterator[Block]:
