@@ -15,6 +15,7 @@ from popcli.readers.names import (
     HISTORY,
     HOW_MANY,
     NO_COUNT,
+    TRAITS,
     is_identifier,
     is_total,
     is_usual,
@@ -22,14 +23,10 @@ from popcli.readers.names import (
 )
 from popcli.readers.tables.table import Column, Table
 from popcli.readers.tables.totals import without_total
-from popcli.wording import listed
+from popcli.wording import counted, listed
 
 STRING = re.compile(r"[01.]{2,}")
-TRUTH = {"true": 1.0, "false": 0.0}
-# Columns of 0 and 1 that describe the unit, and are no occasion.
-TRAITS = frozenset(
-    {"sex", "gender", "male", "female", "adult", "juvenile", "age", "group", "dead", "treated"}
-)
+TRUTH = dict.fromkeys(["true", "yes", "y"], 1.0) | dict.fromkeys(["false", "no", "n"], 0.0)
 
 
 @dataclass(frozen=True)
@@ -107,6 +104,14 @@ def read_histories(table: Table, columns: HistoryColumns) -> Histories:
     return Histories(table, seen, weights, removed, describe(table, columns), notes)
 
 
+def refuse_strays(table: Table, columns: HistoryColumns, remedy: str) -> None:
+    """Beside t1 and t2, or a and b, another column of 0 and 1 may be a trait."""
+    strays = [at for at in columns.occasions if not re.search(r"\d|^.?$", table.header[at])]
+    if strays and len(columns.occasions) - len(strays) > 1:
+        cause = f"{table.label(strays[0])} may be an occasion or a covariate. {remedy}"
+        raise InputError(table.source, cause)
+
+
 def describe(table: Table, columns: HistoryColumns) -> tuple[str, ...]:
     first, *later = labels = [table.label(at) for at in columns.occasions]
     span = f"{first} to {later[-1]}" if len(later) > 3 else listed(labels)
@@ -155,9 +160,12 @@ def _occasion_columns(table: Table) -> list[int]:
     if len(positions) < 2:
         return []
     has_total = is_total(table.at(next(iter(names))).cell(-1)) and len(table) > 1
-    values = _marks(table.take(slice(-1 if has_total else None)).block(positions))
+    cells = table.take(slice(-1 if has_total else None)).block(positions)
+    values = _marks(cells)
     binary = (values == 0) | (values == 1)
     clean = (binary | np.isnan(values)).all(axis=0) & (binary.mean(axis=0) >= 0.5)
+    # N beside S is a region.
+    clean &= (values == 1).any(axis=0) | (binary | cells.missing).all(axis=0)
     if np.count_nonzero(clean) < 2:
         return []
     # A slip in an occasion's column must be reported, not leave the occasion out.
@@ -171,7 +179,7 @@ def _occasion_columns(table: Table) -> list[int]:
 
 
 def _marks(cells: Column) -> np.ndarray[tuple[int, ...], np.dtype[np.float32]]:
-    """The cells as numbers, with R's TRUE and FALSE."""
+    """The cells as numbers, with yes and no, and R's TRUE and FALSE."""
     numbers = cells.lexicon.wholes.values.clip(-9, 9).tolist()
     values = [
         TRUTH.get(text.lower(), each) for text, each in zip(cells.texts, numbers, strict=True)
@@ -209,10 +217,12 @@ def _unnamed_frequency(table: Table, rest: Table, occasions: list[int]) -> list[
 def _read_strings(column: Column) -> Mask:
     """MARK writes a dot for an occasion on which nobody looked."""
     length = len(column.cell(0))
-    column.refuse(
-        ~column.where(STRING.fullmatch), "the history is {cell}, not a string of 0 and 1."
+    strange = column.where(lambda text: not text or text.strip("01."))
+    column.refuse(strange, "the history is {cell}, not a string of 0 and 1.")
+    cause = (
+        f"the history {{cell}} does not have {counted(length, 'occasion')}, as the first has. "
+        "If a spreadsheet dropped leading zeros, save the column as text."
     )
-    cause = f"the history {{cell}} does not have {length} occasions, as the first has."
     column.refuse(column.where(lambda text: len(text) != length), cause)
     texts = [text if len(text) == length else "0" * length for text in column.texts]
     letters = np.frombuffer("".join(texts).encode("ascii", "replace"), dtype=np.uint8)

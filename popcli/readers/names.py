@@ -18,14 +18,21 @@ FREQUENCY = frozenset(
     | {"częstość", "liczebność", "частота", "频数", "度数", "빈도"}
 )
 IDENTIFIER = frozenset({"id", "unit", "name", "species", "taxon", "otu", "asv", "unnamed"})
+UNIT = frozenset({"person", "patient", "subject", "individual", "animal", "tag", "ring"})
 # Names that may, or may not, say how many units a row stands for.
 HOW_MANY = frozenset({"n", "count", "counts", "number", "cases", "units", "people", "weights"})
 # Numbers that label or describe a unit, and are not taken for its count unless the user says so.
 NO_COUNT = frozenset(
-    {"person", "patient", "subject", "individual", "animal", "tag", "ring", "code", "row", "site"}
+    UNIT
+    | {"code", "row", "site"}
     | {"plot", "sample", "year", "month", "day", "date", "age", "sex", "gender", "zip", "postcode"}
     | {"rank", "no", "nr", "idx", "case", "record", "key", "pid", "uid", "serial", "transect"}
 )
+# Columns of 0 and 1 that describe the unit, and are neither an occasion nor an answer.
+TRAITS = frozenset(
+    {"sex", "gender", "male", "female", "adult", "juvenile", "age", "group", "dead", "treated"}
+)
+COORDINATES = frozenset({"lat", "lon", "latitude", "longitude", "easting", "northing"})
 # Words in the names of columns that were worked out from the frequencies.
 DERIVED = frozenset(
     {"cum", "cumulative", "rel", "relative", "percent", "pct", "proportion", "expected", "fitted"}
@@ -60,7 +67,12 @@ def is_usual(name: str, usual: Collection[str]) -> bool:
 def is_identifier(name: str) -> bool:
     """An empty header marks R's and pandas' row names. "Number of species" counts something."""
     counts_them = is_usual(name, COUNT | FREQUENCY | NUMBER_OF | {"per"})
-    return not name or is_usual(name, {"id"}) or (is_usual(name, IDENTIFIER) and not counts_them)
+    is_id = is_usual(name, {"id"}) and not is_usual(name, {"count of", "number of"})
+    return not name or is_id or (is_usual(name, IDENTIFIER) and not counts_them)
+
+
+def is_derived(name: str) -> bool:
+    return name.startswith("%") or is_usual(name, DERIVED)
 
 
 def quoted(text: str) -> str:
@@ -75,4 +87,4 @@ def is_total(label: str) -> bool:
 
 
 def may_be_total(label: str) -> bool:
-    return is_total(label) or plain(label) in PERHAPS_TOTAL or is_usual(label, {"total"})
+    return is_total(label) or plain(label) in PERHAPS_TOTAL or is_usual(label, {"total", "all"})

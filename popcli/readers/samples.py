@@ -8,7 +8,7 @@ from popcli.core.arrays import Integers
 from popcli.core.results import Note
 from popcli.errors import InputError
 from popcli.readers.limits import LARGEST_COUNT
-from popcli.readers.names import is_identifier, may_be_total, plain
+from popcli.readers.names import COORDINATES, is_identifier, may_be_total, plain
 from popcli.readers.tables.table import Column, Table
 from popcli.readers.tables.totals import without_total
 from popcli.wording import listed
@@ -16,6 +16,12 @@ from popcli.wording import listed
 MOTHUR = ["label", "group", "numotus"]
 QIIME = {"otuid", "featureid", "asvid"}
 ROW_NAMES = {"sample", "samples", "site", "plot", "quadrat", "station", "group", "year"}
+# Numbers that say where or when a sample was taken.
+SETTING = COORDINATES.union(
+    {"site", "plot", "replicate", "year", "month", "date", "area"},
+    {"elevation", "altitude", "depth", "temperature", "ph"},
+)
+UNITS_ROW = "T"
 
 
 @dataclass(frozen=True)
@@ -80,6 +86,7 @@ def read_matrix(table: Table) -> Matrix:
     texts = _text_columns(table, positions)
     names = table.at(texts[0]) if names is None and texts else names
     left_out = {*texts, *(at for at in labels if plain(table.header[at]).endswith("id"))}
+    left_out |= {at for at in positions if table.header[at].lower() in SETTING}
     positions = [at for at in positions if at not in left_out]
     if not positions:
         raise InputError(table.source, "there is no column of counts.")
@@ -116,6 +123,8 @@ def _names_rows(table: Table, first: Column) -> bool:
     if not first.is_mostly_numeric or (numbered and len(table.header) > 2):
         return True
     named = is_identifier(first.name) and not any(map(str.isdigit, first.name.rstrip(": 0")))
+    # "taxid" names the rows, and "Madrid" does not.
+    named |= plain(first.name).endswith("id") and len(set(first.text())) == len(table) > 4
     return table.has_header and (named or plain(first.name) in ROW_NAMES | QIIME)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from popcli.core.arrays import Integers
 from popcli.core.results import Note
+from popcli.readers.counts.doubts import repeated_units
 from popcli.readers.counts.missing import doubtful_names, without_missing
 from popcli.readers.counts.request import Request
 from popcli.readers.counts.roles import Roles
@@ -100,7 +101,9 @@ def _read_counts(request: Request, roles: Roles, table: Table) -> Sightings:
         unit = table.column(request.options.id)
         advice = "To add up each unit's rows, name the column with --weights and not as the count."
         refuse_repeats(unit, unit.codes.astype(int), f"the unit {{cell}} is there twice. {advice}")
-    return Sightings(counts, weights, table, pooled_from, notes)
+    elif roles.weights is None:
+        notes += repeated_units(table.without(column), request.covariates)
+    return Sightings(counts, weights, table, pooled_from, (*roles.notes, *notes))
 
 
 def _read_histories(columns: HistoryColumns, table: Table) -> Sightings:

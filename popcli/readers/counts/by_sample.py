@@ -1,5 +1,6 @@
 """A species-by-sample table as counts: each sample is a data set, and its species the units."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -8,7 +9,7 @@ from popcli.core.results import Note
 from popcli.readers.counts.request import Request
 from popcli.readers.counts.sightings import DataSet, Plan, Sightings
 from popcli.readers.limits import LARGEST_COUNT
-from popcli.readers.samples import Matrix, is_mothur, read_matrix
+from popcli.readers.samples import UNITS_ROW, Matrix, is_mothur, read_matrix
 from popcli.readers.tables.table import Column, Table
 from popcli.wording import counted
 
@@ -16,6 +17,7 @@ from popcli.wording import counted
 def plan_samples(table: Table, request: Request, layout: str) -> Plan:
     by = table.column(request.options.by) if request.options.by else None
     matrix = read_matrix(table if by is None or is_mothur(table) else table.without(by))
+    matrix = _without_units_row(matrix) if layout == "samples-in-columns" else matrix
     # The groups must be those of the rows that are left after a total row.
     rows = table.take(np.isin(table.lines, matrix.table.lines))
     groups = [] if by is None else rows.groups(rows.at(by.position))
@@ -29,6 +31,19 @@ def plan_samples(table: Table, request: Request, layout: str) -> Plan:
         size = counted(len(matrix.table), "row")
     unread = matrix.left_out_of(table if by is None else table.without(by))
     return Plan(layout, table.reading(words, f"{size} of species", unread), data_sets)
+
+
+def _without_units_row(matrix: Matrix) -> Matrix:
+    """SpadeR's first row gives the number of units sampled, which no species can exceed."""
+    if matrix.names is None or matrix.names.cell(0) != UNITS_ROW or len(matrix.table) < 2:
+        return matrix
+    values = matrix.cells.loose_numbers()
+    if (values[1:] > values[0]).any():
+        return matrix
+    message = f"The row {UNITS_ROW} is taken for the numbers of units sampled, and is no species."
+    table, names = matrix.table.take(slice(1, None)), matrix.names.take(slice(1, None))
+    notes = (*matrix.notes, Note("summary_rows", message))
+    return replace(matrix, table=table, names=names, notes=notes)
 
 
 def _columns(matrix: Matrix, groups: list[tuple[str, Table]]) -> list[DataSet]:

@@ -6,13 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from popcli.errors import InputError, UsageError
+from popcli.readers.counts import likeness
 from popcli.readers.counts.by_row import plan_counts, plan_events, plan_histories, plan_mark_groups
 from popcli.readers.counts.by_sample import plan_samples
 from popcli.readers.counts.request import Request
 from popcli.readers.counts.roles import find_roles
 from popcli.readers.counts.sideways import plan_sideways
 from popcli.readers.counts.sightings import Plan
-from popcli.readers.histories import HistoryColumns, find_histories
+from popcli.readers.histories import HistoryColumns, find_histories, refuse_strays
 from popcli.readers.names import COUNT, HISTORY, NO_COUNT, is_identifier, is_usual, plain
 from popcli.readers.samples import is_mothur, is_qiime
 from popcli.readers.tables.table import Table
@@ -81,8 +82,15 @@ def _histories(table: Table, request: Request, others: set[int]) -> HistoryColum
         cause = "there are no histories: neither two columns of 0 and 1, nor strings such as 0110."
         raise InputError(table.source, cause)
     if columns and not told:
-        _refuse_strays(table, columns)
-        _refuse_traits(table.only(table.header.keys() - others), columns)
+        free = table.only(table.header.keys() - others)
+        if _are_answers(free, columns):
+            return None
+        remedy = (
+            "Give --layout histories for the first; for the second, name it in --strata or "
+            "--formula, or remove it."
+        )
+        refuse_strays(table, columns, remedy)
+        _refuse_traits(free, columns)
     return columns
 
 
@@ -93,8 +101,7 @@ def _has_count_column(table: Table) -> bool:
     if len(counts) == 1 and plain(counts[0].name) in ("count", "counts"):
         columns = find_histories(table)
         if columns and columns.frequencies == [counts[0].position]:
-            patterns = table.block(columns.occasions).codes
-            return not _is_series(table, columns) and len(np.unique(patterns, axis=0)) < len(table)
+            return _may_be_traits(table, columns)
     return bool(counts)
 
 
@@ -103,15 +110,20 @@ def _is_series(table: Table, columns: HistoryColumns) -> bool:
     return len({re.sub(r"\d+", "", table.header[at]) for at in columns.occasions}) == 1
 
 
-def _refuse_strays(table: Table, columns: HistoryColumns) -> None:
-    """Beside t1 and t2, another column of 0 and 1 may be a trait."""
-    strays = [at for at in columns.occasions if not re.search(r"\d", table.header[at])]
-    if strays and len(columns.occasions) - len(strays) > 1:
-        cause = (
-            f"{table.label(strays[0])} may be an occasion or a covariate. Give --layout histories "
-            "for the first; for the second, name it in --strata or --formula, or remove it."
-        )
-        raise InputError(table.source, cause)
+def _may_be_traits(table: Table, columns: HistoryColumns) -> bool:
+    """A tally of histories has each of them once."""
+    patterns = table.block(columns.occasions).codes
+    return not _is_series(table, columns) and len(np.unique(patterns, axis=0)) < len(table)
+
+
+def _are_answers(table: Table, columns: HistoryColumns) -> bool:
+    """Beside numbers that could be the count, yes and no are covariates."""
+    occasions = table.block(columns.occasions)
+    if not occasions.where(lambda text: text.lower() in ("yes", "y", "no", "n")).any():
+        return False
+    rest = table.only(table.header.keys() - set(columns.occasions)).columns
+    numbers = [each for each in rest if likeness.holds_numbers(each) and likeness.is_whole(each)]
+    return not all(map(likeness.is_label, numbers)) and _may_be_traits(table, columns)
 
 
 def _refuse_traits(table: Table, columns: HistoryColumns) -> None:

@@ -1,16 +1,21 @@
 """What a column looks like, by its name and its numbers. These tests guide a guess, or veto it."""
 
+import re
+
 import numpy as np
 from numpy.typing import NDArray
 
 from popcli.core.arrays import Array
 from popcli.readers.counts.sightings import as_counts
-from popcli.readers.names import COUNT, NO_COUNT, is_identifier, is_usual, plain
-from popcli.readers.tables.column import Column
+from popcli.readers.names import COUNT, NO_COUNT, is_identifier, is_usual, plain, words
 from popcli.readers.tables.numbering import combinations
+from popcli.readers.tables.table import Column, Table
 
 # Counts are doubted if they are a run of so many numbers, or if none is below this.
 SUSPICIOUS = 20
+# A number, perhaps with more after it: 50, 78% or "50 (78.1)".
+FIGURE = re.compile(r"(\d+(?:\.\d+)?)[\d,]*(?:$|[\s%(])")
+LETTERS = frozenset({"x", "y", "k"})
 
 
 def numbers_in(column: Column) -> Array:
@@ -37,13 +42,32 @@ def is_just_count(column: Column) -> bool:
     return plain(column.name) in ("count", "counts")
 
 
+def has_label_name(column: Column) -> bool:
+    """In "age (y)" the letter is a unit of measurement, and no name for the count."""
+    *stem, last = words(column.name) or [""]
+    name = "".join(stem if last in LETTERS else [*stem, last])
+    return is_identifier(column.name) or name in NO_COUNT
+
+
 def is_label(column: Column) -> bool:
     """Whether a column under a header names or describes the units, even if with numbers."""
-    if is_usual(column.name, COUNT - {"x", "y", "k"}):
-        return is_usual(column.name, {"id"})
-    if is_identifier(column.name) or plain(column.name) in NO_COUNT:
-        return True
-    return column.lexicon.is_zero_padded
+    is_code = column.lexicon.is_zero_padded and not is_usual(column.name, COUNT - LETTERS)
+    return is_code or has_label_name(column)
+
+
+def has_row_names(table: Table) -> bool:
+    """Whether some column gives each row a name of its own, which makes the rows units."""
+    return any(
+        is_label(each) and not has_repeats(each.codes)
+        for each in table.columns
+        if (each.name and is_identifier(each.name)) or not holds_numbers(each)
+    )
+
+
+def is_ticked(column: Column) -> bool:
+    """Whether it has one mark, such as x or 1, and otherwise only blanks."""
+    marks = set(column.texts) - {""} if len(column.lexicon) <= 2 else set()
+    return len(marks) == 1 and len(marks.pop()) == 1
 
 
 def is_list(column: Column) -> bool:
@@ -75,7 +99,22 @@ def starts_high(column: Column) -> bool:
 
 def falls(column: Column) -> bool:
     """Whether its first third is above its last, as frequencies are."""
-    values = numbers_in(column)
+    return _falls(numbers_in(column))
+
+
+def falls_with(column: Column, counts: Column) -> bool:
+    """The same, with the rows in order of `counts`."""
+    values = column.loose_numbers()[np.argsort(counts.loose_numbers(), kind="stable")]
+    return _falls(np.nan_to_num(values).clip(0, 1e18))
+
+
+def is_falling_figures(column: Column) -> bool:
+    """The same, for cells that only start with a number."""
+    values = [float(match[1][:18]) for match in map(FIGURE.match, column.text()) if match]
+    return 2 * len(values) > len(column.lines) and _falls(np.array(values))
+
+
+def _falls(values: Array) -> bool:
     third = max(len(values) // 3, 1)
     return bool(np.median(values[:third]) > np.median(values[-third:]))
 

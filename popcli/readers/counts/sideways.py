@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
+from popcli.core.results import Note
 from popcli.errors import InputError
 from popcli.readers.counts.by_row import by_group, refuse_repeats
 from popcli.readers.counts.likeness import is_list
@@ -23,6 +24,7 @@ from popcli.readers.counts.sightings import (
 from popcli.readers.names import (
     COUNT,
     FREQUENCY,
+    is_derived,
     is_identifier,
     is_total,
     is_usual,
@@ -35,6 +37,7 @@ from popcli.readers.tables.numbers import is_number
 from popcli.readers.tables.source import Source
 from popcli.readers.tables.table import Table
 from popcli.readers.tables.totals import without_total
+from popcli.wording import listed
 
 FEWEST_UNLABELLED = 3
 
@@ -56,8 +59,8 @@ def plan_sideways(table: Table, request: Request) -> Plan | None:
         return None
     if request.covariates or request.formula:
         raise InputError(table.source, "a sideways table cannot have covariates or a formula.")
-    body = heading.body
-    read = partial(_read_row, heading)
+    body, skipped = _without_derived_rows(heading)
+    read = partial(_read_row, replace(heading, body=body), skipped)
     data_sets: Sequence[DataSet]
     if request.options.by or len(body) == 1:
         data_sets = by_group(body, request, heading.positions, read)
@@ -133,6 +136,19 @@ def _find_heading(table: Table, request: Request) -> Heading | None:
     return heading
 
 
+def _without_derived_rows(heading: Heading) -> tuple[Table, tuple[Note, ...]]:
+    """Percentages or expected frequencies, under the frequencies, are no data set."""
+    body, position = heading.body, heading.positions[0] - 1
+    if position not in body.header:
+        return body, ()
+    derived = body.at(position).where(is_derived)
+    if derived.all() or not derived.any():
+        return body, ()
+    names = listed(list(map(quoted, body.at(position).take(derived).text())), most=3)
+    message = f"Not read, as worked out from the frequencies: the numbers beside {names}."
+    return body.take(~derived), (Note("summary_rows", message),)
+
+
 def _is_upside_down(table: Table) -> bool:
     labels = table.at(next(iter(table.header)))
     return is_usual(labels.cell(0), FREQUENCY) and not is_usual(labels.cell(1), FREQUENCY)
@@ -154,7 +170,7 @@ def _is_heading(heading: Heading, counts: list[float], label: str, request: Requ
     return rising and (told or (bool(options.by) and body.has_header))
 
 
-def _read_row(heading: Heading, row: Table) -> Sightings:
+def _read_row(heading: Heading, notes: tuple[Note, ...], row: Table) -> Sightings:
     line = int(row.lines[-1])
     if len(row) > 1:
         raise InputError(row.source, "the group has a row of frequencies already.", line)
@@ -170,4 +186,4 @@ def _read_row(heading: Heading, row: Table) -> Sightings:
         total, actual = row.at(heading.total), weights.sum(dtype=float)
         cause = f"the total is {{cell}}, but the frequencies add up to {actual:,.0f}."
         total.refuse(total.loose_numbers() != actual, cause)
-    return Sightings(counts, weights, None, pooled_from)
+    return Sightings(counts, weights, None, pooled_from, notes)

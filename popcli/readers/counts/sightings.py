@@ -88,6 +88,9 @@ def as_counts(column: Column) -> Column:
 def read_count_column(column: Column) -> tuple[Integers, int | None]:
     """The counts, and the one that stands for itself or more."""
     counts = as_counts(column).whole_numbers("the count", most=LARGEST_COUNT)
+    if column.cell(-1).startswith("+") and not column.cell(0).startswith("+"):
+        cause = "the count {cell} may be pooled. Write it as in 4+ or >4, or without the sign."
+        column.refuse(column.codes == column.codes[-1], cause)
     pooled = _respelt(column.lexicon)[1][column.codes]
     if not pooled.any():
         return counts, None

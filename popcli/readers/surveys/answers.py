@@ -5,7 +5,8 @@ from collections.abc import Callable, Sequence
 from popcli.core.results import Note
 from popcli.core.surveys.randomised import Answers
 from popcli.errors import InputError, UsageError
-from popcli.readers.names import is_identifier, is_usual, plain, quoted
+from popcli.readers.counts.likeness import has_label_name, has_repeats
+from popcli.readers.names import TRAITS, is_derived, is_identifier, is_usual, plain, quoted
 from popcli.readers.surveys.survey import Layout, empty_lines, only_one, tally_column
 from popcli.readers.surveys.yes_no import count_yes_no, is_yes_no, name_is_data
 from popcli.readers.tables.table import Column, Table
@@ -15,8 +16,9 @@ from popcli.wording import counted
 ANSWER = frozenset({"answer", "answers", "response", "responses", "reply", "rr"})
 HOW_MANY = frozenset({"n", "count", "counts", "people", "respondents"})
 
-# The layout's name, its details, how to count some rows' answers, and the columns that add up.
-Counting = tuple[str, list[str], Callable[[Table], Answers], list[Column]]
+# The layout's name, its details, how to count some rows' answers, the columns that add up, and
+# any doubts.
+Counting = tuple[str, list[str], Callable[[Table], Answers], list[Column], list[Note]]
 
 
 def find_answers(
@@ -31,18 +33,18 @@ def find_answers(
     arms = [table.column(group)] if group else []
     table = table.without(*arms)
     totals = None if answer or weights else _totals(table)
-    name, details, count, summed = totals or _rows(table, [*keys, *arms], answer, weights)
+    name, details, count, summed, notes = totals or _rows(table, [*keys, *arms], answer, weights)
     order = _two_groups(arms[0]) if arms else []
     if arms:
         details.append(f"groups {' then '.join(map(quoted, order))} in {arms[0].label}")
 
     def read(rows: Table) -> tuple[list[Answers], Sequence[Note]]:
         if not arms:
-            return [count(rows)], ()
+            return [count(rows)], notes
         parts = dict(rows.groups(rows.at(arms[0].position)))
         if absent := [each for each in order if each not in parts]:
             raise UsageError(f"there is no row of group {quoted(absent[0])}.")
-        return [count(parts[each]) for each in order], ()
+        return [count(parts[each]) for each in order], notes
 
     return Layout(name, table.reading(name, *details), read, summed)
 
@@ -54,6 +56,7 @@ def _rows(
     rest = table.without(frequency) if frequency else table
     column = table.column(answer) if answer else _answer_column(rest)
     frequency = frequency or tally_column(table, column, keys, HOW_MANY, chosen=bool(answer))
+    frequency = frequency or _unnamed_frequency(table, column, keys)
 
     def count(rows: Table) -> Answers:
         counts = count_yes_no(rows, column, frequency, "the answer")
@@ -62,7 +65,40 @@ def _rows(
     details = ["no header" if name_is_data(column) else column.label]
     if frequency:
         details.append(f"frequency {frequency.label}")
-    return "answers", details, count, [frequency or column]
+    notes = [] if answer or frequency else _rival_answers(table, column)
+    return "answers", details, count, [frequency or column], notes
+
+
+def _unnamed_frequency(table: Table, answers: Column, keys: Sequence[Column]) -> Column | None:
+    """Where each answer is there just once, the numbers beside it say how many gave it."""
+    if len(table) < 2 or has_repeats(*(each.codes for each in (answers, *keys))):
+        return None
+    numbers = [
+        each
+        for each in table.without(answers).columns
+        if (each.loose_numbers() > len(table)).any() or each.cell(0).endswith("%")
+        if not (table.has_header and has_label_name(each))
+    ]
+    if not numbers:
+        return None
+    found = [each for each in numbers if not is_derived(each.name)]
+    return only_one(table, found, "the number who gave each answer", "Name it with --weights.")
+
+
+def _rival_answers(table: Table, answers: Column) -> list[Note]:
+    """Answers found only by their 0 and 1 may be a trait, beside real ones coded 1 and 2."""
+    rivals = [
+        each
+        for each in table.without(answers).columns
+        if set(each.texts[:4]) - {""} == {"1", "2"} and not is_usual(each.name, TRAITS)
+    ]
+    if not rivals or is_usual(answers.name, ANSWER):
+        return []
+    message = (
+        f"{answers.label} is read as the answers. If they are in {rivals[0].label}, write them as "
+        "1 for yes and 0 for no, and name the column with --answer."
+    )
+    return [Note("rival_column", message)]
 
 
 def _answer_column(table: Table) -> Column:
@@ -70,7 +106,8 @@ def _answer_column(table: Table) -> Column:
     plausible = [each for each in columns if not (table.has_header and is_identifier(each.name))]
     named = [each for each in plausible if is_usual(each.name, ANSWER)]
     exact = [each for each in named if plain(each.name) in ANSWER]
-    found = exact or list(filter(is_yes_no, named)) or list(filter(is_yes_no, plausible))
+    no_traits = [each for each in plausible if plain(each.name) not in TRAITS]
+    found = exact or list(filter(is_yes_no, named)) or list(filter(is_yes_no, no_traits))
     return only_one(table, found or plausible or columns, "the answers", "Choose with --answer.")
 
 
@@ -91,7 +128,7 @@ def _totals(table: Table) -> Counting | None:
         cells.refuse(total < said_yes, "the total, {cell}, is less than the number of yes.")
         return Answers(sum(said_yes.tolist()), sum(total.tolist()))
 
-    return "totals", [yes.label, other.label], count, [yes, other]
+    return "totals", [yes.label, other.label], count, [yes, other], []
 
 
 def _two_groups(column: Column) -> list[str]:

@@ -12,6 +12,7 @@ from popcli.core.surveys.shared_species.samples import Effort, Pair, Survey, pai
 from popcli.errors import InputError
 from popcli.readers.names import quoted
 from popcli.readers.options import FileOptions
+from popcli.readers.samples import UNITS_ROW
 from popcli.readers.surveys.species import (
     IN_COLUMNS,
     IN_ROWS,
@@ -21,8 +22,6 @@ from popcli.readers.surveys.species import (
 )
 from popcli.readers.tables.table import read_table
 from popcli.wording import counted, listed
-
-UNITS_ROW = "T"
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import numpy as np
 from popcli.core.results import Note
 from popcli.core.surveys.quadrat import Quadrats
 from popcli.errors import InputError
-from popcli.readers.names import FREQUENCY, is_identifier, is_usual, plain, words
+from popcli.readers.names import COORDINATES, FREQUENCY, is_identifier, is_usual, plain, words
 from popcli.readers.surveys.survey import Layout, empty_lines, only_one, row_weights, tally_column
 from popcli.readers.surveys.yes_no import count_yes_no, has_words, is_yes_no, name_is_data
 from popcli.readers.tables.table import Column, Table
@@ -21,7 +21,6 @@ HOW_MANY = frozenset({"quadrats", "number of quadrats", "n quadrats", "plots", "
 QUADRAT = frozenset({"quadrat", "quad", "plot"})
 # Numbers that say which quadrat a row is, or where and when it was searched.
 PLACE = QUADRAT | {"site", "transect", "sample", "row", "col", "column", "year", "date", "day"}
-COORDINATES = frozenset({"lat", "lon", "latitude", "longitude", "easting", "northing"})
 CHOOSE = "Choose with --count or --presence."
 
 
@@ -40,6 +39,8 @@ def find_quadrats(
     rest = table.without(frequency) if frequency else table
     column = table.column(name) if name else _value_column(rest)
     frequency = frequency or tally_column(table, column, keys, HOW_MANY | {"n"}, chosen=bool(name))
+    if not (name or frequency):
+        _refuse_tally(table, column, keys)
     is_presence, doubts = (True, []) if presence else _is_presence(column, bool(count))
 
     def read(rows: Table) -> tuple[Quadrats, Sequence[Note]]:
@@ -73,6 +74,21 @@ def _value_column(table: Table) -> Column:
         )
         raise InputError(table.source, cause)
     return column
+
+
+def _refuse_tally(table: Table, column: Column, keys: Sequence[Column]) -> None:
+    """Beside a column that runs 0, 1, 2, "count" may be the number of quadrats."""
+    first_group = table.take(keys[0].codes == keys[0].codes[0]) if keys else table
+    for other in first_group.without(column).columns:
+        values = other.loose_numbers()
+        values = values[np.isfinite(values)]
+        is_list = values[:3].tolist() == [0, 1, 2] and (np.diff(values) > 0).all()
+        if is_list and not _is_label(other.name):
+            cause = (
+                f"the counts may be {column.label}, or {other.label} with that as its frequency. "
+                "Choose with --count, and name a frequency with --weights."
+            )
+            raise InputError(table.source, cause)
 
 
 def _is_label(name: str) -> bool:

@@ -9,7 +9,13 @@ from popcli.core.arrays import Integers
 from popcli.core.results import Note
 from popcli.core.surveys.samples import ImpossibleSample, Series, TwoSamples, series_of
 from popcli.errors import InputError, UsageError
-from popcli.readers.histories import HistoryColumns, describe, find_histories, read_histories
+from popcli.readers.histories import (
+    HistoryColumns,
+    describe,
+    find_histories,
+    read_histories,
+    refuse_strays,
+)
 from popcli.readers.limits import LARGEST_FREQUENCY
 from popcli.readers.names import is_usual, plain
 from popcli.readers.surveys.survey import Layout, only_one
@@ -29,6 +35,7 @@ NAMES = {
 }
 FISHERIES_LETTERS = {"n": "caught", "m": "recaptured", "R": "released", "M": "marked"}
 TEXTBOOK_LETTERS = {"C": "caught", "R": "recaptured", "M": "marked"}
+SEBER_LETTERS = {"n1": "marked", "n2": "caught", "m2": "recaptured"}
 ONLY_THE_NEW = frozenset({"new", "newly", "unmarked", "untagged"})
 LOSSES = frozenset({"dead", "deaths", "died", "killed", "removed", "lost", "losses", "mortality"})
 
@@ -46,6 +53,7 @@ def find_recaptures(
         reading = table.reading("a table of samples", *details)
         return Layout("series", reading, partial(_read_samples, roles=roles), summed)
     if columns := find_histories(table, weights):
+        refuse_strays(table, columns, "Name it like the other occasions, or remove it.")
         reading = table.reading("capture histories", *describe(table, columns))
         summed = [table.block(columns.frequencies or columns.occasions)]
         return Layout("histories", reading, partial(_read_histories, columns=columns), summed)
@@ -58,6 +66,9 @@ def find_recaptures(
 
 def _by_letters(table: Table) -> Roles:
     """Fisheries write n, m, R and textbooks M, C, R, where R is something else."""
+    numbered = {SEBER_LETTERS.get(plain(name), ""): at for at, name in table.header.items()}
+    if set(SEBER_LETTERS.values()) <= numbered.keys():
+        return {role: numbered[role] for role in SEBER_LETTERS.values()}
     letters = {name: at for at, name in table.header.items()}
     if "m" not in letters or "M" not in letters:
         # Case tells nothing apart, so any will do.
@@ -145,8 +156,13 @@ def _check_no_losses(table: Table, roles: Roles, caught: Integers, recaptured: I
     if "marked" in roles:
         column = earlier.at(roles["marked"])
         marked = column.whole_numbers("the number marked")
-        if (marked != caught[:-1]).any():
-            column.refuse(marked != (caught - recaptured)[:-1], f"{column.label} {remedy}")
+        new = (caught - recaptured)[:-1]
+        if (marked != caught[:-1]).any() and (marked != new.cumsum()).any():
+            cause = (
+                f"{column.label} is {{cell}}, which is not the number caught, newly caught, or "
+                "marked so far. Add a column released, of all that went back marked."
+            )
+            column.refuse(marked != new, cause)
 
 
 def _read_histories(table: Table, columns: HistoryColumns) -> tuple[Recaptures, Sequence[Note]]:

@@ -23,6 +23,7 @@ COLUMNS_JUDGED = 60
 USUAL = names.COUNT | names.FREQUENCY | names.IDENTIFIER | names.HISTORY | {"otuid"}
 ROW_LABELS = names.IDENTIFIER | {"", "site", "sample", "plot", "group", "otuid", "sampleid"}
 DIGIT = re.compile(r"\d")
+YEAR = re.compile(r"(19|20)\d\d")
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,7 @@ class Body:
         widths = Counter(map(len, later))
         self.width = max(widths, key=lambda width: (widths[width], width))
         self.is_binary = all(set(cells) <= {"0", "1"} for cells in later)
+        self.has_years = any(YEAR.fullmatch(cells[0]) for cells in later)
         self.filled: set[int] = set()
         self.numeric: set[int] = set()
         # Dates and codes such as P017, which a header's words do not resemble.
@@ -191,14 +193,15 @@ def _is_header_of_numbers(row: Row, body: Body) -> bool:
     """Such as "species,2015,2016" or "y,1,2,3"."""
     label, *rest = row.cells
     if is_number(label):
-        return body.is_binary and len(rest) > 1 and _is_run(row.cells)
+        is_year = bool(rest and YEAR.fullmatch(label)) and not body.has_years
+        return (is_year or (body.is_binary and len(rest) > 1)) and _is_run(row.cells)
     if not rest or len(set(rest)) < len(rest):
         return False
     if names.plain(label) in ROW_LABELS and (label or len(body.filled) == len(row.cells)):
         return True
     if not all(body.evidence(row)) and len(rest) > 1:
         return True
-    years = all(re.fullmatch(r"(19|20)\d\d", cell) for cell in rest)
+    years = all(map(YEAR.fullmatch, rest))
     return (years and len(rest) > 1 and rest == sorted(rest)) or (len(rest) > 2 and _is_run(rest))
 
 

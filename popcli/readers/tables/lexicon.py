@@ -54,6 +54,11 @@ class Lexicon:
     def texts(self) -> list[str]:
         return self.spelt.decode().split("\0")[:-1]
 
+    def find(self, text: str) -> int:
+        """The text's code, or -1."""
+        start = (b"\0" + self.spelt).find(b"\0" + spell([text]))
+        return start if start < 0 else self.spelt.count(b"\0", 0, start)
+
     @cached_property
     def blank(self) -> Mask:
         return np.diff(self._bounds) == 1

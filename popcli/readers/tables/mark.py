@@ -6,17 +6,23 @@ from popcli.errors import InputError
 
 COMMENT = re.compile(rb"/\*.*?(?:\*/|\Z)", re.DOTALL)
 RECORD = re.compile(rb"\s*[01.]{2,}(?:[ \t]+-?[\d.]+)+\s*;\s*")
+HISTORY = re.compile(rb"\s*[01.]{2,}\s")
 
 
 def is_mark(start: bytes) -> bool:
     lines = _uncommented(start[:100_000]).split(b"\n")
     records = [line for line in lines if line.strip() and not line.startswith(b"#")]
-    return bool(records) and bool(RECORD.fullmatch(records[0]))
+    matches = [bool(RECORD.fullmatch(line)) for line in records]
+    return any(matches) and (matches[0] or 2 * sum(matches) >= len(matches))
 
 
 def as_table(source: str, text: bytes) -> bytes:
-    """The same lines, without comments and semicolons."""
+    """The same lines, without titles, comments and semicolons."""
     lines = _uncommented(text).split(b"\n")
+    for index, line in enumerate(lines):
+        if HISTORY.match(line) or line.rstrip().endswith(b";"):
+            break
+        lines[index] = b""
     for number, line in enumerate(lines, start=1):
         if line.partition(b";")[2].strip():
             raise InputError(

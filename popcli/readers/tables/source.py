@@ -67,7 +67,7 @@ class Source:
             raise InputError(self.name, f"cannot read: {error.strerror or error}.") from None
 
     def reading(self, layout: str, *details: str) -> str:
-        said = "; ".join(filter(None, [", ".join(details), *self.remarks]))
+        said = "; ".join(filter(None, [", ".join(filter(None, details)), *self.remarks]))
         return f"{layout} ({said})" if said else layout
 
     def _open(self) -> contextlib.AbstractContextManager[BufferedReader]:

@@ -146,11 +146,25 @@ def read_table(
     contents = load(source, named, tallied if tally else None)
     header = _header(contents.frame)
     table = Table(contents, {at: header[at] for at in contents.places}, slice(None))
-    return table if tally else _without_empty_columns(table)
+    return _without_headers(table) if tally else _without_empty_columns(table)
 
 
 def _header(frame: Frame) -> dict[int, str]:
     return dict(enumerate(map(tidy, frame.header or [""] * frame.width)))
+
+
+def _without_headers(table: Table) -> Table:
+    """Joined files repeat their header, which in a log has no numbers to give it away."""
+    if not table.has_header:
+        return table
+    repeated = np.logical_and.reduce(
+        [each.codes == each.lexicon.find(each.name) for each in table.columns]
+    )
+    if not repeated.any() or repeated.all() or not all(table.names):
+        return table
+    message = f"The header is there again on line {table.lines[repeated][0]}, and is not data."
+    contents = replace(table.contents, notes=(*table.notes, Note("repeated_header", message)))
+    return replace(table, contents=contents).take(~repeated)
 
 
 def _without_empty_columns(table: Table) -> Table:

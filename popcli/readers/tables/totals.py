@@ -1,33 +1,47 @@
 """Total rows and columns, which are checked against the sum and then left out with a note."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from popcli.core.results import Note
 from popcli.errors import InputError
-from popcli.readers.names import is_total, may_be_total
+from popcli.readers.names import is_total, is_usual, may_be_total, plain, quoted
 from popcli.readers.tables.table import Column, Table
 
 __all__ = ["is_total", "without_total"]
 
 LABELS_JUDGED = 4
+STATISTICS = frozenset({"mean", "average", "median", "variance", "richness", "species richness"})
+# These may be somebody's name, so they count only under a total.
+PERHAPS_STATISTICS = STATISTICS.union(
+    {"max", "maximum", "min", "minimum", "sd", "se", "std", "deviation", "n", "count", "number"}
+)
 
 
 def without_total(table: Table, summed: Sequence[Column]) -> tuple[Table, tuple[Note, ...]]:
     """Leave out a last or first row that is the total of the `summed` columns (or blocks).
 
-    A row that is labelled as the total and does not match is refused. Take columns afresh from the
-    table that comes back.
+    So too for a mean and the like at the end. A row that is labelled as the total and does not
+    match is refused. Take columns afresh from the table that comes back.
     """
     if len(table) < 2:
         return table, ()
     positions = list(table.header)
     edges = dict.fromkeys([*positions[:LABELS_JUDGED], *positions[-LABELS_JUDGED:]])
-    columns = [table.at(position) for position in edges]
+    labels = [table.at(position) for position in edges]
+    if labels and (end := _end_of_data(labels[0])) < len(table):
+        message = (
+            f"From {quoted(labels[0].cell(end))} on line {table.lines[end]}, the rows sum up the "
+            "table, and are not read as data."
+        )
+        kept = slice(end)
+        table, notes = without_total(table.take(kept), [each.take(kept) for each in summed])
+        return table, (*notes, Note("summary_rows", message))
+    _refuse_inner_total(labels, summed)
     for row, others in ((-1, slice(-1)), (0, slice(1, None))):
-        labelled = any(is_total(column.cell(row)) for column in columns)
-        if not labelled and (row == 0 or not _is_hinted(columns)):
+        labelled = any(is_total(column.cell(row)) for column in labels)
+        if not labelled and (row == 0 or not _is_hinted(labels)):
             continue
         if not labelled and all(np.isnan(each.loose_numbers()[row]).all() for each in summed):
             continue
@@ -39,6 +53,36 @@ def without_total(table: Table, summed: Sequence[Column]) -> tuple[Table, tuple[
         if labelled:
             raise InputError(table.source, f"{mismatch} Correct it, or remove the line.", line)
     return table, ()
+
+
+def _end_of_data(names: Column) -> int:
+    """Where the last rows begin that are named like statistics."""
+
+    def start(is_statistic: Callable[[str], bool]) -> int:
+        row = len(names.lines)
+        while row > 1 and is_statistic(names.cell(row - 1)) and _is_unique(names, row - 1):
+            row -= 1
+        return row
+
+    end = start(lambda name: is_usual(name, PERHAPS_STATISTICS) and not is_total(name))
+    if names.cell(end - 1) and may_be_total(names.cell(end - 1)):
+        return end
+    return start(lambda name: plain(name) in map(plain, STATISTICS))
+
+
+def _is_unique(column: Column, row: int) -> bool:
+    return bool(np.count_nonzero(column.codes == column.codes[row]) == 1)
+
+
+def _refuse_inner_total(labels: Sequence[Column], summed: Sequence[Column]) -> None:
+    """Under a total of the rows so far, there may be more data or more summaries."""
+    for column in summed[:1]:
+        values = column.loose_numbers().reshape(len(column.lines), -1)[:, 0]
+        values = np.nan_to_num(values).clip(0, 1e18)
+        for row in np.flatnonzero((2 * values == values.cumsum())[:-1] & (values[:-1] > 0)):
+            if row > 1 and any(is_total(each.cell(int(row))) for each in labels):
+                cause = "a total stands among the rows. Remove it, and any summaries under it."
+                raise InputError(column.source, cause, int(column.lines[row]))
 
 
 def _is_hinted(columns: Sequence[Column]) -> bool:

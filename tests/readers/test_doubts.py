@@ -1,0 +1,133 @@
+"""Files that invite a misreading: each is read rightly, read with a note, or refused."""
+
+import pytest
+
+TABLE = {1: 50, 2: 8, 3: 4, 4: 2}
+COUNTS = [count for count, units in TABLE.items() for _ in range(units)]
+
+
+def tally(header, pattern="{y},{f}"):
+    rows = (pattern.format(y=y, f=f, share=round(f / 0.64)) for y, f in TABLE.items())
+    return "\n".join([header, *rows, ""])
+
+
+def units(header, pattern):
+    rows = (
+        pattern.format(
+            i=i,
+            y=y,
+            age=20 + i * 7 % 31,
+            few=1 + i % 3,
+            yes=("yes", "no")[i % 2],
+            marks=",".join("Y" * y + "N" * (4 - y)),
+            stripped="1" * y,
+        )
+        for i, y in enumerate(COUNTS, start=1)
+    )
+    return "\n".join([header, *rows, ""])
+
+
+SPECIES = units("species,count", "s{i},{y}")
+MARK = "1000 50;\n1100 8;\n1110 4;\n1111 2;\n"
+SIDEWAYS = "y,1,2,3,4\nObserved,50,8,4,2\n"
+SPSS = ",,Frequency,Percent\nValid,1,50,78.1\n,2,8,12.5\n,3,4,6.2\n,4,2,3.1\n,Total,64,100\n"
+SUMMED = {"total_row", "summary_rows"}
+
+READ = [
+    (SPECIES + "Total,86\nMax,4\n", SUMMED),
+    (SPECIES + "Sum,86\nMean,1.3\nNumber of species,64\n", SUMMED),
+    (SPECIES + "Mean,1\n", {"summary_rows"}),
+    (SPECIES + "All species,86\n", {"total_row"}),
+    (SPECIES.replace("s64", "Max"), set()),
+    (SPECIES.replace("s30", "total"), set()),
+    (units("id,Age (y),visits", "{i},{age},{y}"), set()),
+    (units("id,age_y,visits", "{i},{age},{y}"), set()),
+    (units("id,times_seen,age", "{i},{y},{age}"), set()),
+    (units("id,count,children", "{i},{y},{few}"), set()),
+    (units("count,children", "{y},{few}"), set()),
+    (units("bear,capture_count", "{i},{y}"), set()),
+    (units("id,times_seen,children", "{i},{y},{few}"), {"rival_column"}),
+    (units("id,species,count", "{i},hare,{y}"), set()),
+    (units("id,count", "{few},{y}"), {"repeated_id"}),
+    (units("id,visits,hiv,urban", "{i},{y},{yes},{yes}"), set()),
+    (units("id,n,hiv,urban", "{i},{y},{yes},{yes}"), set()),
+    (units("id,a,b,c,d", "{i},{marks}"), set()),
+    (tally("Row Labels,Count of ID") + "Grand Total,64\n", {"total_row"}),
+    (tally("visits,Count of patient_id"), set()),
+    (tally("individuals,species"), set()),
+    (tally("reads,OTU"), set()),
+    (tally("reads,OTU count"), set()),
+    (tally("individuals,species count"), set()),
+    (tally("people,arrest count", "{f},{y}"), set()),
+    (SPSS, {"total_row"}),
+    ("Hare data 2019\n" + MARK, set()),
+    ("/* hares */ in 2019\n" + MARK, set()),
+    (SIDEWAYS + "%,78,13,6,3\n", {"summary_rows"}),
+    (SIDEWAYS + "Expected,48,11,3,2\n", {"summary_rows"}),
+]
+
+REFUSED = [
+    (SPECIES + "Total,80\nMean,1\n", "line 66: the total is 80"),
+    (SPECIES + "Total,86\nShannon,3\n", "line 66: a total stands among the rows"),
+    (units("id,visits,cd4_count", "{i},{y},{age}0"), '"cd4_count" or "visits"'),
+    (units("id,x,sightings", "{i},{age},{y}"), '"x" or "sightings"'),
+    (tally("Times,n (%)", "{y},{f} ({share})"), "looks like a frequency table"),
+    (tally("Times,Percent", "{y},{share}"), "looks like a frequency table"),
+    (tally("Times,%", "{y},{share}%"), "looks like a frequency table"),
+    (tally("arrests,unique_id"), "--weights"),
+    (tally("sex,visits,count", "M,{y},{f}") + tally("", "F,{y},{f}"), '"count" or "visits"'),
+    ("y,f\n1,50\n2,8\n+3,2\n", 'line 4: the count "+3" may be pooled'),
+    (units("word,frequency", "w{i},{y}"), "--layout units"),
+    ("id,a,b\n1,x,\n2,x,x\n3,,x\n", "write 1 for each mark"),
+    ("id,a,b,c\n1,1,,\n2,1,1,\n3,1,,1\n", "write 1 for each mark"),
+    (units("id,ch", "{i},{stripped}"), "leading zeros"),
+    ("1000 50\n" + MARK + "Hares\n", "line 6"),
+    ("date,n,m,R\nMay,20,0,20\nJune,30,4,30\n", "popcli petersen"),
+    ("a,b,c,d,e\n1,2,3,4,7\n5,3,2,2,9\n4,4,2,8,2\n", "any of 5 columns"),
+]
+
+
+def codes(data):
+    return {note.code for note in data.notes}
+
+
+@pytest.mark.parametrize(("text", "notes"), READ, ids=range(len(READ)))
+def test_the_table_is_found_and_doubts_are_noted(read, text, notes):
+    data = read.one(text)
+    assert (read.as_dict(data), codes(data)) == (TABLE, notes)
+
+
+@pytest.mark.parametrize(("text", "expected"), REFUSED, ids=range(len(REFUSED)))
+def test_what_cannot_be_settled_is_refused(read, text, expected):
+    assert expected in read.refusal(text)
+
+
+@pytest.mark.parametrize("name", ["id", "patient_id"])
+def test_identifiers_beside_counts_that_happen_to_rise_are_units(read, name):
+    assert read.frequencies(f"{name},count\n9,1\n5,2\n2,3\n") == {1: 1, 2: 1, 3: 1}
+
+
+def test_a_log_of_joined_files_has_one_header(read):
+    data = read.one("tag,day\na,1\nb,1\ntag,day\na,2\n", id="tag")
+    assert (read.as_dict(data), codes(data)) == ({1: 1, 2: 1}, {"repeated_header"})
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        units("taxid,A,B", "9{i},{y},{y}"),
+        units("species,A,B", "s{i},{y},{y}") + "Total,86,86\nRichness,64,64\n",
+        units(",A,B\nT,16,17", "s{i},{y},{y}"),
+    ],
+    ids=["numbered taxa", "summaries", "SpadeR"],
+)
+def test_only_species_and_samples_are_read(read, text):
+    assert read.groups(text, layout="samples-in-columns") == {"A": TABLE, "B": TABLE}
+
+
+def test_where_and_when_are_no_species(read):
+    data = read.one("plot,year,elevation,a,b\nA,2019,350,1,2\n", layout="samples-in-rows")
+    assert read.as_dict(data) == {1: 1, 2: 1}
+    assert data.origin.reading.endswith('leaving out "year" and "elevation")')
+    whole = read.one("plot,a,b\nA,1,2\n", layout="samples-in-rows")
+    assert whole.origin.reading.endswith("(2 columns of species)")

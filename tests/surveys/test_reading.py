@@ -1,0 +1,72 @@
+"""Survey files that invite a misreading."""
+
+import pytest
+
+RR = "rr - --design warner --p 0.7"
+
+
+def estimate(run):
+    return run.json["estimates"][0]["estimate"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["answer,students\nyes,40\nno,60\n", "yes,40\nno,60\n", "odp,osoby\n1,40\n0,60\n"],
+)
+def test_a_tally_of_answers_may_have_any_name(popcli, text):
+    assert estimate(popcli(f"{RR} --json", text)) == pytest.approx((0.4 - 0.3) / 0.4)
+
+
+@pytest.mark.parametrize(
+    "text", ["answer,percent\nyes,40\nno,60\n", "answer,male,female\nyes,20,20\nno,30,30\n"]
+)
+def test_an_unclear_tally_of_answers_is_refused(popcli, text):
+    assert "--weights" in popcli(RR, text).refusal()
+
+
+def test_a_trait_is_not_taken_for_the_answers_in_silence(popcli):
+    rows = "0,1\n1,2\n1,1\n0,2\n"
+    assert "--answer" in popcli(RR, "male,q7\n" + rows).refusal()
+    assert 'If they are in "q7"' in popcli(RR, "smoker,q7\n" + rows).prose
+
+
+@pytest.mark.parametrize(
+    "text", ["n1,n2,m2\n200,120,24\n", "a,b,freq\nyes,yes,24\nyes,no,176\nno,yes,96\n"]
+)
+def test_two_samples_in_other_words(popcli, text):
+    numbers = popcli("petersen - --json", "M,C,R\n200,120,24\n")
+    assert popcli("petersen - --json", text).estimates == numbers.estimates
+
+
+def test_marks_so_far_agree_with_no_losses(popcli):
+    plain = popcli("petersen - --json", "caught,recaptured\n50,0\n60,10\n55,20\n")
+    text = "caught,recaptured,marked\n50,0,50\n60,10,100\n55,20,135\n"
+    assert popcli("petersen - --json", text).estimates == plain.estimates
+    assert "line 3" in popcli("petersen -", text.replace("100", "90")).refusal()
+
+
+def test_a_trait_is_no_third_sample(popcli):
+    text = "id,a,b,hiv\n1,1,1,0\n2,1,0,1\n3,0,1,1\n"
+    assert '"hiv" may be an occasion or a covariate' in popcli("petersen -", text).refusal()
+
+
+def test_a_count_beside_0_1_2_may_be_of_quadrats(popcli):
+    text = "plants,count\n0,2\n1,2\n2,1\n3,1\n4,1\n5,1\n"
+    assert "--weights" in popcli("quadrat -", text).refusal()
+    assert estimate(popcli("quadrat - --count plants --weights count --json", text)) == 2
+
+
+def test_a_total_and_a_mean_are_no_quadrats(popcli):
+    text = "plot,count\n1,3\n2,0\n3,2\n4,3\nTotal,8\nMean,2\n"
+    assert estimate(popcli("quadrat - --json", text)) == 2
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "2015,2016\n1,1\n2,2\n1,2\n0,3\n",
+        "species,A,B\na,1,1\nb,2,2\nc,1,2\nd,0,3\nTotal,4,8\nRichness,3,4\n",
+    ],
+)
+def test_years_and_summaries_are_no_shared_species(popcli, text):
+    assert popcli("shared-species - --abundance --json", text).json["dataset"]["observed"] == 3
