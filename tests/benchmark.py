@@ -1,7 +1,7 @@
 """Measure each speed target beside its baseline: `python tests/benchmark.py [WORD ...]`.
 
-Words pick the rows whose name has them. Times are the best of several runs that alternate between
-the work and its baseline, so that both meet the same machine.
+Words pick the rows whose name has them. The work and its baseline run in pairs, so that both meet
+the same machine, and a row shows the pair with the median ratio.
 """
 
 import compileall
@@ -19,7 +19,7 @@ REFERENCE = Path(os.environ.get("POPCLI_REFERENCE_DATA", ROOT.parent / "shared/d
 VANCOUVER = ROOT / "sample_data/vancouver.csv"
 FARMS, NETHERLANDS = REFERENCE / "farms.csv", REFERENCE / "netherlands.csv"
 FARMS_FORMULA = "TOTAL_SUB ~ log_size + log_distance + C_TYPE"
-MOST_RUNS, FEWEST_RUNS, SECONDS_A_ROW = 11, 3, 15
+MOST_RUNS, FEWEST_RUNS, SECONDS_A_ROW = 41, 3, 25
 
 # Made in another process, so that this one stays small: a child inherits its parent's peak memory.
 MAKE_FILES = """
@@ -32,8 +32,9 @@ for groups in (1, 1000, 10000):
             f = np.bincount(rng.negative_binomial(2, rng.uniform(0.4, 0.8), 1000))
             file.writelines(f"s{group},{y},{n}\\n" for y, n in enumerate(f) if y and n)
 for rows in (500_000, 5_000_000):
-    people = np.char.add("p", rng.integers(0, rows // 5, rows).astype(str))
-    pd.DataFrame({"date": "2020-01-01", "person": people}).to_csv(f"events{rows}.csv", index=False)
+    numbers = rng.integers(0, rows // 5, rows)
+    log = {"date": "2020-01-01", "name": np.char.add("p", numbers.astype(str)), "number": numbers}
+    pd.DataFrame(log).to_csv(f"events{rows}.csv", index=False)
 for rows in (100_000, 1_000_000):
     x = rng.normal(size=(3 * rows, 10)).round(6)
     units = pd.DataFrame(x, columns=[f"x{i}" for i in range(10)])
@@ -50,7 +51,7 @@ print(time.perf_counter() - start)
 """
 PANDAS = """
 import pandas as pd
-pd.read_csv("events5000000.csv", usecols=["person"]).person.value_counts()
+pd.read_csv("events5000000.csv", usecols=["{0}"])["{0}"].value_counts()
 """
 OUR_FIT = f"""
 import time, numpy as np
@@ -82,8 +83,8 @@ def groups(number):
     return popcli(f"compare groups{number}.csv --by site")
 
 
-def events(rows):
-    return popcli(f"fit events{rows}.csv --id person")
+def events(rows, column="name"):
+    return popcli(f"fit events{rows}.csv --id {column}")
 
 
 def regression(rows):
@@ -113,10 +114,11 @@ TARGETS = [
         0.7,
     ),
     ("farms, fit alone", python(OUR_FIT), python(STATSMODELS), 0.2),
+    ("5 million events, names", events(5_000_000), python(PANDAS.format("name")), 1.5),
     (
-        "5 million events",
-        events(5_000_000),
-        python(PANDAS),
+        "5 million events, numbers",
+        events(5_000_000, "number"),
+        python(PANDAS.format("number")),
         1.5,
     ),
     ("10x the events", events(5_000_000), events(500_000), 12),
@@ -166,7 +168,8 @@ def main(words):
                 len(runs) < MOST_RUNS and time.perf_counter() - start < SECONDS_A_ROW
             ):
                 runs.append([measure(each, folder, "alone" in name) for each in (work, baseline)])
-            (seconds, memory), (base, _) = map(min, zip(*runs, strict=True))
+            runs.sort(key=lambda pair: pair[0][0] / pair[1][0])
+            (seconds, memory), (base, _) = runs[len(runs) // 2]
             verdict = "  MISSED" * (seconds / base > limit)
             missed += bool(verdict)
             print(

@@ -64,6 +64,10 @@ def test_small_files_load_nothing_heavy():
     assert not {"pandas", "scipy.stats", "scipy.optimize", "matplotlib"} & loaded
 
 
+def test_compare_on_an_ordinary_table_loads_no_scipy():
+    assert "scipy" not in loaded_by("compare sample_data/vancouver.csv")
+
+
 @pytest.mark.parametrize(
     ("words", "expected"), [("popcli com", "compare"), ("popcli fit --method zel", "zelterman")]
 )

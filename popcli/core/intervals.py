@@ -1,14 +1,15 @@
 """Intervals that need only an estimate and its variance."""
 
+from statistics import NormalDist
+
 import numpy as np
-from scipy.special import ndtri
 
 from popcli.core.arrays import Array
 
 
 def normal_quantile(level: float) -> float:
     """The z of a two-sided interval."""
-    return float(-ndtri((1 - level) / 2))
+    return -NormalDist().inv_cdf((1 - level) / 2)
 
 
 def log_interval(

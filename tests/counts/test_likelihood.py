@@ -15,6 +15,7 @@ from popcli.core.counts.distributions import NegativeBinomial, Poisson
 from popcli.core.counts.jet import Jet
 from popcli.core.counts.likelihood import Likelihood
 from popcli.core.counts.special import log_rising
+from popcli.core.elementary import chi2_tail, log_factorial
 
 pytestmark = pytest.mark.usefixtures("engine")
 
@@ -102,6 +103,19 @@ def test_cmp_sum_past_any_direct_sum():
     assert geometric == pytest.approx(-math.log(-math.expm1(-1e-9)), abs=1e-10)
     poisson = log_cmp_sum(column(math.log(9e8)), column(1), 1).value[0, 0]
     assert poisson == pytest.approx(9e8 - math.log(9e8), rel=1e-13)
+
+
+@pytest.mark.parametrize("df", [1, 2, 3, 10, 77, 255, 900])
+def test_chi_squared_tail_matches_scipy(df):
+    statistics = [0, 1e-9, 0.4, 3.84, 70, 260, 1200, np.inf]
+    ours = [chi2_tail(statistic, df) for statistic in statistics]
+    assert ours == pytest.approx(stats.chi2.sf(statistics, df), rel=1e-11, abs=1e-300)
+
+
+@pytest.mark.parametrize("counts", [[0, 1, 7, 255], [3, 256], [2.5], [9e8]])
+def test_log_factorial_matches_scipy(counts):
+    counts = np.array(counts, dtype=float)
+    assert log_factorial(counts) == pytest.approx(special.gammaln(counts + 1), rel=1e-14)
 
 
 @pytest.mark.parametrize("step", [0, 1e-12, 1e-4, 0.3, 1])

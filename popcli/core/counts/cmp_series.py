@@ -5,10 +5,10 @@ lies past a point is less than a geometric series from there.
 """
 
 import numpy as np
-from scipy.special import gammaln, ndtr
 
 from popcli.core.arrays import Array, Mask
 from popcli.core.counts.jet import Jet
+from popcli.core.elementary import log_factorial
 
 NEGLIGIBLE = -36.0  # a log ratio to the largest term
 SHORT_SUMS = (32, 128)
@@ -39,7 +39,7 @@ def log_cmp_sum(log_rate: Jet, nu: Jet, first: int) -> Jet:
 
 
 def _log_term(eta: Array, nu: Array, counts: Array | float) -> Array:
-    return (counts - 1) * eta - nu * gammaln(counts + 1)
+    return (counts - 1) * eta - nu * log_factorial(counts)
 
 
 def _ends_by(eta: Array, nu: Array, first: int, last: float) -> Mask:
@@ -77,12 +77,14 @@ def _nodes(eta: Array, nu: Array, first: int) -> tuple[Array, Array]:
 
 
 def _smooth_step(offsets: Array) -> Array:
+    from scipy.special import ndtr
+
     return ndtr(16 * (offsets / BLEND - 0.5))
 
 
 def _moments(eta: Array, nu: Array, counts: Array, weights: Array | float) -> Array:
     """The log total, and the means, variances and covariance of y and ln y!."""
-    log_factorials = gammaln(counts + 1)
+    log_factorials = log_factorial(counts)
     log_terms = (counts - 1) * eta - nu * log_factorials
     top = log_terms.max(axis=1, keepdims=True)
     shares = np.exp(log_terms - top) * weights

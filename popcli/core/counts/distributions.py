@@ -10,7 +10,6 @@ from functools import cached_property
 from typing import ClassVar, Self
 
 import numpy as np
-from scipy.special import gammaln
 
 from popcli.core.arrays import Array, Mask
 from popcli.core.counts.catalogue import CMP, GEOMETRIC, NEGBIN, POISSON, Family
@@ -24,6 +23,7 @@ from popcli.core.counts.special import (
     log_sum,
     softplus,
 )
+from popcli.core.elementary import log_factorial
 
 # A tail with less than this share of the seen is summed, as a difference would lose its digits.
 LOG_THIN_TAIL = math.log(1e-4)
@@ -114,7 +114,7 @@ def _placed(column: Jet, mask: Mask) -> Jet:
 
 class Poisson(Distribution):
     def log_term(self, counts: Array) -> Jet:
-        return self.log_rate * (counts - 1) - gammaln(counts + 1)
+        return self.log_rate * (counts - 1) - log_factorial(counts)
 
     @property
     def log_zero(self) -> Jet:
@@ -151,7 +151,7 @@ class Geometric(Distribution):
 
 class ConwayMaxwellPoisson(Distribution):
     def log_term(self, counts: Array) -> Jet:
-        return self.log_rate * (counts - 1) - self.shape * gammaln(counts + 1)
+        return self.log_rate * (counts - 1) - self.shape * log_factorial(counts)
 
     @property
     def log_zero(self) -> Jet:
@@ -180,7 +180,7 @@ class NegativeBinomial(Distribution):
     def log_term(self, counts: Array) -> Jet:
         log_r, s, _ = self._coordinates
         powers = (log_r - self._log_spread) * (counts - 1)
-        return powers + (log_rising(s, counts - 1) - gammaln(counts + 1))
+        return powers + (log_rising(s, counts - 1) - log_factorial(counts))
 
     @cached_property
     def log_zero(self) -> Jet:

@@ -1,7 +1,6 @@
 """Fits whose maximum is not an ordinary point, decided from the data or the limit's likelihood."""
 
 import numpy as np
-from scipy.special import xlogy
 
 from popcli.core.arrays import Array, Mask
 from popcli.core.counts.catalogue import CMP, NEGBIN, Rule
@@ -10,6 +9,7 @@ from popcli.core.counts.likelihood import Likelihood
 from popcli.core.counts.newton import Solution
 from popcli.core.counts.notes import NO_SINGLETONS, hidden_by_pooling, pooled_row
 from popcli.core.counts.separation import Drift, separation_note, unfitted_note
+from popcli.core.elementary import weighted_log
 from popcli.core.results import Note, Status
 from popcli.wording import times
 
@@ -82,7 +82,7 @@ def cmp_limit(likelihood: Likelihood) -> tuple[Mask, Solution]:
     upper_share = np.maximum(np.vecdot(shares, cells.counts > lowest[:, None]), 1e-13)
     nu = 60 / np.log1p(1 / (lowest + 1))
     log_rate = nu * np.log(lowest + 1) + np.log(upper_share / (1 - upper_share))
-    theta, loglik = np.column_stack([log_rate, nu]), xlogy(cells.weights, shares).sum(axis=1)
+    theta, loglik = np.column_stack([log_rate, nu]), weighted_log(cells.weights, shares).sum(axis=1)
     return tables, Solution(theta, loglik, last_step=np.ones_like(theta), converged=tables)
 
 

@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import chdtrc, pdtrc, xlogy
 
 from popcli.core.arrays import Array, Mask
 from popcli.core.counts.catalogue import Window
@@ -11,6 +10,7 @@ from popcli.core.counts.cells import BATCH_WEIGHTS, Cells
 from popcli.core.counts.fitting import Fit
 from popcli.core.counts.jet import Jet
 from popcli.core.counts.truncation import Truncated
+from popcli.core.elementary import chi2_tail, weighted_log
 
 LEAST_EXPECTED = 5
 POOR_FIT = 0.01
@@ -65,7 +65,7 @@ class Comparison:
             return np.where(np.abs(gaps) < 1e-9, 0, gaps / np.sqrt(self.expected))
 
     def statistics(self) -> dict[str, float]:
-        deviance = 2 * xlogy(self.observed, self.observed / self.expected).sum()
+        deviance = 2 * weighted_log(self.observed, self.observed / self.expected).sum()
         return {"chi2": float((self.residuals() ** 2).sum()), "g": max(float(deviance), 0)}
 
     def degrees_of_freedom(self, fit: Fit) -> int:
@@ -76,7 +76,7 @@ class Comparison:
 
 
 def tail_probability(statistic: float, degrees_of_freedom: int) -> float | None:
-    return float(chdtrc(degrees_of_freedom, statistic)) if degrees_of_freedom else None
+    return chi2_tail(statistic, degrees_of_freedom) if degrees_of_freedom else None
 
 
 def compare_frequencies(fit: Fit, tables: list[int], whole_tail: bool = True) -> list[Comparison]:
@@ -150,8 +150,13 @@ def misfits(fit: Fit, wanted: Mask) -> list[int]:
     for table, each in zip(tables, compare_frequencies(fit, tables, False), strict=True):
         pooled = each.pooled()
         p = tail_probability(pooled.statistics()["chi2"], pooled.degrees_of_freedom(fit))
-        # A huge outlier can leave one pooled cell and no test, beside singletons deemed impossible.
-        impossible = pdtrc(each.observed[0] - 1, each.expected[0]) < IMPOSSIBLE
-        if impossible if p is None else p < POOR_FIT:
+        if _start_is_impossible(each) if p is None else p < POOR_FIT:
             found.append(table)
     return found
+
+
+def _start_is_impossible(comparison: Comparison) -> bool:
+    """A huge outlier can leave one pooled cell and no test, beside singletons deemed impossible."""
+    seen, expected = int(comparison.observed[0]), float(comparison.expected[0])
+    # The chance of a Poisson count as high as the one seen.
+    return seen > expected and 1 - chi2_tail(2 * expected, 2 * seen) < IMPOSSIBLE

@@ -1,7 +1,6 @@
 """Functions of jets that stay accurate where the plain formula cancels or overflows."""
 
 import numpy as np
-from scipy.special import expit
 
 from popcli.core.arrays import Array
 from popcli.core.counts.jet import Jet
@@ -12,8 +11,8 @@ EXACT_FACTORS = 32
 
 def softplus(x: Jet) -> Jet:
     """ln(1 + e^x)."""
-    share = expit(x.value)
-    return x.through(np.logaddexp(0, x.value), share, share * expit(-x.value))
+    rising, falling = np.logaddexp(0, x.value), np.logaddexp(0, -x.value)
+    return x.through(rising, np.exp(-falling), np.exp(-rising - falling))
 
 
 def log_add(a: Jet, b: Jet) -> Jet:
