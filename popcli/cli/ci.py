@@ -6,7 +6,13 @@ from typing import Any
 import click
 
 from popcli.cli.command import Command
-from popcli.cli.count_options import METHOD, count_input, method_section, plot_format, plot_option
+from popcli.cli.count_options import (
+    count_input,
+    method_option,
+    method_section,
+    plot_format,
+    plot_option,
+)
 from popcli.cli.options import Output, output_options, replicates_option, seed_option
 from popcli.cli.values import Name
 from popcli.core.counts.catalogue import BOOTSTRAPS, INTERVALS, METHODS, interval_kinds
@@ -29,9 +35,7 @@ USUAL_KINDS = ("log", "wald", "profile", "semiparametric")
         ),
     ],
 )
-@click.option(
-    "--method", type=METHOD, default="chao", metavar="NAME", help="See below. Default: chao."
-)
+@method_option
 @click.option(
     "--interval",
     "asked",

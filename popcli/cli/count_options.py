@@ -18,6 +18,10 @@ PLOT_FORMATS = ("png", "svg", "pdf")
 
 METHOD = Name("method", METHODS, ALIASES)
 
+method_option = click.option(
+    "--method", type=METHOD, default="chao", metavar="NAME", help="See below. Default: chao."
+)
+
 
 def method_section(methods: Mapping[str, Method] = METHODS) -> tuple[str, Definitions]:
     aliases = {name: f", {alias}" for alias, name in ALIASES.items()}

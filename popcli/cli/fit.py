@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from popcli.cli.command import Command
-from popcli.cli.count_options import METHOD, count_input, method_section
+from popcli.cli.count_options import count_input, method_option, method_section
 from popcli.cli.options import Output, output_options
 from popcli.cli.values import SETTING, Name
 from popcli.core.counts.catalogue import METHODS, MODELS, takes_covariates
@@ -32,9 +32,7 @@ PARAMETERS = dict.fromkeys(name for model in MODELS.values() for name in model.p
         ),
     ],
 )
-@click.option(
-    "--method", type=METHOD, default="chao", metavar="NAME", help="See below. Default: chao."
-)
+@method_option
 @click.option(
     "--solver",
     type=Name("solver", ["newton", "em"]),

@@ -105,5 +105,4 @@ def _parse_setting(text: str) -> tuple[str, float]:
 
 
 PROBABILITY = number(lambda value: 0 <= value <= 1, "between 0 and 1")
-POSITIVE = number(lambda value: value > 0, "above 0")
 SETTING = Value("setting", _parse_setting)

@@ -59,7 +59,7 @@ class Analysis:
         if isinstance(method, ClosedForm):
             return estimate_closed_form(method, self.cells)
         if not isinstance(method, Model):
-            return estimate_combined(self.zero_truncated(), self.level)
+            return estimate_combined(self._zero_truncated(), self.level)
         if name == "chao" and not self.cells.covariates and not self.options.fixed:
             return self._chao()
         return self.fit(name).estimates
@@ -74,7 +74,7 @@ class Analysis:
 
     def _poor_fit_notes(self, name: str) -> dict[int, Note]:
         if isinstance(METHODS[name], Combination) and self.applies(name):
-            return poor_fit_notes(self.zero_truncated())
+            return poor_fit_notes(self._zero_truncated())
         fit = self.fit_if_model(name)
         if fit is None or fit.likelihood.model.window.is_finite:
             return {}
@@ -93,7 +93,7 @@ class Analysis:
         options = FitOptions(fixed=self.options.fixed, start=start)
         return Analysis(cells, self.level, options).estimates(name)
 
-    def zero_truncated(self) -> dict[str, Fit]:
+    def _zero_truncated(self) -> dict[str, Fit]:
         return {name: self.fit(name) for name in ZERO_TRUNCATED}
 
     def _chao(self) -> Estimates:

@@ -1,6 +1,5 @@
 """Everything that `gof` says about one table."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -78,8 +77,12 @@ def assess(analysis: Analysis, method: str) -> list[Assessment]:
             )
             for name, value in pooled.statistics().items()
         ]
-        caveats: Sequence[Note] = [APPROXIMATE_DEGREES] if analysis.cells.covariates else []
-        caveats = [NOT_TESTED] if partial else caveats if df else [NO_DEGREES]
+        if partial:
+            caveats = [NOT_TESTED]
+        elif not df:
+            caveats = [NO_DEGREES]
+        else:
+            caveats = [APPROXIMATE_DEGREES] if analysis.cells.covariates else []
         found[table] = Assessment(rows[table].noting(*caveats), comparison, tests)
     return found
 

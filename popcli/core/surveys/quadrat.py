@@ -4,8 +4,9 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from scipy.special import betainccinv, betaincinv, chdtrc, stdtrit
+from scipy.special import betainccinv, betaincinv, stdtrit
 
+from popcli.core.elementary import chi2_tail
 from popcli.core.results import Estimate, Note, Status
 from popcli.core.surveys.exact import one_tail, poisson_limits
 from popcli.core.surveys.findings import Findings, checked_against
@@ -179,7 +180,7 @@ def _dispersion(data: Quadrats) -> Dispersion | None:
     if not data.counts or data.number == 1 or data.seen == 0:
         return None
     statistic, df = data.scatter / data.seen, data.number - 1
-    return Dispersion("poisson", "dispersion", statistic, df, float(chdtrc(df, statistic)))
+    return Dispersion("poisson", "dispersion", statistic, df, chi2_tail(statistic, df))
 
 
 def _notes(

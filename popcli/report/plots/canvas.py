@@ -17,7 +17,7 @@ from popcli.report.blocks import data_name
 from popcli.report.safe_text import printable
 
 # Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
-BLUE, VERMILION, GREEN, PURPLE = "#0072B2", "#D55E00", "#009E73", "#CC79A7"
+BLUE, VERMILION = "#0072B2", "#D55E00"
 GREY, PALE = "#555555", "#C8C8C8"
 WIDTH_INCHES = 7.0
 # A range whose ends differ by more than this factor gets a log scale.
