@@ -57,7 +57,7 @@ OUR_FIT = f"""
 import time, numpy as np
 from popcli.core.counts.analysis import Analysis
 from popcli.core.counts.cells import Cells
-from popcli.readers.counts.datasets import read_counts
+from popcli.readers.layouts.counts.datasets import read_counts
 from popcli.readers.options import CountOptions, FileOptions
 (data,) = read_counts({str(FARMS)!r}, FileOptions(), CountOptions(formula={FARMS_FORMULA!r}))
 np.seterr(all="ignore")

@@ -84,7 +84,7 @@ def command(
     from popcli.cli.publish import publish
     from popcli.core.counts.analysis import Analysis
     from popcli.core.counts.cells import Cells
-    from popcli.core.counts.intervals import curve_around, intervals
+    from popcli.core.counts.intervals.kinds import curve_around, intervals
     from popcli.core.results import Unreadable
     from popcli.report.counts.ci import ci_outcome, replicates_csv
     from popcli.report.outcome import Outcome

@@ -28,8 +28,8 @@ def load(
         if files or count_options != CountOptions():
             raise UsageError("--frequencies stands in for a file: give no file or column with it.")
         return [_typed_in(frequencies)]
-    from popcli.readers.counts.datasets import read_counts
-    from popcli.readers.tables.source import source_name
+    from popcli.readers.layouts.counts.datasets import read_counts
+    from popcli.readers.records.source import source_name
 
     datasets: list[CountData | Unreadable] = []
     paths = paths_or_stdin(files, " or --frequencies")

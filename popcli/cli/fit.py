@@ -90,8 +90,8 @@ def command(
     from popcli.cli.publish import publish
     from popcli.core.counts.cells import Cells
     from popcli.core.counts.data import CountData
-    from popcli.core.counts.fitting import FitOptions
-    from popcli.core.counts.study import Request, study
+    from popcli.core.counts.fit_details import Request, study
+    from popcli.core.counts.models.fitting import FitOptions
     from popcli.report.counts.fit import fit_outcome
     from popcli.report.outcome import Outcome
 

@@ -47,7 +47,7 @@ def command(methods: Sequence[str], plot: str | None, output: Output, **source: 
     from popcli.core.counts.analysis import Analysis
     from popcli.core.counts.cells import Cells
     from popcli.core.counts.data import CountData
-    from popcli.core.counts.fit_tests import assess, ratios
+    from popcli.core.counts.diagnostics.assessment import assess, ratios
     from popcli.report.counts.gof import gof_outcome
     from popcli.report.outcome import Outcome
 

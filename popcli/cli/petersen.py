@@ -101,7 +101,7 @@ def command(
         series = Series(_tallied(sizes, samples), distinct)
         return publish([analyse(typed("totals", "a series"), series)], output)
 
-    from popcli.readers.surveys.recapture import find_recaptures
+    from popcli.readers.layouts.surveys.recapture import find_recaptures
 
     find = partial(find_recaptures, weights=weights)
     otherwise = "--marked, --caught and --recaptured"

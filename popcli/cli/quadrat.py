@@ -107,7 +107,7 @@ def command(
         origin = typed("presence", "presence and absence")
         return publish([analyse(origin, Quadrats(quadrats, empty))], output)
 
-    from popcli.readers.surveys.quadrats import find_quadrats
+    from popcli.readers.layouts.surveys.quadrats import find_quadrats
 
     find = partial(find_quadrats, count=count, presence=presence, weights=weights)
     columns, otherwise = [count, presence, weights], "--counts, or --quadrats and --empty"

@@ -144,7 +144,7 @@ def command(
     if yes:
         return publish([analyse(typed("totals", "totals"), list(map(Answers, yes, total)))], output)
 
-    from popcli.readers.surveys.answers import find_answers
+    from popcli.readers.layouts.surveys.answers import find_answers
 
     find = partial(find_answers, answer=answer, weights=weights, group=group)
     columns, otherwise = [answer, weights, group], "--yes and --total"

@@ -95,7 +95,7 @@ def command(
     from popcli.cli.publish import publish
     from popcli.core.surveys.shared_species.analysis import analyse
     from popcli.core.surveys.shared_species.methods import METHODS as ESTIMATORS
-    from popcli.readers.surveys.communities import SurveyOptions, read_survey
+    from popcli.readers.layouts.surveys.communities import SurveyOptions, read_survey
     from popcli.report.surveys.shared_species import shared_species_outcome
 
     for method in methods:

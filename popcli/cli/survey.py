@@ -14,7 +14,7 @@ from popcli.wording import listed
 
 if TYPE_CHECKING:
     from popcli.core.results import Note, Origin, Unreadable
-    from popcli.readers.surveys.survey import FindLayout
+    from popcli.readers.layouts.surveys.survey import FindLayout
     from popcli.report.outcome import Outcome
 
 Data = TypeVar("Data")
@@ -69,7 +69,7 @@ def from_files(
 ) -> list[Outcome | Unreadable]:
     """An outcome for each file or group. `otherwise` names the options that replace a file."""
     from popcli.core.results import Unreadable
-    from popcli.readers.surveys.survey import impossible, read_surveys
+    from popcli.readers.layouts.surveys.survey import impossible, read_surveys
 
     named = [name for name in columns if name]
     paths = paths_or_stdin(files, f", or {otherwise}")

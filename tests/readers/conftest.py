@@ -2,7 +2,7 @@ import pytest
 
 from popcli.core.counts.data import CountData
 from popcli.errors import InputError
-from popcli.readers.counts.datasets import read_counts
+from popcli.readers.layouts.counts.datasets import read_counts
 from popcli.readers.options import CountOptions, FileOptions
 
 

@@ -11,9 +11,9 @@ import openpyxl
 import pytest
 
 from popcli.errors import InputError
+from popcli.readers.layouts.samples import read_matrix
 from popcli.readers.limits import LONGEST_LINE, MOST_COLUMNS
 from popcli.readers.options import FileOptions
-from popcli.readers.samples import read_matrix
 from popcli.readers.tables.table import read_table
 
 TEXT = "région,y,f\nZürich,1,5\nZürich,2,3\n"
@@ -162,7 +162,7 @@ def test_a_matrix_is_told_from_its_names_and_totals(read):
 
 def test_reading_loads_no_pandas(read):
     script = (
-        "import sys; from popcli.readers.counts.datasets import *;"
+        "import sys; from popcli.readers.layouts.counts.datasets import *;"
         "read_counts(sys.argv[1], FileOptions(), CountOptions(formula='y ~ log(x) + g'));"
         "assert 'pandas' not in sys.modules"
     )

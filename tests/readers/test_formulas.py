@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from popcli.errors import UsageError
-from popcli.readers.counts.formula import parse_formula
+from popcli.readers.layouts.covariates.formula import parse_formula
 
 random = np.random.default_rng(4)
 UNITS = pd.DataFrame(

@@ -14,8 +14,8 @@ from hypothesis import strategies as st
 from popcli.core.counts.data import CountData
 from popcli.errors import InputError, Refusal
 from popcli.readers.options import LAYOUTS, FileOptions
-from popcli.readers.tables import scan, source
-from popcli.readers.tables.numbering import combinations
+from popcli.readers.records import scan, source
+from popcli.readers.records.numbering import combinations
 from popcli.readers.tables.table import read_table
 
 LARGEST = 7

@@ -10,7 +10,7 @@ from popcli.core.counts.cells import Cells
 from popcli.core.counts.estimates import Estimates, Verdicts
 from popcli.core.counts.frequencies import RARE, Frequencies
 from popcli.core.counts.notes import NO_SINGLETONS, hidden_by_pooling
-from popcli.core.delta import delta_variance
+from popcli.core.numerics.delta import delta_variance
 from popcli.core.results import Note, Status
 
 

@@ -6,12 +6,17 @@ import numpy as np
 
 from popcli.core.arrays import Array
 from popcli.core.counts.catalogue import MODELS, ONE_INFLATED, ZERO_TRUNCATED
-from popcli.core.counts.edges import NOT_CONVERGED
+from popcli.core.counts.diagnostics.expected import POOR_FIT, misfits
 from popcli.core.counts.estimates import Estimates, Verdicts
-from popcli.core.counts.fitting import Fit
-from popcli.core.counts.goodness import POOR_FIT, misfits
+from popcli.core.counts.intervals.profile import (
+    Profile,
+    allowed_drop,
+    mostly_pooled,
+    profile_limits,
+)
+from popcli.core.counts.models.edges import NOT_CONVERGED
+from popcli.core.counts.models.fitting import Fit
 from popcli.core.counts.notes import hidden_by_pooling
-from popcli.core.counts.profile import Profile, allowed_drop, mostly_pooled, profile_limits
 from popcli.core.results import Note, Status
 from popcli.wording import whole
 

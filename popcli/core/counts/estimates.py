@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from popcli.core.arrays import Array, Mask
-from popcli.core.intervals import log_interval
+from popcli.core.numerics.normal_limits import log_interval
 from popcli.core.results import Estimate, Note, Status, finite
 
 # A note, or a function that words it for one table of the batch.

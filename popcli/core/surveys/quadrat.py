@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from scipy.special import betainccinv, betaincinv, stdtrit
 
-from popcli.core.elementary import chi2_tail
+from popcli.core.numerics.array_functions import chi2_tail
 from popcli.core.results import Estimate, Note, Status
 from popcli.core.surveys.exact import one_tail, poisson_limits
 from popcli.core.surveys.findings import Findings, checked_against

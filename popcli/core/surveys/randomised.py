@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from popcli.core.intervals import normal_quantile
+from popcli.core.numerics.normal_limits import normal_quantile
 from popcli.core.results import Estimate, Note, Status
 from popcli.core.surveys.findings import Findings
 from popcli.errors import UsageError

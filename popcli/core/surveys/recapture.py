@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from popcli.core.intervals import log_interval
+from popcli.core.numerics.normal_limits import log_interval
 from popcli.core.results import Estimate, Note, Status
 from popcli.core.surveys.exact import distinct_limits, inverse_limits, poisson_limits
 from popcli.core.surveys.findings import Findings, checked_against

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from scipy.special import stdtrit
 
-from popcli.core.intervals import normal_quantile
+from popcli.core.numerics.normal_limits import normal_quantile
 from popcli.core.results import Estimate, Note, Status
 from popcli.core.surveys.darroch import darroch
 from popcli.core.surveys.exact import one_tail, poisson_limits

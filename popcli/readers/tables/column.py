@@ -9,8 +9,8 @@ from popcli.core.arrays import Array, Integers, Mask
 from popcli.errors import InputError
 from popcli.readers.limits import LARGEST_FREQUENCY
 from popcli.readers.names import quoted
-from popcli.readers.tables.lexicon import Lexicon, spell
-from popcli.readers.tables.numbering import Codes
+from popcli.readers.records.lexicon import Lexicon, spell
+from popcli.readers.records.numbering import Codes
 from popcli.readers.tables.numbers import Readings
 
 

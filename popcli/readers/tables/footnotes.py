@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from popcli.core.results import Note
 from popcli.readers import names
-from popcli.readers.tables.dialect import is_blank, is_comment, split, trimmed
+from popcli.readers.records.dialect import is_blank, is_comment, split, trimmed
 from popcli.readers.tables.frame import Frame
 from popcli.readers.tables.numbers import is_number
 

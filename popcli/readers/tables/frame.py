@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from popcli.readers import names
-from popcli.readers.tables.dialect import (
+from popcli.readers.records.dialect import (
     ALIGNED,
     CAPTION,
     EXCEL_HINT,

@@ -8,14 +8,14 @@ from dataclasses import dataclass, field
 from popcli.core.results import Note
 from popcli.errors import InputError
 from popcli.readers.limits import MOST_COLUMNS
-from popcli.readers.tables import mark
-from popcli.readers.tables.dialect import NO_DELIMITER, SPACES, find_delimiter
+from popcli.readers.records import mark
+from popcli.readers.records.dialect import NO_DELIMITER, SPACES, find_delimiter
+from popcli.readers.records.lexicon import Lexicon
+from popcli.readers.records.numbering import Codes, Vocabulary
+from popcli.readers.records.scan import Coded, encode, scan, tally
+from popcli.readers.records.source import Source
 from popcli.readers.tables.footnotes import without_footnotes
 from popcli.readers.tables.frame import Frame, find_frame
-from popcli.readers.tables.lexicon import Lexicon
-from popcli.readers.tables.numbering import Codes, Vocabulary
-from popcli.readers.tables.scan import Coded, encode, scan, tally
-from popcli.readers.tables.source import Source
 
 # The dialect is judged from so many lines, or from fewer when they are very long.
 HEAD_LINES = 120

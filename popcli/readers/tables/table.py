@@ -20,12 +20,12 @@ from popcli.core.results import Note
 from popcli.errors import InputError, did_you_mean
 from popcli.readers.names import is_usual, plain, quoted
 from popcli.readers.options import FileOptions
+from popcli.readers.records.lexicon import tidy
+from popcli.readers.records.numbering import combinations
+from popcli.readers.records.source import Source
 from popcli.readers.tables.column import Column, column_label
 from popcli.readers.tables.frame import Frame
-from popcli.readers.tables.lexicon import tidy
 from popcli.readers.tables.loading import Contents, load
-from popcli.readers.tables.numbering import combinations
-from popcli.readers.tables.source import Source
 from popcli.wording import listed
 
 __all__ = ["Column", "Table", "read_table"]

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from popcli.core.counts.data import CountData
-from popcli.core.counts.intervals import Intervals
+from popcli.core.counts.intervals.kinds import Intervals
 from popcli.core.results import Estimate, Note, Origin, finite
 from popcli.report.blocks import Block, Grid, Paragraph, notes_list
 from popcli.report.counts.answer import answer, data_read, headline, meaning, warnings_among

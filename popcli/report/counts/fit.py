@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from popcli.core.counts.catalogue import MODELS
-from popcli.core.counts.study import Study
+from popcli.core.counts.fit_details import Study
 from popcli.report.blocks import (
     Block,
     Grid,

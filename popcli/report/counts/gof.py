@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from functools import partial
 
 from popcli.core.counts.data import CountData
-from popcli.core.counts.fit_tests import Assessment, Ratio
-from popcli.core.counts.goodness import Comparison
+from popcli.core.counts.diagnostics.assessment import Assessment, Ratio
+from popcli.core.counts.diagnostics.expected import Comparison
 from popcli.report.counts.gof_view import gof_view
 from popcli.report.outcome import Outcome
 from popcli.wording import p_value

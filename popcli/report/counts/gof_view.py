@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from popcli.core.counts.advice import ranked_by_aic
 from popcli.core.counts.catalogue import MODELS
 from popcli.core.counts.data import CountData
-from popcli.core.counts.fit_tests import Assessment, FitTest, Ratio
-from popcli.core.counts.goodness import Comparison
+from popcli.core.counts.diagnostics.assessment import Assessment, FitTest, Ratio
+from popcli.core.counts.diagnostics.expected import Comparison
 from popcli.core.results import finite
 from popcli.report.blocks import Block, Grid, Paragraph, estimate_cells, notes_list
 from popcli.report.counts.answer import data_read

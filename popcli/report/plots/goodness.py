@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
-from popcli.core.counts.fit_tests import Assessment, Ratio
-from popcli.core.counts.goodness import Comparison
+from popcli.core.counts.diagnostics.assessment import Assessment, Ratio
+from popcli.core.counts.diagnostics.expected import Comparison
 from popcli.core.results import Origin
 from popcli.report.plots.canvas import BLUE, GREY, PALE, VERMILION, figure_for, number_axis, saved
 from popcli.wording import p_value

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from popcli.core.arrays import Array
-from popcli.core.counts.intervals import Curve
+from popcli.core.counts.intervals.kinds import Curve
 from popcli.core.results import Estimate
 from popcli.report.outcome import Outcome
 from popcli.report.plots.canvas import (

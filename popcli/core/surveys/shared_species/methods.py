@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from popcli.core.arrays import Array
-from popcli.core.delta import formula_variance
-from popcli.core.intervals import log_interval, wald_interval
+from popcli.core.numerics.delta import formula_variance
+from popcli.core.numerics.normal_limits import log_interval, wald_interval
 from popcli.core.surveys.shared_species import formulas
 from popcli.core.surveys.shared_species.formulas import Overlap
 from popcli.core.surveys.shared_species.samples import CLASSES, Efforts

@@ -1,0 +1,81 @@
+"""The units whose removal moves the estimate most."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from popcli.core.arrays import Integers
+from popcli.core.counts.analysis import Analysis
+from popcli.core.counts.cells import batch_sizes
+from popcli.core.counts.data import CountData
+from popcli.core.counts.models.fitting import Fit
+from popcli.core.results import finite
+
+LISTED = 10
+# Cells refitted exactly: those with the largest approximate change, and the most leverage.
+BY_CHANGE = 30
+BY_LEVERAGE = 10
+
+
+@dataclass(frozen=True)
+class Influence:
+    """`change` is the estimate without one unit of that line, less the estimate with it.
+
+    It is None when no finite estimate remains.
+    """
+
+    line: int | None
+    change: float | None
+    count: int
+    levels: str
+
+
+def influential_units(analysis: Analysis, method: str, data: CountData) -> list[Influence]:
+    """For an analysis of one table."""
+    cells, estimate = analysis.cells, analysis.estimates(method).total[0]
+    if not np.isfinite(estimate):
+        return []
+    if cells.covariates:
+        candidates = _screened(analysis.fit(method))
+    else:
+        order = np.argsort(cells.counts)
+        candidates = np.union1d(order[:BY_CHANGE], order[-BY_LEVERAGE:])
+    changes = []
+    for group in np.split(
+        candidates, np.cumsum(batch_sizes(len(candidates), cells.batch_size))[:-1]
+    ):
+        weights = np.repeat(cells.weights, len(group), axis=0)
+        weights[np.arange(len(group)), group] -= 1
+        changes += (analysis.refitted(method, cells.weighted(weights)).total - estimate).tolist()
+
+    found: list[Influence] = []
+    for rank in np.argsort(-np.nan_to_num(np.abs(changes), nan=np.inf), kind="stable")[:LISTED]:
+        cell = candidates[rank]
+        lines = data.rows.lines[data.rows.cells == cell][:LISTED].tolist() if data.rows else [None]
+        change, count = finite(changes[rank]), int(data.counts[cell])
+        found += [Influence(line, change, count, _levels(data, cell)) for line in lines]
+    return found[:LISTED]
+
+
+def _screened(fit: Fit) -> Integers:
+    """Candidates by one Newton step: removing a unit moves the parameters by -Σ·score."""
+    likelihood, inside = fit.likelihood, fit.cells.inside(fit.likelihood.model.window)
+    cells = likelihood.cells
+    assert cells.covariates
+    truncated = likelihood.truncated(fit.theta, cells.covariates)
+    terms = truncated.log_probability(cells.counts, cells.pooled_from).map(np.ravel)
+    rate, *others = (terms.slopes[variable] for variable in sorted(terms.slopes))
+    scores = np.zeros((len(inside), fit.theta.shape[1]))
+    scores[inside] = np.column_stack([rate[:, None] * cells.covariates.basis, *others])
+    steps = -np.where(fit.held, 0, scores) @ fit.covariance[0]
+    gradient = np.where(fit.held, 0, fit.unseen_among(fit.cells.weights)[2])[0]
+    changes = steps @ gradient - 1 - fit.unseen_per_unit.value[0]
+    return np.union1d(
+        np.argsort(-np.abs(changes))[:BY_CHANGE], np.argsort(np.vecdot(steps, scores))[:BY_LEVERAGE]
+    )
+
+
+def _levels(data: CountData, cell: int) -> str:
+    terms = data.design.terms if data.design else ()
+    main_effects = (term.levels for term in terms if term.levels and len(term.factors) == 1)
+    return ", ".join(factor.labels[factor.codes[cell]] for factor in main_effects)

@@ -1,0 +1,70 @@
+"""Everything that `fit` says about a data set."""
+
+from dataclasses import dataclass
+
+from popcli.core.counts.analysis import Analysis
+from popcli.core.counts.catalogue import MODELS
+from popcli.core.counts.cells import Cells
+from popcli.core.counts.data import CountData
+from popcli.core.counts.diagnostics.influence import Influence, influential_units
+from popcli.core.counts.models.fitting import FitOptions
+from popcli.core.counts.models.parameters import (
+    Coefficient,
+    Parameter,
+    Stratum,
+    coefficients,
+    parameters,
+    strata,
+)
+from popcli.core.counts.models.selection import Step, select_terms
+from popcli.core.results import Estimate, Note
+
+
+@dataclass(frozen=True)
+class Request:
+    method: str
+    level: float
+    options: FitOptions
+    select: str | None
+    influence: bool
+
+
+@dataclass(frozen=True)
+class Study:
+    """`data` has the design that selection left."""
+
+    data: CountData
+    estimate: Estimate
+    notes: list[Note]
+    parameters: list[Parameter]
+    coefficients: list[Coefficient]
+    strata: list[Stratum]
+    selection: list[Step]
+    influence: list[Influence]
+
+
+def study(members: list[CountData], cells: Cells, request: Request) -> list[Study]:
+    """For each data set of a batch. One with a design or strata is always a batch of its own."""
+    method, first = request.method, members[0]
+    steps: list[Step] = []
+    if request.select and first.design:
+        model = MODELS[method]
+        first, steps = select_terms(model, first, first.design, request.select, request.options)
+        members, cells = [first], Cells.of(first)
+    analysis = Analysis(cells, request.level, request.options)
+    rows, fit = analysis.rows(method), analysis.fit_if_model(method)
+    warnings = analysis.warnings() if method == "combined" else [[] for _ in members]
+    fitted = parameters(fit) if fit else [[] for _ in members]
+    slopes = coefficients(fit, first.design) if fit and first.design else []
+    parts = strata(fit, first.strata, request.level) if fit else []
+
+    def influence(data: CountData) -> list[Influence]:
+        if not request.influence:
+            return []
+        alone = Analysis(Cells.of(data), request.level, request.options) if rows[1:] else analysis
+        return influential_units(alone, method, data)
+
+    return [
+        Study(data, row, [*data.notes, *notes], own, slopes, parts, steps, influence(data))
+        for data, row, notes, own in zip(members, rows, warnings, fitted, strict=True)
+    ]

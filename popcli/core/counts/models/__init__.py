@@ -1,0 +1,1 @@
+"""Distributions, and fitting them to a window of counts."""

@@ -1,0 +1,123 @@
+"""Fits whose maximum is not an ordinary point, decided from the data or the limit's likelihood."""
+
+import numpy as np
+
+from popcli.core.arrays import Array, Mask
+from popcli.core.counts.catalogue import CMP, NEGBIN, Rule
+from popcli.core.counts.estimates import Verdicts
+from popcli.core.counts.models.likelihood import Likelihood
+from popcli.core.counts.models.separation import Drift, separation_note, unfitted_note
+from popcli.core.counts.notes import NO_SINGLETONS, hidden_by_pooling, pooled_row
+from popcli.core.numerics.array_functions import weighted_log
+from popcli.core.numerics.newton import Solution
+from popcli.core.results import Note, Status
+from popcli.wording import times
+
+LARGEST_POOLED_COUNT = 1_000
+
+NOT_CONVERGED = Note(
+    "not_converged", "The fit did not converge, so it gives no number. Use another method."
+)
+ALPHA_UNBOUNDED = Note(
+    "alpha_unbounded",
+    "The likelihood keeps rising as alpha, the spread between units, and the population grow "
+    "together, so this model has no finite estimate. Use another model, or chao as a lower bound.",
+)
+RATE_AT_INFINITY = Note(
+    "at_boundary",
+    "The best fit has an infinite rate, at which no unit is missed. The interval of no width is "
+    "an artefact of that edge, not certainty.",
+)
+NU_AT_INFINITY = Note(
+    "at_boundary",
+    "The best fit has nu infinite: it allows only the one or two counts seen, and so no zeros. "
+    "The interval of no width is an artefact of that edge: use another method.",
+)
+# What a model becomes when a parameter rests on 0.
+AT_ZERO = {"alpha": "the Poisson", "nu": "the geometric", "omega": "one without extra singletons"}
+
+
+def rule_before_fitting(likelihood: Likelihood, verdicts: Verdicts) -> None:
+    """Settle the tables whose counts alone show that there is no estimate."""
+    model, cells, window = likelihood.model, likelihood.cells, likelihood.model.window
+    if (pooled := cells.pooled_from) is not None:
+        # Fewer distinguishable counts than parameters leave a ridge of equally good fits.
+        too_few = pooled - window.lowest < max(len(model.parameters) - len(likelihood.fixed), 1)
+        hides = pooled <= window.highest if window.is_finite else too_few
+        all_pooled = cells.extremes()[0] == pooled
+        verdicts.rule(hides | all_pooled, Status.UNDEFINED, hidden_by_pooling(pooled))
+        verdicts.remark(not window.is_finite, pooled_row(pooled))
+        verdicts.rule(
+            pooled > LARGEST_POOLED_COUNT and not window.is_finite,
+            Status.FAILED,
+            Note("too_large", f"The models take a pooled row up to {LARGEST_POOLED_COUNT:,}+."),
+        )
+    verdicts.rule(
+        cells.observed == 0,
+        Status.UNDEFINED,
+        Note("empty_window", f"This method is fitted to {window}, and no unit has such a count."),
+    )
+    if model.family.rate not in likelihood.fixed and not cells.covariates:
+        verdicts.rule(
+            cells.extremes()[1] == window.lowest,
+            Status.UNBOUNDED,
+            Note(
+                "no_repeats",
+                f"Every unit that this method uses was seen exactly {times(window.lowest)}"
+                ", so a larger population always fits better. It takes units seen more often to "
+                "set an estimate.",
+            ),
+        )
+
+
+def cmp_limit(likelihood: Likelihood) -> tuple[Mask, Solution]:
+    """The tables with at most two neighbouring counts, which the CMP fits exactly as ν → ∞.
+
+    The solution has that limit's log-likelihood, and parameters that are as good as there.
+    """
+    cells = likelihood.cells
+    lowest, highest = cells.extremes()
+    tables = (highest - lowest <= 1) & (likelihood.model.family is CMP and not likelihood.fixed)
+    shares = cells.weights / cells.observed[:, None]
+    upper_share = np.maximum(np.vecdot(shares, cells.counts > lowest[:, None]), 1e-13)
+    nu = 60 / np.log1p(1 / (lowest + 1))
+    log_rate = nu * np.log(lowest + 1) + np.log(upper_share / (1 - upper_share))
+    theta, loglik = np.column_stack([log_rate, nu]), weighted_log(cells.weights, shares).sum(axis=1)
+    return tables, Solution(theta, loglik, last_step=np.ones_like(theta), converged=tables)
+
+
+def rule_after_fitting(
+    likelihood: Likelihood, theta: Array, converged: Mask, drift: Drift, verdicts: Verdicts
+) -> None:
+    """Settle the tables whose fit ended on a bound, or runs on for ever."""
+    model = likelihood.model
+    if model.family is NEGBIN and "alpha" not in likelihood.fixed:
+        on_limit = theta[:, likelihood.width] >= likelihood.upper[likelihood.width]
+        alpha_unbounded = converged & (on_limit | drift.shape)
+    else:
+        alpha_unbounded = np.zeros(len(theta), dtype=bool)
+    # Inflation before truncation keeps some chance of being seen, however low the rate falls.
+    capped = drift.inflated & (theta[:, -1] > 0) & (model.rule is Rule.INFLATED_BEFORE)
+    falling, rising = drift.falling.any(axis=1), drift.rising.any(axis=1)
+    verdicts.rule(falling & ~capped, Status.UNBOUNDED, lambda row: separation_note(drift, row))
+    verdicts.rule(alpha_unbounded, Status.UNBOUNDED, ALPHA_UNBOUNDED)
+    verdicts.rule(~converged, Status.FAILED, NOT_CONVERGED)
+    unfitted = drift.unfitted.any(axis=1)
+    if model.rule is Rule.EVERY_UNIT:
+        verdicts.rule(unfitted, Status.UNDEFINED, lambda row: unfitted_note(drift, row))
+    verdicts.remark(unfitted, lambda row: unfitted_note(drift, row))
+
+    if likelihood.covariates:
+        verdicts.rule(falling | rising, Status.BOUNDARY, drift.boundary_note)
+    else:
+        verdicts.rule(drift.shape, Status.BOUNDARY, NU_AT_INFINITY)
+        verdicts.rule(rising & ~drift.shape, Status.BOUNDARY, RATE_AT_INFINITY)
+    for column, name in enumerate(likelihood.names):
+        if name in AT_ZERO and name not in likelihood.fixed:
+            message = (
+                f"The best fit has {name} at its limit of 0, where the model is {AT_ZERO[name]}. "
+                f"The standard error takes {name} as known, so it may be too small."
+            )
+            verdicts.rule(theta[:, column] == 0, Status.BOUNDARY, Note("at_boundary", message))
+    if model.window.lowest == 1:
+        verdicts.remark(rising & (likelihood.cells.frequency(1) == 0), NO_SINGLETONS)
