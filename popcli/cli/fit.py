@@ -90,16 +90,16 @@ def command(
     from popcli.cli.publish import publish
     from popcli.core.counts.cells import Cells
     from popcli.core.counts.data import CountData
-    from popcli.core.counts.fit_details import Request, study
+    from popcli.core.counts.fit_details import FitRequest, fit_details
     from popcli.core.counts.models.fitting import FitOptions
     from popcli.report.counts.fit import fit_outcome
     from popcli.report.outcome import Outcome
 
-    request = Request(method, output.level, FitOptions(solver, fixed), select, influence)
+    request = FitRequest(method, output.level, FitOptions(solver, fixed), select, influence)
     count_options = replace(count_options, strata=tuple(dict.fromkeys(strata)))
 
     def analyse(members: list[CountData], cells: Cells) -> list[Outcome]:
-        return list(map(fit_outcome, study(members, cells, request)))
+        return list(map(fit_outcome, fit_details(members, cells, request)))
 
     return publish(analysed(load(count_options=count_options, **source), analyse), output)
 

@@ -21,7 +21,7 @@ from popcli.core.results import Estimate, Note
 
 
 @dataclass(frozen=True)
-class Request:
+class FitRequest:
     method: str
     level: float
     options: FitOptions
@@ -30,7 +30,7 @@ class Request:
 
 
 @dataclass(frozen=True)
-class Study:
+class FitDetails:
     """`data` has the design that selection left."""
 
     data: CountData
@@ -43,7 +43,7 @@ class Study:
     influence: list[Influence]
 
 
-def study(members: list[CountData], cells: Cells, request: Request) -> list[Study]:
+def fit_details(members: list[CountData], cells: Cells, request: FitRequest) -> list[FitDetails]:
     """For each data set of a batch. One with a design or strata is always a batch of its own."""
     method, first = request.method, members[0]
     steps: list[Step] = []
@@ -65,6 +65,6 @@ def study(members: list[CountData], cells: Cells, request: Request) -> list[Stud
         return influential_units(alone, method, data)
 
     return [
-        Study(data, row, [*data.notes, *notes], own, slopes, parts, steps, influence(data))
+        FitDetails(data, row, [*data.notes, *notes], own, slopes, parts, steps, influence(data))
         for data, row, notes, own in zip(members, rows, warnings, fitted, strict=True)
     ]

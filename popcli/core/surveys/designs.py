@@ -6,7 +6,7 @@ from fractions import Fraction
 
 
 @dataclass(frozen=True)
-class Design:
+class Randomiser:
     """P(yes) = a + b·π, where `line` gives a and b from the probabilities named in `needs`.
 
     `meaning` says what they are the probabilities of, with a place for each one's value.
@@ -18,32 +18,32 @@ class Design:
 
 
 DESIGNS = {
-    "warner": Design(
+    "warner": Randomiser(
         ("p",),
         lambda p: (1 - p, 2 * p - 1),
         '{p} is the chance of "I have the trait", not of its opposite',
     ),
-    "unrelated": Design(
+    "unrelated": Randomiser(
         ("p", "innocuous"),
         lambda p, innocuous: ((1 - p) * innocuous, p),
         "{p} is the chance of getting the sensitive question",
     ),
-    "forced": Design(
+    "forced": Randomiser(
         ("forced_yes", "forced_no"),
         lambda yes, no: (yes, 1 - yes - no),
         "{forced_yes} is the chance of a forced yes, {forced_no} of a no",
     ),
-    "crosswise": Design(
+    "crosswise": Randomiser(
         ("p",),
         lambda p: (1 - p, 2 * p - 1),
         '{p} is the chance of an innocuous yes; yes = "both or neither"',
     ),
-    "triangular": Design(
+    "triangular": Randomiser(
         ("p",),
         lambda p: (p, 1 - p),
         '{p} is the chance of an innocuous yes; yes = "at least one"',
     ),
-    "mangat": Design(
+    "mangat": Randomiser(
         ("p",),
         lambda p: (1 - p, p),
         "{p} is the chance that one without the trait must say no",

@@ -25,7 +25,7 @@ STARTS_DATA = np.array([bytes([byte]).isalnum() for byte in range(256)])
 
 
 @dataclass(frozen=True)
-class Cells:
+class Spans:
     """`data[start:end]` is a cell. The bounds have a row for each of `lines`."""
 
     data: bytes
@@ -43,7 +43,7 @@ class Coded:
     repeats: Integers | None = None
 
 
-def scan(source: str, blocks: Iterator[bytes], frame: Frame) -> Iterator[Cells]:
+def scan(source: str, blocks: Iterator[bytes], frame: Frame) -> Iterator[Spans]:
     """Split blocks that begin with the first line of data."""
     reader = LineReader(source, blocks, frame)
     for block in blocks:
@@ -52,7 +52,7 @@ def scan(source: str, blocks: Iterator[bytes], frame: Frame) -> Iterator[Cells]:
         yield cells or reader.split(block)
 
 
-def encode(pieces: Iterable[Cells], vocabulary: Vocabulary, width: int) -> Coded:
+def encode(pieces: Iterable[Spans], vocabulary: Vocabulary, width: int) -> Coded:
     codes, lines = [np.empty((0, width), dtype=np.int32)], [np.empty(0, dtype=np.int64)]
     for cells in pieces:
         codes.append(_codes(cells, vocabulary, slice(None)))
@@ -60,7 +60,7 @@ def encode(pieces: Iterable[Cells], vocabulary: Vocabulary, width: int) -> Coded
     return Coded(np.concatenate(codes), np.concatenate(lines))
 
 
-def tally(pieces: Iterable[Cells], vocabulary: Vocabulary, positions: Sequence[int]) -> Coded:
+def tally(pieces: Iterable[Spans], vocabulary: Vocabulary, positions: Sequence[int]) -> Coded:
     """Keep some columns, and equal rows once, so that memory follows the distinct rows."""
     rows = Numbering(len(positions))
     repeats = lines = np.zeros(0, dtype=np.int64)
@@ -79,12 +79,12 @@ def tally(pieces: Iterable[Cells], vocabulary: Vocabulary, positions: Sequence[i
     return Coded(kept.astype(np.int32), lines[order], repeats[order])
 
 
-def _codes(cells: Cells, vocabulary: Vocabulary, positions: slice | list[int]) -> Codes:
+def _codes(cells: Spans, vocabulary: Vocabulary, positions: slice | list[int]) -> Codes:
     starts, ends = cells.starts[:, positions], cells.ends[:, positions]
     return vocabulary.encode(cells.data, starts.ravel(), ends.ravel()).reshape(starts.shape)
 
 
-def _split_regular(block: bytes, frame: Frame, line: int) -> Cells | None:
+def _split_regular(block: bytes, frame: Frame, line: int) -> Spans | None:
     """None unless each line is a whole row, and each quotation mark opens or closes a cell."""
     delimiter = frame.delimiter.encode()
     if len(delimiter) > 1 or not block:
@@ -118,7 +118,7 @@ def _split_regular(block: bytes, frame: Frame, line: int) -> Cells | None:
         if _holds_no_data(block[start:end].decode(), frame):
             return None
     shape = rows, frame.width
-    return Cells(block, starts.reshape(shape), ends.reshape(shape), np.arange(line, line + rows))
+    return Spans(block, starts.reshape(shape), ends.reshape(shape), np.arange(line, line + rows))
 
 
 def _single_spaced(block: bytes, starts: Integers, ends: NDArray[np.intp]) -> bool:
@@ -143,7 +143,7 @@ class LineReader:
         closed = rf' *+"(?:[^"]|"")*+"[^{gap}]*+|(?! *")[^{gap}]*+'
         self.left_open = re.compile(rf'(?:(?:{closed}){gap})*+ *"(?:[^"]|"")*+')
 
-    def split(self, block: bytes) -> Cells:
+    def split(self, block: bytes) -> Spans:
         self._queue(block)
         cells: list[str] = []
         lines = []
@@ -156,7 +156,7 @@ class LineReader:
         ends = np.flatnonzero(np.frombuffer(data, dtype=np.uint8) == 0)
         starts = np.concatenate([[0], ends + 1])[:-1]
         shape = len(lines), self.frame.width
-        return Cells(data, starts.reshape(shape), ends.reshape(shape), np.array(lines, np.int64))
+        return Spans(data, starts.reshape(shape), ends.reshape(shape), np.array(lines, np.int64))
 
     def _queue(self, block: bytes) -> None:
         self.pending.extend(block.decode().split("\n")[:-1])

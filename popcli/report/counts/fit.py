@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from popcli.core.counts.catalogue import MODELS
-from popcli.core.counts.fit_details import Study
+from popcli.core.counts.fit_details import FitDetails
 from popcli.report.blocks import (
     Block,
     Grid,
@@ -21,38 +21,40 @@ from popcli.wording import ABSENT, decimals, figure, listed, p_value, whole
 NO_ESTIMATE = "no estimate"
 
 
-def fit_outcome(study: Study) -> Outcome:
-    design = study.data.design
+def fit_outcome(fitted: FitDetails) -> Outcome:
+    design = fitted.data.design
     details = {
         "formula": design.formula if design else None,
-        "parameters": study.parameters,
-        "coefficients": study.coefficients,
+        "parameters": fitted.parameters,
+        "coefficients": fitted.coefficients,
         "references": design.references if design else {},
-        "strata": [{"name": s.name, "observed": s.observed} | vars(s.result) for s in study.strata],
-        "selection": study.selection,
-        "influence": study.influence,
+        "strata": [
+            {"name": s.name, "observed": s.observed} | vars(s.result) for s in fitted.strata
+        ],
+        "selection": fitted.selection,
+        "influence": fitted.influence,
     }
-    view = partial(_view, study)
-    return Outcome(view, study.data.origin, [study.estimate], None, study.notes, details)
+    view = partial(_view, fitted)
+    return Outcome(view, fitted.data.origin, [fitted.estimate], None, fitted.notes, details)
 
 
-def _view(study: Study) -> list[Block]:
-    estimate = study.estimate
-    warnings = warnings_among([*study.notes, *estimate.notes])
+def _view(fitted: FitDetails) -> list[Block]:
+    estimate = fitted.estimate
+    warnings = warnings_among([*fitted.notes, *estimate.notes])
     return [
-        data_read(study.data),
-        *answer(headline(estimate), meaning(estimate, study.data), warnings),
+        data_read(fitted.data),
+        *answer(headline(estimate), meaning(estimate, fitted.data), warnings),
         estimates_grid([estimate]),
-        *_selection(study),
-        *_model(study),
-        *_strata(study),
-        *_influence(study),
-        notes_list(study.notes, [estimate], said=warnings),
+        *_selection(fitted),
+        *_model(fitted),
+        *_strata(fitted),
+        *_influence(fitted),
+        notes_list(fitted.notes, [estimate], said=warnings),
     ]
 
 
-def _selection(study: Study) -> Iterator[Block]:
-    if study.selection:
+def _selection(fitted: FitDetails) -> Iterator[Block]:
+    if fitted.selection:
         rows = [
             [
                 f"drop {step.dropped}" if step.dropped else "start",
@@ -60,33 +62,33 @@ def _selection(study: Study) -> Iterator[Block]:
                 decimals(step.value, 2),
                 NO_ESTIMATE if step.estimate is None else whole(step.estimate),
             ]
-            for step in study.selection
+            for step in fitted.selection
         ]
-        headers = ["step", "formula", study.selection[0].criterion.upper(), "estimate"]
+        headers = ["step", "formula", fitted.selection[0].criterion.upper(), "estimate"]
         yield Grid(headers, rows, "llrr", "Backward selection")
 
 
-def _model(study: Study) -> Iterator[Block]:
-    estimate, design = study.estimate, study.data.design
-    if study.coefficients and design:
+def _model(fitted: FitDetails) -> Iterator[Block]:
+    estimate, design = fitted.estimate, fitted.data.design
+    if fitted.coefficients and design:
         rate = MODELS[estimate.method].family.rate
         rows = [
             [c.name, figure(c.estimate), figure(c.se), decimals(c.z, 2), p_value(c.p)]
-            for c in study.coefficients
+            for c in fitted.coefficients
         ]
         yield Grid(
             ["term", "estimate", "SE", "z", "p"], rows, "lrrrr", f"Coefficients of ln {rate}"
         )
         if levels := [f"{name}={level}" for name, level in design.references.items()]:
             yield Paragraph(f"Reference levels: {listed(levels)}.")
-    if study.parameters:
+    if fitted.parameters:
         rows = [
             [
                 each.name,
                 "infinite" if each.estimate is None else figure(each.estimate),
                 figure(each.se),
             ]
-            for each in study.parameters
+            for each in fitted.parameters
         ]
         yield Grid(["parameter", "estimate", "SE"], rows, "lrr")
     if estimate.loglik is not None:
@@ -95,18 +97,18 @@ def _model(study: Study) -> Iterator[Block]:
         yield Paragraph(f"Fitted to {window}: log-likelihood {loglik}, AIC {aic}, BIC {bic}.")
 
 
-def _strata(study: Study) -> Iterator[Block]:
-    if study.strata:
-        rows = [[s.name, whole(s.observed), *estimate_cells(s.result)] for s in study.strata]
-        headers = ["stratum", "seen", "estimate", "SE", interval_header([study.estimate])]
+def _strata(fitted: FitDetails) -> Iterator[Block]:
+    if fitted.strata:
+        rows = [[s.name, whole(s.observed), *estimate_cells(s.result)] for s in fitted.strata]
+        headers = ["stratum", "seen", "estimate", "SE", interval_header([fitted.estimate])]
         yield Grid(headers, rows, "lrrrr", "By stratum, from the one model")
         yield Paragraph("Strata get different rates only through the terms of --formula.", "dim")
 
 
-def _influence(study: Study) -> Iterator[Block]:
-    if not study.influence:
+def _influence(fitted: FitDetails) -> Iterator[Block]:
+    if not fitted.influence:
         return
-    columns = 4 if any(unit.levels for unit in study.influence) else 3
+    columns = 4 if any(unit.levels for unit in fitted.influence) else 3
     rows = [
         [
             ABSENT if unit.line is None else str(unit.line),
@@ -114,7 +116,7 @@ def _influence(study: Study) -> Iterator[Block]:
             NO_ESTIMATE if unit.change is None else f"{round(unit.change):+,}",
             unit.levels,
         ][:columns]
-        for unit in study.influence
+        for unit in fitted.influence
     ]
     headers = ["line", "count", "change", "levels"][:columns]
     yield Grid(headers, rows, "rrrl"[:columns], "Change in the estimate without one unit")
