@@ -48,13 +48,17 @@ class Estimate:
 
 @dataclass(frozen=True)
 class Origin:
-    """Which data set a result is for. `reading` says how it was read, as in "a frequency table"."""
+    """Which data set a result is for. `reading` says how it was read, as in "a frequency table".
+
+    With `occasions`, no unit could be seen more often than that.
+    """
 
     source: str
     group: str | None = None
     layout: str | None = None
     observed: int | None = None
     reading: str | None = None
+    occasions: int | None = None
 
 
 @dataclass(frozen=True)

@@ -15,9 +15,9 @@ from popcli.core.counts.cells import Cells
 from popcli.core.counts.closed_forms import BIAS_CORRECTED, estimate_closed_form
 from popcli.core.counts.combined import estimate_combined, one_inflation_notes, poor_fit_notes
 from popcli.core.counts.diagnostics.expected import POOR_FIT, misfits
-from popcli.core.counts.estimates import Estimates
 from popcli.core.counts.models.edges import RATE_AT_INFINITY
 from popcli.core.counts.models.fitting import Fit, FitOptions, fit_model
+from popcli.core.estimates import Estimates
 from popcli.core.results import Estimate, Note, Status
 
 NO_COVARIATES = Note(

@@ -7,9 +7,9 @@ import numpy as np
 from popcli.core.arrays import Array
 from popcli.core.counts.catalogue import ClosedForm
 from popcli.core.counts.cells import Cells
-from popcli.core.counts.estimates import Estimates, Verdicts
 from popcli.core.counts.frequencies import RARE, Frequencies
 from popcli.core.counts.notes import NO_SINGLETONS, hidden_by_pooling
+from popcli.core.estimates import Estimates, Verdicts
 from popcli.core.numerics.delta import delta_variance
 from popcli.core.results import Note, Status
 

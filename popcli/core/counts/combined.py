@@ -7,16 +7,13 @@ import numpy as np
 from popcli.core.arrays import Array
 from popcli.core.counts.catalogue import MODELS, ONE_INFLATED, ZERO_TRUNCATED
 from popcli.core.counts.diagnostics.expected import POOR_FIT, misfits
-from popcli.core.counts.estimates import Estimates, Verdicts
-from popcli.core.counts.intervals.profile import (
-    Profile,
-    allowed_drop,
-    mostly_pooled,
-    profile_limits,
-)
+from popcli.core.counts.intervals.profile import FitProfile, mostly_pooled, profile_limits
 from popcli.core.counts.models.edges import NOT_CONVERGED
 from popcli.core.counts.models.fitting import Fit
 from popcli.core.counts.notes import hidden_by_pooling
+from popcli.core.envelope import weighted_mean
+from popcli.core.estimates import Estimates, Verdicts
+from popcli.core.numerics.profile import allowed_drop
 from popcli.core.results import Note, Status
 from popcli.wording import whole
 
@@ -54,7 +51,7 @@ def estimate_combined(fits: Mapping[str, Fit], level: float) -> Estimates:
     observed = cells.observed
     if cells.pooled_from is not None and cells.pooled_from <= 2:
         return Estimates.undefined("combined", observed, hidden_by_pooling(cells.pooled_from))
-    profiles = {name: Profile(fits[name]) for name in ZERO_TRUNCATED}
+    profiles = {name: FitProfile(fits[name]) for name in ZERO_TRUNCATED}
     limits = profile_limits([profiles[name] for name in WIDEST_FAMILIES], level)
 
     eligible = {
@@ -64,9 +61,7 @@ def estimate_combined(fits: Mapping[str, Fit], level: float) -> Estimates:
     eligible["zcmp"] &= cells.extremes()[1] > 2
     estimates = [fits[name].estimates for name in eligible]
     aic = np.where(list(eligible.values()), [each.criterion("aic") for each in estimates], np.inf)
-    weights = np.exp((aic.min(axis=0) - aic) / 2)
-    log_unseen = np.where(weights > 0, np.log([each.unseen for each in estimates]), 0)
-    average = np.exp((weights * log_unseen).sum(axis=0) / weights.sum(axis=0))
+    average = weighted_mean(np.array([each.unseen for each in estimates]), aic)
     unseen = np.clip(average, limits.lower - observed, limits.upper - observed)
 
     verdicts, is_open = Verdicts(len(cells)), np.isposinf(limits.upper)

@@ -10,7 +10,7 @@ from popcli.core.counts.catalogue import CMP, MODELS, NEGBIN
 from popcli.core.counts.diagnostics.assessment import assess
 from popcli.core.counts.diagnostics.expected import Comparison
 from popcli.core.counts.intervals.kinds import intervals
-from popcli.core.counts.intervals.profile import Profile, profile_limits
+from popcli.core.counts.intervals.profile import FitProfile, profile_limits
 from popcli.core.counts.intervals.resampling import drawn_from_model
 from popcli.simulation.counts import probabilities
 
@@ -85,7 +85,7 @@ def test_log_profile_and_combined_intervals_cover(name):
     analysis = Analysis(table(samples(name, 1000)), 0.95)
     for limits in (
         analysis.estimates(name).limits(0.95),
-        profile_limits([Profile(analysis.fit(name))], 0.95),
+        profile_limits([FitProfile(analysis.fit(name))], 0.95),
         analysis.estimates("combined").limits(0.95),
     ):
         assert 0.93 < np.mean((limits.lower <= SIZE) & (limits.upper >= SIZE)) < 0.975

@@ -9,16 +9,16 @@ from popcli.core.arrays import Array
 from popcli.core.counts.analysis import Analysis
 from popcli.core.counts.catalogue import BOOTSTRAPS, MODELS
 from popcli.core.counts.combined import NO_UPPER_LIMIT, WIDEST_FAMILIES
-from popcli.core.counts.estimates import MOST_UNSEEN_PER_SEEN
 from popcli.core.counts.intervals.bootstrap import bootstrap
-from popcli.core.counts.intervals.profile import (
+from popcli.core.counts.intervals.profile import FitProfile, profile_limits
+from popcli.core.numerics.normal_limits import wald_interval
+from popcli.core.numerics.profile import (
     FEWEST_UNSEEN,
+    MOST_UNSEEN_PER_SEEN,
     Profile,
     allowed_drop,
     profile_curve,
-    profile_limits,
 )
-from popcli.core.numerics.normal_limits import wald_interval
 from popcli.core.results import Estimate, Note, finite
 
 CURVE_POINTS = 200
@@ -95,5 +95,6 @@ def curve_around(analysis: Analysis, rows: Sequence[Estimate]) -> Curve | None:
 
 def _profiles(analysis: Analysis, method: str) -> list[Profile]:
     return [
-        Profile(analysis.fit(name)) for name in ([method] if method in MODELS else WIDEST_FAMILIES)
+        FitProfile(analysis.fit(name))
+        for name in ([method] if method in MODELS else WIDEST_FAMILIES)
     ]

@@ -4,10 +4,10 @@ import numpy as np
 
 from popcli.core.arrays import Array, Mask
 from popcli.core.counts.catalogue import CMP, NEGBIN, Rule
-from popcli.core.counts.estimates import Verdicts
 from popcli.core.counts.models.likelihood import Likelihood
 from popcli.core.counts.models.separation import Drift, separation_note, unfitted_note
 from popcli.core.counts.notes import NO_SINGLETONS, hidden_by_pooling, pooled_row
+from popcli.core.estimates import Verdicts
 from popcli.core.numerics.array_functions import weighted_log
 from popcli.core.numerics.newton import Solution
 from popcli.core.results import Note, Status

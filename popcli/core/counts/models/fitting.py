@@ -9,11 +9,11 @@ import numpy as np
 from popcli.core.arrays import Array, Mask
 from popcli.core.counts.catalogue import Model, Rule
 from popcli.core.counts.cells import Cells
-from popcli.core.counts.estimates import Estimates, Verdicts
 from popcli.core.counts.models.edges import cmp_limit, rule_after_fitting, rule_before_fitting
 from popcli.core.counts.models.em import maximise_by_em
 from popcli.core.counts.models.likelihood import Likelihood
 from popcli.core.counts.models.separation import Drift, barren_cells
+from popcli.core.estimates import Estimates, Verdicts
 from popcli.core.numerics.jet import Jet
 from popcli.core.numerics.newton import Solution, inverse_information, maximise
 from popcli.core.results import Note

@@ -7,8 +7,8 @@ import numpy as np
 from scipy.special import ndtr
 
 from popcli.core.counts.data import Design, Factor
-from popcli.core.counts.estimates import Estimates, Verdicts
 from popcli.core.counts.models.fitting import Fit
+from popcli.core.estimates import Estimates, Verdicts
 from popcli.core.results import Estimate, Note, Status, finite
 
 NO_STRATA = Note(

@@ -8,13 +8,11 @@ import numpy as np
 
 from popcli.core.arrays import Array, Mask
 from popcli.core.numerics.normal_limits import log_interval
+from popcli.core.numerics.profile import MOST_UNSEEN_PER_SEEN
 from popcli.core.results import Estimate, Note, Status, finite
 
 # A note, or a function that words it for one table of the batch.
 Wording = Note | Callable[[int], Note]
-
-# A population larger than this is, for any purpose, without limit.
-MOST_UNSEEN_PER_SEEN = 10_000
 
 IMPRECISE = Note(
     "imprecise",
