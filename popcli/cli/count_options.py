@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import fields
 from importlib.util import find_spec
 
 import click
@@ -36,7 +35,7 @@ def _column(flag: str, text: str) -> Decorator:
 _layout_options = bundle(
     "count_options",
     CountOptions,
-    [field.name for field in fields(CountOptions) if field.name != "strata"],
+    ["layout", "count", "weights", "id", "by", "formula", "exposure", "drop_missing"],
     click.option(
         "--frequencies",
         type=several(whole_number()),

@@ -1,6 +1,7 @@
 """What the user said about the input. Free of numpy, so that `--help` can import it."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 LAYOUTS = (
     "frequencies",
@@ -36,3 +37,11 @@ class CountOptions:
     exposure: str | None = None
     drop_missing: bool = False
     strata: tuple[str, ...] = ()
+    occasions: int | Literal["first"] | None = None
+    seen_in: str | None = None
+    lists: tuple[str, ...] = ()
+    incidence: bool = False
+    pool: bool = False
+    groups: int | None = None
+    inflation_formula: str | None = None
+    dispersion_formula: str | None = None
