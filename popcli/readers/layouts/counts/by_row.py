@@ -114,7 +114,8 @@ def _read_counts(request: Request, roles: Roles, table: Table) -> Sightings:
 def _read_histories(columns: HistoryColumns, table: Table) -> Sightings:
     histories = read_histories(table, columns)
     counts = histories.seen.sum(axis=1)
-    return Sightings(counts, histories.weights, histories.table, notes=histories.notes)
+    occasions = histories.seen.shape[1]
+    return Sightings(counts, histories.weights, histories.table, None, histories.notes, occasions)
 
 
 def refuse_repeats(column: Column, values: Integers, cause: str) -> None:

@@ -1,21 +1,31 @@
 """From a file to data sets of counts, for `fit`, `compare`, `ci` and `gof`."""
 
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
 
 from popcli.core.counts.data import CountData
 from popcli.core.results import Note, Origin, Unreadable
-from popcli.errors import InputError
+from popcli.errors import InputError, UsageError
 from popcli.readers.layouts.counts.detection import plan_table
 from popcli.readers.layouts.counts.request import Request, make_request
 from popcli.readers.layouts.counts.sideways import plan_pairs
-from popcli.readers.layouts.counts.sightings import Sightings
+from popcli.readers.layouts.counts.sightings import (
+    Sightings,
+    read_count_column,
+    read_frequency_column,
+)
 from popcli.readers.limits import LARGEST_FREQUENCY
 from popcli.readers.names import quoted
 from popcli.readers.options import CountOptions, FileOptions
 from popcli.readers.records.numbering import distinct
 from popcli.readers.records.source import source_name
+from popcli.readers.tables.column import column_of
 from popcli.readers.tables.table import read_table
-from popcli.wording import counted
+from popcli.wording import counted, times
 
 
 def read_counts(
@@ -34,13 +44,52 @@ def read_counts(
     for group, read in plan.data_sets:
         origin = Origin(source, group, plan.layout, None, plan.reading)
         try:
-            results.append(_as_cells(_seen(source, read().noted(*notes)), origin, request))
+            rows = within_occasions(source, _seen(source, read().noted(*notes)), options)
+            results.append(_as_cells(rows, origin, request))
         except InputError as error:
             if group is None:
                 raise
             message = f"{source}, group {quoted(group)}{str(error).removeprefix(source)}"
             results.append(Unreadable(origin, message))
     return results
+
+
+def typed_counts(
+    source: str, reading: str, data: Mapping[Any, Any] | Iterable[object], options: CountOptions
+) -> CountData:
+    """From a mapping of each count to its frequency, or from each unit's count."""
+    layout = "frequencies" if isinstance(data, Mapping) else "units"
+    tally = data if isinstance(data, Mapping) else Counter(data)
+    if not tally:
+        raise InputError(source, "there are no counts.")
+    places = range(1, len(tally) + 1)
+    try:
+        column = column_of(source, list(map(str, tally)), places, ".")
+        counts, pooled_from = read_count_column(column)
+        frequencies = column_of(source, list(map(str, tally.values())), places, ".")
+        weights = read_frequency_column(frequencies, counts > 0)
+    except InputError as error:
+        # There are no lines here, and the message quotes the value.
+        raise InputError(source, str(error).removeprefix(source).partition(": ")[2]) from None
+    rows = within_occasions(
+        source, _seen(source, Sightings(counts, weights, None, pooled_from)), options
+    )
+    return _as_cells(rows, Origin(source, None, layout, None, reading), Request(options, None))
+
+
+def within_occasions(source: str, rows: Sightings, options: CountOptions) -> Sightings:
+    occasions = options.occasions
+    if occasions == "first":
+        raise UsageError("--occasions first needs a file that starts with that number.")
+    if occasions is None:
+        return rows
+    if rows.occasions not in (None, occasions):
+        raise InputError(source, f"there are {rows.occasions} occasions, not {occasions}.")
+    if (above := rows.counts > occasions).any():
+        row = above.argmax()
+        cause = f"a unit is seen {times(rows.counts[row])}, but --occasions is {occasions}."
+        raise InputError(source, cause, None if rows.table is None else int(rows.table.lines[row]))
+    return replace(rows, occasions=occasions)
 
 
 def _seen(source: str, rows: Sightings) -> Sightings:

@@ -36,6 +36,7 @@ class Sightings:
     table: Table | None = None
     pooled_from: int | None = None
     notes: tuple[Note, ...] = ()
+    occasions: int | None = None
 
     def take(self, rows: Mask) -> "Sightings":
         table = None if self.table is None else self.table.take(rows)
@@ -51,7 +52,7 @@ class Sightings:
     def as_data(self, origin: Origin, counts: Integers, cells: Integers) -> CountData:
         """Add the rows up into cells. `counts` are the cells', and `cells` says each row's."""
         return CountData(
-            replace(origin, observed=int(self.weights.sum())),
+            replace(origin, observed=int(self.weights.sum()), occasions=self.occasions),
             counts,
             np.bincount(cells, self.weights).astype(float),
             self.pooled_from if self.pooled_from == counts.max() else None,
