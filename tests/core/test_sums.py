@@ -1,0 +1,50 @@
+import math
+
+import pytest
+
+from popcli.core.results import Estimate, Status
+from popcli.core.sums import Part, total
+
+
+def part(name, observed, *numbers):
+    status = Status.UNBOUNDED if numbers[0] is None else Status.OK
+    return Part(name, observed, Estimate("any", status, *numbers))
+
+
+FIRST = part("north", 60, 100, 30, 70, 200)
+
+
+def test_estimates_and_variances_add_up():
+    found = total([FIRST, part("south", 40, 200, 40, 130, 300)], 0.95)
+    factor = math.exp(1.959964 * math.sqrt(math.log(1 + 50**2 / 200**2)))
+    assert (found.estimate, found.se, found.interval) == (300, 50, "log")
+    assert (found.lower, found.upper) == pytest.approx((100 + 200 / factor, 100 + 200 * factor))
+
+
+def test_without_a_standard_error_the_limits_add_up():
+    found = total([FIRST, part("south", 40, 200, None, 130, 300)], 0.95)
+    assert (found.estimate, found.se, found.lower, found.upper) == (300, None, 200, 500)
+    assert [note.code for note in found.notes] == ["limits_added"]
+
+
+def test_standard_errors_of_0_are_no_certainty():
+    found = total([part(name, 40, 40, 0, 40, 61) for name in "ab"], 0.95)
+    assert (found.estimate, found.lower, found.upper) == (80, 80, 122)
+
+
+@pytest.mark.parametrize("numbers", [(None, None, 38, None), (120, 77, 38, None)])
+def test_a_group_without_an_upper_limit_leaves_the_total_none(numbers):
+    found = total([FIRST, part("south", 20, *numbers)], 0.95)
+    assert (found.status, found.estimate, found.lower, found.upper) == (
+        "unbounded",
+        None,
+        108,
+        None,
+    )
+    assert "for south," in found.notes[0].message
+
+
+def test_a_group_without_an_answer_is_not_left_out():
+    found = total([FIRST, Part("south", 0, None)], 0.95)
+    assert (found.status, found.estimate, found.lower) == ("undefined", None, None)
+    assert "south" in found.notes[0].message
