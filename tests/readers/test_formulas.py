@@ -1,5 +1,7 @@
 """Formulas, checked against formulaic's own matrices for the same units written out."""
 
+import pickle
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,8 +9,11 @@ from formulaic import model_matrix
 from hypothesis import given
 from hypothesis import strategies as st
 
+from popcli.core.counts.coding import with_terms
 from popcli.errors import UsageError
-from popcli.readers.layouts.covariates.formula import parse_formula
+from popcli.readers.layouts.covariates.formula import column_products, parse_formula
+from popcli.readers.layouts.covariates.wanted import wanted_covariates
+from popcli.readers.options import CountOptions
 
 random = np.random.default_rng(4)
 UNITS = pd.DataFrame(
@@ -82,9 +87,64 @@ def test_names_levels_and_smaller_designs(read):
     labels = np.take(both.levels.labels, both.levels.codes[data.rows.cells])
     assert labels.tolist() == ("a=" + UNITS.a + ", b=" + UNITS.b).tolist()
     assert data.strata[0].labels == ("b=u", "b=v")
-    smaller = design.with_terms(["x", "b"])
+    smaller = with_terms(design, ["x", "b"])
     assert (smaller.formula, smaller.columns) == ("Y ~ b + x", ("Intercept", "b=v", "x"))
-    assert design.with_terms([]).matrix.tolist() == [[1]] * len(data.counts)
+    assert with_terms(design, []).matrix.tolist() == [[1]] * len(data.counts)
+
+
+def test_a_data_set_can_be_pickled(read):
+    data = read.one(WRITTEN_OUT, formula="y ~ a*b + log(x)")
+    copy = pickle.loads(pickle.dumps(data))
+    assert with_terms(copy.design, ["a", "log(x)"]).formula == "y ~ a + log(x)"
+
+
+@pytest.mark.parametrize(
+    ("terms", "expected"),
+    [
+        (".", "a + b + x"),
+        (". - B", "a + x"),
+        (". - x + log(x)", "a + b + log(x)"),
+        (".^2 - 1", "0 + a + b + x + a:b + a:x + b:x"),
+    ],
+)
+def test_a_dot_is_every_other_column(read, terms, expected):
+    labels = {"id": range(900, 500, -1), "row": range(400), "who": [f"n{i}" for i in range(400)]}
+    text = UNITS.assign(**labels, days=2).to_csv()
+    data = read.one(text, formula=f"y ~ {terms}", exposure="days")
+    assert data.design.formula == f"y ~ {expected}"
+    assert (
+        read.one(WEIGHTED, formula=f"y ~ {terms}", weights="w").design.formula == f"y ~ {expected}"
+    )
+
+
+def test_a_dot_needs_columns_that_exist(read):
+    assert 'no column "z"' in read.refusal(WRITTEN_OUT, formula="y ~ . - z")
+    assert "no other column" in read.refusal("y\n1\n2\n1\n", formula="y ~ .")
+
+
+def test_strata_can_be_crossed(read):
+    data = read.one(WRITTEN_OUT, strata=("b:a", "b"))
+    labels = np.take(data.strata[0].labels, data.strata[0].codes[data.rows.cells])
+    assert labels.tolist() == ("b=" + UNITS.b + ", a=" + UNITS.a).tolist()
+    assert data.strata[1].labels == ("b=u", "b=v")
+    assert read.one("y,a:b\n1,p\n2,q\n", strata=("a:b",)).strata[0].labels == ("a:b=p", "a:b=q")
+
+
+def test_other_parameters_have_designs_on_the_same_cells(read):
+    data = read.one(WRITTEN_OUT, formula="y ~ a", dispersion_formula="~ x", inflation_formula="~b")
+    for name, terms in {"alpha": "x", "omega": "b"}.items():
+        matrix = data.design.others[name].matrix[data.rows.cells]
+        np.testing.assert_array_equal(matrix, model_matrix(terms, UNITS))
+    for wrong in ("~ y", "y ~ a", "a"):
+        with pytest.raises(UsageError, match="the dispersion formula"):
+            wanted_covariates(CountOptions(formula="y ~ a", dispersion_formula=wrong))
+
+
+def test_a_model_of_lists_has_only_names():
+    assert column_products("a*`b 2` + c", "model") == [("a",), ("b 2",), ("c",), ("a", "b 2")]
+    for wrong in ("log(a)", "y ~ a", "a - 1", "."):
+        with pytest.raises(UsageError, match="the model"):
+            column_products(wrong, "model")
 
 
 def test_the_reference_level_can_be_chosen(read):
@@ -185,7 +245,7 @@ def test_a_name_for_each_unit_is_no_covariate(read):
     "formula",
     [
         *("y", "y ~", "y ~ 0", "y ~ a +", "y ~ (a", "y ~ a b", "y ~ a ~ b", "y + z ~ a", "y ~ y"),
-        *("y ~ print(1)", "y ~ {a}", "y ~ I(a)", "y ~ np.log(a)", "y ~ a | b", "y ~ 2:a", "y ~ ."),
+        *("y ~ print(1)", "y ~ {a}", "y ~ I(a)", "y ~ np.log(a)", "y ~ a | b", "y ~ 2:a"),
         *("y ~ log(open('f'))", "y ~ log(a[0])", "y ~ log(2)", "y ~ log(a, 2)", "log(y) ~ a"),
         *("y ~ C(a, Sum)", "y ~ poly(a, b)", "y ~ poly(a, 0)", "y ~ log(poly(a))", "y ~ 'a'"),
         *("y ~ " + "*".join("abcdefghijklmnopqrstuvw"), "y ~ (a + b)^999999"),
@@ -193,7 +253,7 @@ def test_a_name_for_each_unit_is_no_covariate(read):
 )
 def test_anything_else_is_wrong_usage(formula):
     with pytest.raises(UsageError):
-        parse_formula(formula)
+        wanted_covariates(CountOptions(formula=formula))
 
 
 @given(
@@ -205,4 +265,4 @@ def test_any_formula_is_parsed_or_refused(pieces):
     except UsageError as error:
         assert "\n" not in str(error)
     else:
-        assert formula.intercept or formula.terms
+        assert formula.intercept or formula.terms or formula.is_open

@@ -1,7 +1,11 @@
 """A data set of counts: its distinct (count, covariates) cells, with a weight each."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
 
 from popcli.core.arrays import Array, Integers
 from popcli.core.results import Note, Origin
@@ -16,33 +20,71 @@ class Factor:
 
 
 @dataclass(frozen=True)
+class Category(Factor):
+    """A variable with levels, of which the first is the `reference` for the others."""
+
+    column: str
+    reference: str
+
+
+@dataclass(frozen=True)
+class Numbers:
+    """A variable with a row of `matrix` for each cell, and a label for each column."""
+
+    labels: tuple[str, ...]
+    matrix: Array
+
+
+@dataclass(frozen=True)
 class Term:
-    """One term of a formula, the intercept aside.
+    """One term of a formula, the intercept aside: the product of its variables."""
 
-    `factors` are the pieces that it multiplies: it is marginal to any term that has them all.
-    `levels` is set when all of them are categories, and has a label for each combination seen.
-    """
+    variables: Mapping[str, Category | Numbers]
 
-    name: str
-    factors: frozenset[str]
-    levels: Factor | None = None
+    @property
+    def name(self) -> str:
+        return ":".join(self.variables)
+
+    @property
+    def factors(self) -> frozenset[str]:
+        """It is marginal to any term that has them all."""
+        return frozenset(self.variables)
+
+    @property
+    def categories(self) -> list[Category]:
+        return [each for each in self.variables.values() if isinstance(each, Category)]
+
+    @cached_property
+    def levels(self) -> Factor | None:
+        """The combinations that occur, if all the variables are categories."""
+        return crossed(self.categories) if len(self.categories) == len(self.variables) else None
 
 
 @dataclass(frozen=True)
 class Design:
-    """The covariates: a matrix of full rank, with a row for each cell.
+    """The covariates of the rate: a matrix of full rank, with a row for each cell.
 
-    `references` maps each category to the level that the others are compared with.
-    `with_terms(names)` builds the design of a smaller formula on the same cells.
+    `others` has a design on the same cells for "alpha" or "omega", if that has covariates too.
     """
 
-    formula: str
+    response: str
     matrix: Array
     columns: tuple[str, ...]
     terms: tuple[Term, ...]
-    references: Mapping[str, str]
-    with_terms: Callable[[Sequence[str]], "Design"]
+    others: Mapping[str, "Design"] = field(default_factory=dict)
+    has_intercept: bool = True
     log_exposure: Array | None = None
+
+    @property
+    def formula(self) -> str:
+        terms = ["0"] * (not self.has_intercept) + [term.name for term in self.terms]
+        left = self.response if re.fullmatch(r"[\w.]*", self.response) else f"`{self.response}`"
+        return f"{left} ~ {' + '.join(terms) or '1'}".lstrip()
+
+    @property
+    def references(self) -> dict[str, str]:
+        """For each category, the level that the others are compared with."""
+        return {each.column: each.reference for term in self.terms for each in term.categories}
 
 
 @dataclass(frozen=True)
@@ -58,6 +100,7 @@ class CountData:
     """Counts are 1 or more and weights positive. A count may repeat only with a design or strata.
 
     Cells whose count is `pooled_from` mean "that many or more", and no count is larger.
+    `occasion_totals` has the number of units seen on each occasion, where the data show that.
     """
 
     origin: Origin
@@ -68,3 +111,14 @@ class CountData:
     strata: tuple[Factor, ...] = ()
     rows: Rows | None = None
     notes: tuple[Note, ...] = ()
+    occasion_totals: Integers | None = None
+
+
+def crossed(factors: Sequence[Factor]) -> Factor:
+    """The combinations that occur, labelled like "sex=f, age=old"."""
+    codes = np.zeros_like(factors[0].codes)
+    for factor in factors:
+        joint = codes * len(factor.labels) + factor.codes
+        _, firsts, codes = np.unique(joint, return_index=True, return_inverse=True)
+    named = [[factor.labels[code] for code in factor.codes[firsts]] for factor in factors]
+    return Factor(tuple(map(", ".join, zip(*named, strict=True))), codes)

@@ -6,6 +6,7 @@ import numpy as np
 
 from popcli.core.counts.catalogue import Model
 from popcli.core.counts.cells import Cells
+from popcli.core.counts.coding import with_terms
 from popcli.core.counts.data import CountData, Design
 from popcli.core.counts.models.fitting import FitOptions, fit_model
 from popcli.core.results import Note, finite
@@ -49,7 +50,7 @@ def select_terms(
     while droppable := _droppable(design):
         names = [term.name for term in design.terms]
         trials = (
-            tried(design.with_terms([name for name in names if name != dropped]), dropped)
+            tried(with_terms(design, [name for name in names if name != dropped]), dropped)
             for dropped in droppable
         )
         value, smaller, step = min(trials, key=lambda trial: trial[0])
@@ -62,7 +63,7 @@ def select_terms(
 
 def _droppable(design: Design) -> list[str]:
     """The terms under no interaction. A formula without an intercept keeps its last term."""
-    if len(design.terms) == 1 and "Intercept" not in design.columns:
+    if len(design.terms) == 1 and not design.has_intercept:
         return []
     return [
         term.name

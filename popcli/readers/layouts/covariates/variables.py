@@ -5,7 +5,7 @@ A call is parsed into a tree, which is checked and later walked here. Python nev
 
 import ast
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NoReturn
 
@@ -44,9 +44,9 @@ class Variable:
     degree: int | None = field(default=None, compare=False)
     raw: bool = field(default=False, compare=False)
 
-    def evaluate(self, columns: Mapping[str, Array], weights: Array) -> Array:
+    def evaluate(self, columns: Sequence[Array], weights: Array) -> Array:
         """Its value in each cell, before any `poly`. What has no value is NaN or infinite."""
-        values = {f"c{place}": columns[name] for place, name in enumerate(self.columns)}
+        values = {f"c{place}": column for place, column in enumerate(columns)}
         with np.errstate(all="ignore"):
             return _evaluate(self.tree or ast.Name("c0"), values, weights)
 
@@ -78,13 +78,13 @@ def parse_variable(text: str) -> Variable:
     if function == "C":
         levels = settings.get("levels", [])
         if not isinstance(tree, ast.Name) or not isinstance(levels, list | tuple):
-            raise UsageError(f"{quoted(text)} should be like C(x) or C(x, levels=['b', 'a']).")
+            raise UsageError(f"needs C(x) or C(x, levels=['b', 'a']), not {quoted(text)}.")
         return Variable(name, tuple(columns), is_category=True, levels=tuple(map(str, levels)))
     if function != "poly":
         return Variable(name, tuple(columns), tree)
     degree = settings.get("degree", 1)
     if not isinstance(degree, int) or not 1 <= degree <= HIGHEST_DEGREE:
-        raise UsageError(f"the degree in {quoted(text)} must be from 1 to {HIGHEST_DEGREE}.")
+        raise UsageError(f"needs a degree from 1 to {HIGHEST_DEGREE} in {quoted(text)}.")
     return Variable(name, tuple(columns), tree, degree=degree, raw=bool(settings.get("raw")))
 
 
@@ -163,6 +163,6 @@ def _apply(function: str, values: Array, weights: Array) -> Array:
 
 def _forbid(text: str) -> NoReturn:
     raise UsageError(
-        f"the formula cannot have {quoted(text)}. It may use columns, and the functions log(x), "
+        f"cannot have {quoted(text)}. It may use columns, and the functions log(x), "
         "sqrt(x), scale(x), center(x), poly(x, 2) and C(x)."
     )
