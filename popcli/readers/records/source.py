@@ -2,18 +2,25 @@
 
 import codecs
 import contextlib
+import csv
 import gzip
+import io
 import itertools
+import os
 import re
 import sys
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
 from io import BufferedReader
-from typing import cast
+from typing import IO, TYPE_CHECKING, TypeAlias, Union, cast
 
 from popcli.errors import InputError
 from popcli.readers.limits import LONGEST_LINE
 from popcli.readers.options import FileOptions
+
+if TYPE_CHECKING:
+    import pandas
 
 BLOCK_SIZE = 2**20
 GZIP = b"\x1f\x8b"
@@ -31,14 +38,31 @@ CP1252 = {
 }
 
 
-def source_name(path: str) -> str:
-    return "standard input" if path == "-" else path
+@dataclass(frozen=True)
+class Columns:
+    """A table of Python's or numpy's values. `name` stands for it in messages."""
+
+    name: str
+    values: Mapping[str, Iterable[object]]
+
+
+Input: TypeAlias = Union[str, os.PathLike[str], IO[str], IO[bytes], "pandas.DataFrame", Columns]
+
+
+def source_name(data: Input) -> str:
+    if isinstance(data, str | os.PathLike):
+        return "standard input" if data == "-" else os.fspath(data)
+    if isinstance(data, Columns):
+        return data.name
+    if hasattr(data, "iloc"):
+        return "the DataFrame"
+    return name if isinstance(name := getattr(data, "name", None), str) else "the open file"
 
 
 class Source:
     """`remarks` say what was guessed or chosen. They are complete once `blocks` has ended."""
 
-    def __init__(self, path: str, options: FileOptions) -> None:
+    def __init__(self, path: Input, options: FileOptions) -> None:
         self.path = path
         self.name = source_name(path)
         self.options = options
@@ -59,7 +83,7 @@ class Source:
         except (EOFError, zlib.error, gzip.BadGzipFile):
             raise InputError(self.name, "the gzip file is cut short or damaged.") from None
         except FileNotFoundError:
-            hint = " Download it first: popcli reads only local files." * ("://" in self.path)
+            hint = " Download it first: popcli reads only local files." * ("://" in self.name)
             raise InputError(self.name, f"there is no such file.{hint}") from None
         except IsADirectoryError:
             raise InputError(self.name, "this is a folder, not a file.") from None
@@ -71,8 +95,18 @@ class Source:
         return f"{layout} ({said})" if said else layout
 
     def _open(self) -> contextlib.AbstractContextManager[BufferedReader]:
-        if self.path != "-":
-            return open(self.path, "rb")
+        data = self.path
+        if not isinstance(data, str | os.PathLike):
+            if isinstance(data, Columns):
+                text = io.StringIO()
+                csv.writer(text).writerows([data.values, *zip(*data.values.values(), strict=True)])
+                content: str | bytes = text.getvalue()
+            else:
+                content = data.to_csv(index=False) if hasattr(data, "to_csv") else data.read()
+            content = content.encode() if isinstance(content, str) else content
+            return BufferedReader(io.BytesIO(content))
+        if data != "-":
+            return open(data, "rb")
         if sys.stdin is None:
             raise InputError(self.name, "it is closed.")
         return contextlib.nullcontext(cast(BufferedReader, sys.stdin.buffer))

@@ -29,6 +29,8 @@ class Column:
     codes: Codes
     lines: Integers
     block_labels: Callable[[int], str] | None = None
+    categories: tuple[str, ...] = ()
+    place: Callable[[int], str] = "line {}".format
 
     @property
     def label(self) -> str:
@@ -105,7 +107,7 @@ class Column:
         """Refuse the first cell that is `wrong`, if any. In `cause`, {cell} is its quoted text."""
         if wrong.any():
             at = np.unravel_index(wrong.argmax(), wrong.shape)
-            place = f"line {self.lines[at[0]]}"
+            place = self.place(self.lines[at[0]])
             if self.block_labels:
                 place += f", {self.block_labels(int(at[-1]))}"
             cell = quoted(self.lexicon[self.codes[at]])

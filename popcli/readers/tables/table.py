@@ -9,6 +9,7 @@
 histories.py and samples.py read capture histories and species-by-sample tables from a `Table`.
 """
 
+import re
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -21,11 +22,13 @@ from popcli.errors import InputError, did_you_mean
 from popcli.readers.names import is_usual, plain, quoted
 from popcli.readers.options import FileOptions
 from popcli.readers.records.lexicon import tidy
-from popcli.readers.records.numbering import combinations
-from popcli.readers.records.source import Source
+from popcli.readers.records.numbering import Vocabulary, combinations
+from popcli.readers.records.scan import encode, scan
+from popcli.readers.records.source import Input, Source
 from popcli.readers.tables.column import Column, column_label
 from popcli.readers.tables.frame import Frame
 from popcli.readers.tables.loading import Contents, load
+from popcli.readers.tables.numbers import is_number
 from popcli.wording import listed
 
 __all__ = ["Column", "Table", "read_table"]
@@ -50,6 +53,41 @@ class Table:
     @property
     def has_header(self) -> bool:
         return self.contents.frame.header is not None
+
+    @property
+    def header_line(self) -> int:
+        return self.contents.frame.skipped
+
+    @property
+    def width(self) -> int:
+        """How many columns the file has."""
+        return self.contents.frame.width
+
+    @property
+    def format(self) -> str | None:
+        """The named format that the file is in, such as "mark"."""
+        return "mark" if self.contents.is_mark else None
+
+    @property
+    def group_labels(self) -> tuple[str, ...]:
+        """The names that a MARK file gives its groups."""
+        return ()
+
+    @property
+    def groups_stated(self) -> int | None:
+        """How many groups a MARK file says that it has."""
+        return None
+
+    @property
+    def empty_lines(self) -> int:
+        """In a file of one column, an empty cell is an empty line, which a table leaves out."""
+        lines = self.contents.coded.lines
+        first = self.header_line + 1 if self.has_header else int(lines[0])
+        return int(lines[-1]) - first + 1 - len(lines) if self.width == 1 else 0
+
+    def place(self, line: int) -> str:
+        """One of `lines` in a message: "line 7", or "row 7" of a DataFrame."""
+        return f"line {line}"
 
     @property
     def names(self) -> list[str]:
@@ -131,7 +169,7 @@ class Table:
 
 
 def read_table(
-    path: str, options: FileOptions, *, named: Sequence[str] = (), tally: bool = False
+    path: Input, options: FileOptions, *, named: Sequence[str] = (), tally: bool = False
 ) -> Table:
     """Read a file, or standard input for "-". The table has at least one row.
 
@@ -147,6 +185,28 @@ def read_table(
     header = _header(contents.frame)
     table = Table(contents, {at: header[at] for at in contents.places}, slice(None))
     return _without_headers(table) if tally else _without_empty_columns(table)
+
+
+def read_words(data: Input, options: FileOptions) -> Table:
+    """A file as one column of all its words, from the first line that starts with a number."""
+    source = Source(data, options)
+    gaps = '";' + (options.delimiter or "") + ("" if options.decimal == "," else ",")
+    words: list[str] = []
+    lines = []
+    for number, line in enumerate(b"".join(source.blocks()).decode().split("\n"), start=1):
+        cells = re.findall(rf"[^\s{re.escape(gaps)}]+", line.partition("#")[0])
+        if words or any(map(is_number, cells[:1])):
+            words += cells
+            lines += [number] * len(cells)
+    if not words:
+        raise InputError(source.name, "the file is empty: it holds no pairs of numbers.")
+    frame, vocabulary = Frame(" ", 1, None, 0, frozenset()), Vocabulary()
+    text = "\n".join([*words, ""]).encode()
+    coded = encode(scan(source.name, iter([text]), frame), vocabulary, 1)
+    vocabulary.close()
+    coded = replace(coded, lines=np.array(lines))
+    contents = Contents(source, frame, vocabulary, coded, {0: 0}, (), False)
+    return Table(contents, {0: ""}, slice(None))
 
 
 def _header(frame: Frame) -> dict[int, str]:
