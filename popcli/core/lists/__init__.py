@@ -1,0 +1,1 @@
+"""Several overlapping lists: log-linear models of who is on which."""
