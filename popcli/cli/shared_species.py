@@ -17,6 +17,7 @@ METHODS = {
     "wbb1": "beta-binomial, without replacement; needs --total-units",
     "wbb2": "wbb1, with another term for the species that both samples missed",
     "wchao2": "a lower bound, without replacement; needs --total-units",
+    "robust": "bb's estimate, with an interval that allows for bias",
 }
 UNITS = several(whole_number(2), 2)
 

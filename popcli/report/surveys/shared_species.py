@@ -21,12 +21,12 @@ LOWER_BOUNDS = ("pan", "pan-bc", "wchao2")
 
 def shared_species_outcome(analysis: Analysis) -> Outcome:
     shown = {estimate.method: estimate for estimate in analysis.estimates}
-    headline = shown.get(analysis.recommended, analysis.estimates[0])
+    headline = shown.get(analysis.recommended or "", analysis.estimates[0])
     return Outcome(
         lambda: _view(analysis, headline),
         analysis.survey.origin,
         analysis.estimates,
-        analysis.recommended if analysis.recommended in shown else None,
+        analysis.recommended,
         analysis.notes,
         {"communities": analysis.communities, "q": q_counts(analysis.overlap)},
     )
@@ -72,16 +72,16 @@ def _why_recommended(analysis: Analysis) -> str:
     threshold = percent(LARGE_FRACTION, 0)
     if effort.units is None:
         reason = "it is the established method for counts of individuals"
-    elif analysis.recommended == "wbb1":
+    elif analysis.suited == "wbb1":
         reason = f"over {threshold} of the units of both communities were sampled"
     elif effort.total_units:
         reason = f"wbb1 needs over {threshold} of the units of both communities to be sampled"
     else:
         reason = (
-            "it corrects pan for uneven detection (give --total-units if you sampled a large "
-            "share of all the units)"
+            "its interval allows for bias as well as chance (give --total-units if you sampled a "
+            "large share of all the units)"
         )
-    return f"{analysis.recommended} is recommended, because {reason}."
+    return f"{analysis.suited} is recommended, because {reason}."
 
 
 def _assumptions(analysis: Analysis, method: str) -> str:
@@ -94,9 +94,14 @@ def _assumptions(analysis: Analysis, method: str) -> str:
     if method in LOWER_BOUNDS:
         trust = f"{method} is a lower bound: the truth is often above its interval."
     elif method == "bb":
+        trust = "bb tends to run low, and with many species its interval often misses the truth."
+    elif method == "robust":
+        lower = "holds however unevenly species are detected"
+        if any(effort.fraction > LARGE_FRACTION for effort in analysis.survey.efforts):
+            lower = "can be too high when so many of the units were sampled; wchao2's is safer"
         trust = (
-            "In simulations with replacement, bb ran low and its 95% interval held the truth "
-            "75% to 93% of the time."
+            f"The lower limit {lower}. The upper limit assumes that each sample missed at most "
+            "twice as many as pan's bound says."
         )
     else:
         trust = f"{method} also assumes that no species is overlooked within a sampled unit."

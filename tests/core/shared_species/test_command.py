@@ -118,10 +118,10 @@ def test_the_sample_files_agree_and_hold_their_true_overlap(popcli):
 @pytest.mark.parametrize(
     ("options", "recommended"),
     [
-        ("", "bb"),
+        ("", "robust"),
         ("--total-units 49,59", "wbb1"),
-        ("--total-units 50,59", "bb"),
-        ("--total-units 20,600", "bb"),
+        ("--total-units 50,59", "robust"),
+        ("--total-units 20,600", "robust"),
         ("--method pan", None),
     ],
 )
@@ -129,8 +129,21 @@ def test_the_recommendation(popcli, options, recommended):
     line = f"shared-species {SAMPLES}frequencies.csv {options}"
     assert popcli(f"{line} --json").json["recommended"] == recommended
     view = popcli(line)
-    assert f"{recommended or 'bb'} is recommended, because" in view.prose
+    assert f"{recommended or 'robust'} is recommended, because" in view.prose
     assert max(map(len, view.out.splitlines())) <= 80
+
+
+def test_robust_for_the_bird_race(popcli, shared):
+    robust = popcli(f"shared-species {shared}/data/birds_frequencies.csv --json").estimates[
+        "robust"
+    ]
+    found = [robust[key] for key in ("estimate", "se", "lower", "upper", "interval")]
+    assert found == [pytest.approx(221.8713), None, 202, pytest.approx(337.38576), "envelope"]
+
+
+def test_bb_stands_in_when_robust_is_not_asked_for(popcli):
+    run = popcli(f"shared-species {SAMPLES}frequencies.csv --method pan --method bb --json")
+    assert run.json["recommended"] == "bb"
 
 
 def test_csv_has_the_methods_asked_for(popcli):
@@ -185,7 +198,8 @@ def test_refusals_of_two_files(two_files, second, options, cause):
 def test_files_with_no_name_in_common(two_files):
     run = two_files(RIDGE, VALLEY.upper())
     assert codes(run.json) == {"no_common_names", "similar_names", "no_shared_species"}
-    assert {(e["estimate"], e["se"], e["upper"]) for e in run.estimates.values()} == {(0, 0, 0)}
+    found = [(e["estimate"], e["se"], e["upper"]) for e in run.estimates.values()]
+    assert found == [(0, 0, 0)] * 3 + [(0, None, 3)]
 
 
 @pytest.mark.parametrize("spelling", ["Red oak", "red  oak", "red_oak", "red.oak"])
@@ -232,6 +246,7 @@ def test_each_change_of_formula_has_a_note(popcli):
         "wbb1": {"small_fraction", "empty_cells"},
         "wbb2": {"small_fraction", "empty_cells", "marginal_ratios"},
         "wchao2": {"empty_cells"},
+        "robust": {"large_fraction", "bias_corrected", "empty_cells"},
     }
 
 

@@ -82,7 +82,7 @@ def wchao2(method, q, sides):
     return total + q[1, 1] ** 2 / (4 * k1 * k2 * q[2, 2] + mixed + r1 * r2 * q[1, 1])
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", [name for name in METHODS if name != "robust"])
 @given(species, efforts)
 def test_estimate_and_variance_follow_the_definitions(method, pairs, efforts):
     table = Counter(pair for pair in pairs if min(pair))
@@ -104,7 +104,7 @@ def test_estimate_and_variance_follow_the_definitions(method, pairs, efforts):
 def test_swapping_the_communities_changes_nothing(pairs, efforts):
     swapped = [pair[::-1] for pair in pairs]
     for method in METHODS:
-        expected = pytest.approx(answer(method, pairs, efforts), rel=1e-6, abs=1e-6)
+        expected = pytest.approx(answer(method, pairs, efforts), rel=1e-6, abs=1e-6, nan_ok=True)
         assert answer(method, swapped, efforts[::-1]) == expected
 
 
@@ -114,7 +114,15 @@ def test_no_estimate_or_limit_is_below_the_number_seen_in_both(pairs, efforts):
     for method in METHODS:
         estimate, se, lower, upper = answer(method, pairs, efforts)
         assert seen <= lower <= estimate <= upper < np.inf
-        assert 0 <= se < np.inf
+        assert np.isnan(se) if method == "robust" else 0 <= se < np.inf
+
+
+@given(species, efforts)
+def test_robust_spans_pan_and_bb(pairs, efforts):
+    pan, bb, robust = (answer(method, pairs, efforts) for method in ("pan", "bb", "robust"))
+    seen = sum(min(pair) > 0 for pair in pairs)
+    assert (robust[0], robust[2]) == (bb[0], int(pan[2]))
+    assert robust[3] >= max(pan[3], seen + 3) - 1e-6
 
 
 @given(species, st.integers(5, 50), st.integers(5, 50))

@@ -60,6 +60,14 @@ def test_means_are_near_the_published_ones(popcli, options, published):
     assert {method: means[method] for method in published} == pytest.approx(published, rel=0.05)
 
 
+def test_robust_holds_the_truth_among_thousands_of_species(popcli):
+    run = popcli(
+        "simulate shared --species 4000,4000 --shared 3000 --replicates 60 --seed 1 --json"
+    )
+    coverage = {result["method"]: result["coverage"] for result in run.json["results"]}
+    assert coverage["bb"] < 0.2 and coverage["robust"] > 0.9
+
+
 def test_a_census_of_unequal_communities_finds_every_shared_species(popcli):
     options = "--species 40,90 --shared 25 --units 10,20 --total-units 10,20 --replicates 20"
     record = popcli(f"simulate shared {options} --seed 1 --json").json
@@ -89,7 +97,7 @@ def test_views_fit_the_terminal(popcli, options):
 def test_csv_has_a_row_for_each_method(popcli):
     run = popcli("simulate shared --units 10,20 --replicates 5 --seed 4 --format csv")
     rows = [(r["method"], r["units_2"], r["seed"]) for r in csv.DictReader(io.StringIO(run.out))]
-    assert rows == [("pan", "20", "4"), ("pan-bc", "20", "4"), ("bb", "20", "4")]
+    assert rows == [(method, "20", "4") for method in ("pan", "pan-bc", "bb", "robust")]
 
 
 @pytest.mark.parametrize(

@@ -18,14 +18,21 @@ from popcli.core.surveys.shared_species.samples import Community, Survey, descri
 
 @dataclass(frozen=True)
 class Analysis:
-    """`recommended` suits the sampling, whether or not it is among the methods asked for."""
+    """`suited` is the method for the sampling, whether or not it was asked for."""
 
     survey: Survey
     communities: Sequence[Community]
     overlap: Overlap
     estimates: Sequence[Estimate]
-    recommended: str
+    suited: str
     notes: Sequence[Note]
+
+    @property
+    def recommended(self) -> str | None:
+        """That method; or else bb for robust, which has the same estimate."""
+        shown = [estimate.method for estimate in self.estimates]
+        choices = ["robust", "bb"] if self.suited == "robust" else [self.suited]
+        return next((name for name in choices if name in shown), None)
 
 
 def analyse(survey: Survey, methods: Sequence[str], level: float) -> Analysis:

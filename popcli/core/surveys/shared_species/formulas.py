@@ -69,6 +69,11 @@ def pan_bias_corrected(q: Overlap) -> Array:
     return _pan_terms(q, lambda margin: margin.effort.correction, corrected=True)
 
 
+def pan_doubled(q: Overlap) -> Array:
+    """`pan`, with K1 and K2 doubled: the most that `robust` allows for uneven detection."""
+    return _pan_terms(q, lambda margin: 2 * margin.effort.correction, q.lacks_pan_denominator)
+
+
 def beta_binomial(q: Overlap) -> Array:
     """`pan`, with K1 raised by the factor 2 − clip(2 Q2+²/(3 Q1+ Q3+), 0.5, 1), and K2 likewise."""
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from popcli.core import envelope
 from popcli.core.arrays import Array
 from popcli.core.numerics.delta import formula_variance
 from popcli.core.numerics.normal_limits import log_interval, wald_interval
@@ -16,6 +17,8 @@ from popcli.core.surveys.shared_species.samples import CLASSES, Efforts
 # Past this share of the units, estimators that assume replacement run high.
 LARGE_FRACTION = 0.4
 INTERVALS = {"log": log_interval, "wald": wald_interval}
+# With no rare species in the samples, this many may still have been missed.
+LEAST_REACH = 3
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,7 @@ METHODS = {
     "wbb1": Method(formulas.finite_beta_binomial_1, "wald", needs_totals=True),
     "wbb2": Method(formulas.finite_beta_binomial_2, "wald", needs_totals=True),
     "wchao2": Method(formulas.finite_chao, "log", needs_totals=True),
+    "robust": Method(formulas.beta_binomial, envelope.INTERVAL),
 }
 
 
@@ -53,12 +57,22 @@ def default_methods(efforts: Efforts) -> list[str]:
 def recommended_method(efforts: Efforts) -> str:
     if efforts[0].units is None:
         return "pan"
-    return "wbb1" if all(effort.fraction > LARGE_FRACTION for effort in efforts) else "bb"
+    return "wbb1" if all(effort.fraction > LARGE_FRACTION for effort in efforts) else "robust"
 
 
 def estimate_tables(name: str, cells: Array, efforts: Efforts, level: float) -> Estimates:
     method = METHODS[name]
+    if method.interval != envelope.INTERVAL:
+        return _by_formula(method, cells, efforts, level)
+    own, least, most = (
+        _by_formula(Method(formula, "log"), cells, efforts, level)
+        for formula in (method.unseen, formulas.pan, formulas.pan_doubled)
+    )
+    upper = np.maximum(most.upper, cells.sum(axis=(1, 2)) + LEAST_REACH)
+    return Estimates(own.estimate, np.full(len(cells), np.nan), np.floor(least.lower), upper)
 
+
+def _by_formula(method: Method, cells: Array, efforts: Efforts, level: float) -> Estimates:
     def formula(flat: Array) -> Array:
         # Both sides of each np.where are computed, and the unused one may divide by zero.
         with np.errstate(all="ignore"):

@@ -21,7 +21,7 @@ def survey_notes(communities: Sequence[Community], q: Overlap) -> Iterator[Note]
     if not q.observed:
         yield Note(
             "no_shared_species",
-            "No species was seen in both samples, so every estimate and limit is 0."
+            "No species was seen in both samples, so every estimate is 0."
             + ("" if q.is_census else " That is no proof that none is shared: sample more."),
         )
         return
@@ -52,22 +52,22 @@ def _reliability(communities: Sequence[Community], q: Overlap) -> Iterator[Note]
         yield Note(
             "low_coverage",
             f"Sample coverage is under {percent(LOW_COVERAGE, 0)} in {listed(thin)}. In "
-            "simulations of such samples, most methods ran low by a tenth to a third, and their "
-            "intervals often missed the truth. Sample more if you can.",
+            "simulations of such samples, most estimates ran low by a tenth to a third, and "
+            "intervals other than robust's often missed the truth. Sample more if you can.",
         )
     singletons = sum(margin.once for margin in q.margins if margin.effort.fraction < 1)
     if q.observed < FEWEST_SHARED or singletons < FEWEST_SINGLETONS:
         yield Note(
             "few_rare_species",
             "The estimates rest on the shared species that a sample found only once, and there "
-            "are very few. The intervals are then too narrow, and one of no width does not mean "
-            "certainty. Do not rely on the upper limits.",
+            "are very few. Any of the upper limits may then be too low, and an interval of no "
+            "width does not mean certainty.",
         )
     if q.observed > MANY_SHARED:
         yield Note(
             "many_species",
-            "With this many species, a method's bias can outweigh its standard error, and the "
-            "intervals allow only for the second. The truth may well lie above the upper limit.",
+            "With this many species, a method's bias can outweigh its standard error. Only robust "
+            "allows for that: the truth may well lie above the other methods' upper limits.",
         )
 
 
@@ -75,13 +75,13 @@ def method_notes(name: str, q: Overlap) -> Iterator[Note]:
     if not q.observed:
         return
     yield from _fraction_notes(name, [effort.fraction for effort in q.efforts])
-    if name in ("pan", "bb") and q.lacks_pan_denominator:
+    if name in ("pan", "bb", "robust") and q.lacks_pan_denominator:
         yield Note(
             "bias_corrected",
             "No species was found exactly twice in both samples, and the formula divides by that "
             "count. Its bias-corrected form was used.",
         )
-    if name == "bb" and any(margin.once and not margin.thrice for margin in q.margins):
+    if name in ("bb", "robust") and any(margin.once and not margin.thrice for margin in q.margins):
         yield Note(
             "empty_cells",
             "A sample found no shared species exactly three times, so it gets no correction for "
