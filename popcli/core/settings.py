@@ -1,6 +1,6 @@
 """The values that a distribution's parameters may be given. Free of numpy, for `--help`."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from popcli.errors import UsageError
 
@@ -13,19 +13,20 @@ RANGES: dict[str, Range] = {
     **dict.fromkeys(["lambda", "lambda1", "lambda2", "mean", "k"], RATE),
     **dict.fromkeys(["alpha", "nu"], SHAPE),
     **dict.fromkeys(["p", "share"], SHARE),
-    "omega": (lambda value: 0 <= value < 1, "from 0 to below 1"),
     "sigma": (lambda value: 0 <= value <= 3, "from 0 to 3"),
     "occasions": (lambda value: value.is_integer() and 1 <= value <= 1e4, "whole, up to 10,000"),
 }
 
 
-def checked_settings(settings: Sequence[tuple[str, float]], flag: str) -> dict[str, float]:
+def checked_settings(
+    settings: Sequence[tuple[str, float]], flag: str, ranges: Mapping[str, Range] = RANGES
+) -> dict[str, float]:
     """Refuse a name given twice, or a value out of its range. Unknown names are the caller's."""
     checked: dict[str, float] = {}
     for name, value in settings:
         if name in checked:
             raise UsageError(f"{flag}: {name} is given twice.")
-        if name in RANGES and not RANGES[name][0](value):
-            raise UsageError(f"{flag}: {name} must be {RANGES[name][1]}, not {value:g}.")
+        if name in ranges and not ranges[name][0](value):
+            raise UsageError(f"{flag}: {name} must be {ranges[name][1]}, not {value:g}.")
         checked[name] = value
     return checked

@@ -3,9 +3,9 @@
 import numpy as np
 
 from popcli.core.counts.catalogue import (
+    COMBINED,
     METHODS,
     MODELS,
-    ZERO_TRUNCATED,
     ClosedForm,
     Combination,
     Model,
@@ -94,7 +94,7 @@ class Analysis:
         return Analysis(cells, self.level, options).estimates(name)
 
     def _zero_truncated(self) -> dict[str, Fit]:
-        return {name: self.fit(name) for name in ZERO_TRUNCATED}
+        return {name: self.fit(name) for name in COMBINED}
 
     def _chao(self) -> Estimates:
         fitted = self.fit("chao").estimates

@@ -10,18 +10,24 @@ from enum import Enum, auto
 
 @dataclass(frozen=True)
 class Family:
-    """A distribution, with the names that users know its parameters by."""
+    """A distribution, with the names that users know its parameters by.
+
+    `code` is its class, within models/distributions.
+    """
 
     title: str
+    code: str
     rate: str
     shape: str | None = None
     takes_covariates: bool = True
 
 
-POISSON = Family("Poisson", "lambda")
-GEOMETRIC = Family("geometric", "mean")
-NEGBIN = Family("negative binomial", "mean", "alpha")
-CMP = Family("Conway-Maxwell-Poisson", "lambda", "nu", takes_covariates=False)
+POISSON = Family("Poisson", "poisson:Poisson", "lambda")
+GEOMETRIC = Family("geometric", "geometric:Geometric", "mean")
+NEGBIN = Family("negative binomial", "negbin:NegativeBinomial", "mean", "alpha")
+CMP = Family(
+    "Conway-Maxwell-Poisson", "cmp:ConwayMaxwellPoisson", "lambda", "nu", takes_covariates=False
+)
 
 
 class Rule(Enum):
@@ -73,17 +79,24 @@ class Model:
         names = (self.family.rate, self.family.shape, "omega" if self.is_inflated else None)
         return tuple(name for name in names if name)
 
+    @property
+    def has_profile(self) -> bool:
+        """Whether it is a plain zero-truncated model, to which the zeros can be put back."""
+        return self.window == ALL_COUNTS and not self.is_inflated
+
 
 @dataclass(frozen=True)
 class ClosedForm:
     """Its formula is the function of the same name in closed_forms.py.
 
-    It needs each frequency up to the count `needs`; infinity means the sum of all counts.
+    It needs each frequency up to the count `needs`; infinity means the sum of all counts. `lacks`
+    is what a table lacks when the formula divides by zero.
     """
 
     name: str
     needs: float
     assumes: str
+    lacks: str = ""
 
 
 @dataclass(frozen=True)
@@ -149,10 +162,30 @@ _ROWS: tuple[Method, ...] = (
     Model("ycmp", CMP, Window(1, 3), Rule.WINDOW, "Conway-Maxwell-Poisson counts from 0 to 3"),
     ClosedForm("chao-bc", 2, "what chao does, and corrects its bias in small samples"),
     ClosedForm("ichao", 4, "what chao does, and raises its bound with counts 3 and 4"),
-    ClosedForm("lb", 3, "that the trend in the first two frequency ratios carries on to zero"),
-    ClosedForm("lcmp", 2, "that the log frequency ratios lie on a line, as the CMP's do"),
-    ClosedForm("turing", math.inf, "that every unit is equally easy to see"),
-    ClosedForm("ace", 10, "that the unseen are like those seen up to ten times"),
+    ClosedForm(
+        "lb",
+        3,
+        "that the trend in the first two frequency ratios carries on to zero",
+        "some units seen exactly twice",
+    ),
+    ClosedForm(
+        "lcmp",
+        2,
+        "that the log frequency ratios lie on a line, as the CMP's do",
+        "two pairs of neighbouring counts that were all seen, such as 1, 2 and 3",
+    ),
+    ClosedForm(
+        "turing",
+        math.inf,
+        "that every unit is equally easy to see",
+        "some units seen more than once",
+    ),
+    ClosedForm(
+        "ace",
+        10,
+        "that the unseen are like those seen up to ten times",
+        "some units seen 2 to 10 times",
+    ),
     ClosedForm("jackknife1", 1, "no distribution, and runs low when most units are unseen"),
     ClosedForm(
         "jackknife2", 2, "no distribution, and has less bias but more noise than jackknife1"
@@ -163,9 +196,12 @@ METHODS = {method.name: method for method in _ROWS}
 MODELS = {method.name: method for method in _ROWS if isinstance(method, Model)}
 ALIASES = {"mle": "ztpoisson"}
 
-ZERO_TRUNCATED = ("ztpoisson", "ztgeom", "ztnegbin", "zcmp")
+# The models that `combined` averages, and those that `gof` tests unless told otherwise.
+COMBINED = ("ztpoisson", "ztgeom", "ztnegbin", "zcmp")
+TESTED = COMBINED
+ZERO_TRUNCATED = TESTED
 ONE_INFLATED = ("oiztpoisson", "oiztgeom", "oiztnegbin")
-COMPARED = ("chao", "zelterman", "lb", "lcmp", *ZERO_TRUNCATED, "ycmp", "combined")
+COMPARED = ("chao", "zelterman", "lb", "lcmp", *COMBINED, "ycmp", "combined")
 COMPARED_WITH_COVARIATES = ("chao", "zelterman", "ztpoisson", "ztgeom", "ztnegbin")
 
 BOOTSTRAPS = ("nonparametric", "semiparametric", "parametric")
@@ -188,8 +224,9 @@ def interval_kinds(method: Method, covariates: bool) -> dict[str, str | None]:
     obstacles: dict[str, str | None] = dict.fromkeys(INTERVALS)
     if isinstance(method, Combination):
         obstacles["log"] = obstacles["wald"] = "it has no standard error"
-    elif method.name not in ZERO_TRUNCATED:
-        obstacles["profile"] = f"that is for {', '.join(ZERO_TRUNCATED)} and combined"
+    elif not (isinstance(method, Model) and method.has_profile):
+        profiled = [name for name, model in MODELS.items() if model.has_profile]
+        obstacles["profile"] = f"that is for {', '.join(profiled)} and combined"
     if covariates:
         obstacles["profile"] = "that is for data without covariates"
     if not isinstance(method, Model):

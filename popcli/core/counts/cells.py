@@ -54,19 +54,24 @@ class Covariates:
 
 @dataclass(frozen=True)
 class Cells:
-    """`counts` is (cells,) and `weights` (tables, cells): a cell that a table lacks weighs 0."""
+    """`counts` is (cells,) and `weights` (tables, cells): a cell that a table lacks weighs 0.
+
+    With `occasions`, no count could be higher than that.
+    """
 
     counts: Array
     weights: Array
     pooled_from: int | None = None
     covariates: Covariates | None = None
+    occasions: int | None = None
 
     @classmethod
     def of(cls, data: CountData) -> Self:
         design = data.design
         varies = design is not None and (bool(design.terms) or design.log_exposure is not None)
         covariates = Covariates.of(design) if design and varies else None
-        return cls(data.counts.astype(float), data.weights[None, :], data.pooled_from, covariates)
+        counts, weights = data.counts.astype(float), data.weights[None, :]
+        return cls(counts, weights, data.pooled_from, covariates, data.origin.occasions)
 
     @classmethod
     def stacked(
@@ -111,7 +116,8 @@ class Cells:
 
     def at(self, cells: Index) -> Self:
         covariates = self.covariates and self.covariates.at(cells)
-        return type(self)(self.counts[cells], self.weights[:, cells], self.pooled_from, covariates)
+        counts, weights = self.counts[cells], self.weights[:, cells]
+        return replace(self, counts=counts, weights=weights, covariates=covariates)
 
     def weighted(self, weights: Array) -> Self:
         return replace(self, weights=weights)
@@ -119,7 +125,14 @@ class Cells:
     def merged(self) -> Self:
         """Plain frequency tables: each count once, in ascending order."""
         counts, codes = np.unique(self.counts, return_inverse=True)
-        return type(self)(counts, totals_by(codes, len(counts), self.weights), self.pooled_from)
+        weights = totals_by(codes, len(counts), self.weights)
+        return type(self)(counts, weights, self.pooled_from, occasions=self.occasions)
+
+    def pooled(self, first: int) -> Self:
+        """Plain frequency tables whose counts from `first` on, if there are any, share a cell."""
+        if self.counts.max() < first:
+            return self.merged()
+        return replace(self, counts=np.minimum(self.counts, first), pooled_from=first).merged()
 
 
 def tables_per_batch(cells: int) -> int:
@@ -139,12 +152,12 @@ def totals_by(codes: Integers, groups: int, values: Array) -> Array:
 
 def in_batches(datasets: Sequence[CountData]) -> Iterator[tuple[list[int], Cells]]:
     """Data sets gathered into batches, each with its members' positions."""
-    alike: dict[int | None, list[int]] = {}
+    alike: dict[tuple[int | None, int | None], list[int]] = {}
     for position, data in enumerate(datasets):
         if data.design or data.strata:
             yield [position], Cells.of(data)
         else:
-            alike.setdefault(data.pooled_from, []).append(position)
+            alike.setdefault((data.pooled_from, data.origin.occasions), []).append(position)
     for positions in alike.values():
         members: list[int] = []
         counts: set[int] = set()
@@ -159,6 +172,5 @@ def in_batches(datasets: Sequence[CountData]) -> Iterator[tuple[list[int], Cells
 
 
 def _stacked(datasets: Sequence[CountData]) -> Cells:
-    return Cells.stacked(
-        [(data.counts, data.weights) for data in datasets], datasets[0].pooled_from
-    )
+    first, tables = datasets[0], [(data.counts, data.weights) for data in datasets]
+    return replace(Cells.stacked(tables, first.pooled_from), occasions=first.origin.occasions)

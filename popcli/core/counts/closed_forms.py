@@ -63,18 +63,6 @@ def jackknife2(f: Frequencies) -> Array:
     return np.maximum(2 * f[1] - f[2], 0)
 
 
-# Each formula, and what it lacks when it divides by zero.
-FORMULAS: dict[str, tuple[Callable[[Frequencies], Array], str]] = {
-    "chao-bc": (chao_bc, ""),
-    "ichao": (ichao, ""),
-    "lb": (lb, "some units seen exactly twice"),
-    "lcmp": (lcmp, "two pairs of neighbouring counts that were all seen, such as 1, 2 and 3"),
-    "turing": (turing, "some units seen more than once"),
-    "ace": (ace, f"some units seen 2 to {RARE} times"),
-    "jackknife1": (jackknife1, ""),
-    "jackknife2": (jackknife2, ""),
-}
-
 BIAS_CORRECTED = Note(
     "bias_corrected",
     "No unit was seen exactly twice, so Chao's formula would divide by zero. Its bias-corrected "
@@ -87,7 +75,7 @@ def estimate_closed_form(method: ClosedForm, cells: Cells) -> Estimates:
         return Estimates.undefined(
             method.name, cells.observed, hidden_by_pooling(cells.pooled_from)
         )
-    formula, lacking = FORMULAS[method.name]
+    formula: Callable[[Frequencies], Array] = globals()[method.name.replace("-", "_")]
     table = cells.merged()
     f = Frequencies.of(table)
     unseen = formula(f)
@@ -96,7 +84,7 @@ def estimate_closed_form(method: ClosedForm, cells: Cells) -> Estimates:
     verdicts.rule(
         ~np.isfinite(unseen),
         Status.UNDEFINED,
-        Note("division_by_zero", f"The formula divides by zero here: it needs {lacking}."),
+        Note("division_by_zero", f"The formula divides by zero here: it needs {method.lacks}."),
     )
     verdicts.remark(f[1] == 0, NO_SINGLETONS)
     verdicts.remark((f[1] > 0) & (unseen == 0), NOTHING_ADDED)

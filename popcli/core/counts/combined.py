@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from popcli.core.arrays import Array
-from popcli.core.counts.catalogue import MODELS, ONE_INFLATED, ZERO_TRUNCATED
+from popcli.core.counts.catalogue import COMBINED, MODELS, ONE_INFLATED
 from popcli.core.counts.diagnostics.expected import POOR_FIT, misfits
 from popcli.core.counts.intervals.profile import FitProfile, mostly_pooled, profile_limits
 from popcli.core.counts.models.edges import NOT_CONVERGED
@@ -47,11 +47,11 @@ NO_FAMILY_FITS = Note(
 
 def estimate_combined(fits: Mapping[str, Fit], level: float) -> Estimates:
     """Average the four fits' log numbers unseen by Akaike weights, within the profile interval."""
-    cells = fits[ZERO_TRUNCATED[0]].cells
+    cells = fits[COMBINED[0]].cells
     observed = cells.observed
     if cells.pooled_from is not None and cells.pooled_from <= 2:
         return Estimates.undefined("combined", observed, hidden_by_pooling(cells.pooled_from))
-    profiles = {name: FitProfile(fits[name]) for name in ZERO_TRUNCATED}
+    profiles = {name: FitProfile(fits[name]) for name in COMBINED}
     limits = profile_limits([profiles[name] for name in WIDEST_FAMILIES], level)
 
     eligible = {
@@ -91,7 +91,7 @@ def poor_fit_notes(fits: Mapping[str, Fit]) -> dict[int, Note]:
 
 def one_inflation_notes(fit: Callable[[str], Fit]) -> dict[int, Note]:
     """For each table that a model with extra singletons describes clearly better."""
-    _, plain_aic = _lowest_aic([fit(name).estimates for name in ZERO_TRUNCATED], finite_only=False)
+    _, plain_aic = _lowest_aic([fit(name).estimates for name in COMBINED], finite_only=False)
     inflated = [fit(name).estimates for name in ONE_INFLATED]
     best, aic = _lowest_aic(inflated, finite_only=True)
     notes = {}

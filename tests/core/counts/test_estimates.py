@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from reference import best_loglik, close, evaluate, table
 
 from popcli.core.counts.analysis import Analysis
-from popcli.core.counts.catalogue import METHODS, MODELS, ZERO_TRUNCATED
+from popcli.core.counts.catalogue import COMBINED, METHODS, MODELS
 from popcli.core.counts.models.fitting import FitOptions
 from popcli.core.counts.models.parameters import parameters
 
@@ -92,7 +92,7 @@ def test_chao_has_its_textbook_variance():
     "frequencies",
     [VANCOUVER, UNDERDISPERSED, [100_000, 3], [2, 10, 2], [30], [0, 3, 1], [10, 12, 30]],
 )
-@pytest.mark.parametrize("name", [*ZERO_TRUNCATED, "chao", "zelterman", "ycmp"])
+@pytest.mark.parametrize("name", [*COMBINED, "chao", "zelterman", "ycmp"])
 def test_em_reaches_newtons_answer(name, frequencies):
     by_em, by_newton = result(name, frequencies, solver="em"), result(name, frequencies)
     assert by_em.status == by_newton.status

@@ -10,8 +10,9 @@ from scipy import special, stats
 from popcli.core.counts.catalogue import MODELS
 from popcli.core.counts.cells import Cells, Covariates
 from popcli.core.counts.data import Design
-from popcli.core.counts.models.cmp_series import log_cmp_sum
-from popcli.core.counts.models.distributions import NegativeBinomial, Poisson
+from popcli.core.counts.models.distributions.cmp_series import log_cmp_sum
+from popcli.core.counts.models.distributions.negbin import NegativeBinomial
+from popcli.core.counts.models.distributions.poisson import Poisson
 from popcli.core.counts.models.likelihood import Likelihood
 from popcli.core.numerics.array_functions import chi2_tail, log_factorial
 from popcli.core.numerics.jet import Jet

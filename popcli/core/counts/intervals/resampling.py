@@ -1,6 +1,7 @@
 """The three ways to draw replicate tables. They draw cell counts, so n costs nothing."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from numpy.random import Generator
@@ -76,4 +77,5 @@ def _with_counts(fit: Fit, kinds: Cells, units: Integers, rng: Generator) -> Cel
     weights = np.zeros((len(units), len(keys)))
     weights[tables, cell] = numbers
     covariates = kinds.covariates and kinds.covariates.at(keys // (last + 1))
-    return Cells((keys % (last + 1)).astype(float), weights, kinds.pooled_from, covariates)
+    drawn_counts = (keys % (last + 1)).astype(float)
+    return replace(kinds, counts=drawn_counts, weights=weights, covariates=covariates)

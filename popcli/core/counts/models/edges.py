@@ -3,13 +3,11 @@
 import numpy as np
 
 from popcli.core.arrays import Array, Mask
-from popcli.core.counts.catalogue import CMP, NEGBIN, Rule
+from popcli.core.counts.catalogue import Rule
 from popcli.core.counts.models.likelihood import Likelihood
 from popcli.core.counts.models.separation import Drift, separation_note, unfitted_note
 from popcli.core.counts.notes import NO_SINGLETONS, hidden_by_pooling, pooled_row
 from popcli.core.estimates import Verdicts
-from popcli.core.numerics.array_functions import weighted_log
-from popcli.core.numerics.newton import Solution
 from popcli.core.results import Note, Status
 from popcli.wording import times
 
@@ -18,23 +16,11 @@ LARGEST_POOLED_COUNT = 1_000
 NOT_CONVERGED = Note(
     "not_converged", "The fit did not converge, so it gives no number. Use another method."
 )
-ALPHA_UNBOUNDED = Note(
-    "alpha_unbounded",
-    "The likelihood keeps rising as alpha, the spread between units, and the population grow "
-    "together, so this model has no finite estimate. Use another model, or chao as a lower bound.",
-)
 RATE_AT_INFINITY = Note(
     "at_boundary",
     "The best fit has an infinite rate, at which no unit is missed. The interval of no width is "
     "an artefact of that edge, not certainty.",
 )
-NU_AT_INFINITY = Note(
-    "at_boundary",
-    "The best fit has nu infinite: it allows only the one or two counts seen, and so no zeros. "
-    "The interval of no width is an artefact of that edge: use another method.",
-)
-# What a model becomes when a parameter rests on 0.
-AT_ZERO = {"alpha": "the Poisson", "nu": "the geometric", "omega": "one without extra singletons"}
 
 
 def rule_before_fitting(likelihood: Likelihood, verdicts: Verdicts) -> None:
@@ -70,37 +56,22 @@ def rule_before_fitting(likelihood: Likelihood, verdicts: Verdicts) -> None:
         )
 
 
-def cmp_limit(likelihood: Likelihood) -> tuple[Mask, Solution]:
-    """The tables with at most two neighbouring counts, which the CMP fits exactly as ν → ∞.
-
-    The solution has that limit's log-likelihood, and parameters that are as good as there.
-    """
-    cells = likelihood.cells
-    lowest, highest = cells.extremes()
-    tables = (highest - lowest <= 1) & (likelihood.model.family is CMP and not likelihood.fixed)
-    shares = cells.weights / cells.observed[:, None]
-    upper_share = np.maximum(np.vecdot(shares, cells.counts > lowest[:, None]), 1e-13)
-    nu = 60 / np.log1p(1 / (lowest + 1))
-    log_rate = nu * np.log(lowest + 1) + np.log(upper_share / (1 - upper_share))
-    theta, loglik = np.column_stack([log_rate, nu]), weighted_log(cells.weights, shares).sum(axis=1)
-    return tables, Solution(theta, loglik, last_step=np.ones_like(theta), converged=tables)
-
-
 def rule_after_fitting(
     likelihood: Likelihood, theta: Array, converged: Mask, drift: Drift, verdicts: Verdicts
 ) -> None:
     """Settle the tables whose fit ended on a bound, or runs on for ever."""
     model = likelihood.model
-    if model.family is NEGBIN and "alpha" not in likelihood.fixed:
-        on_limit = theta[:, likelihood.width] >= likelihood.upper[likelihood.width]
-        alpha_unbounded = converged & (on_limit | drift.shape)
-    else:
-        alpha_unbounded = np.zeros(len(theta), dtype=bool)
+    distribution, shape = likelihood.distribution, model.family.shape
+    at_end = np.zeros(len(theta), dtype=bool)
+    if shape and shape not in likelihood.fixed:
+        on_bound = theta[:, likelihood.width] >= likelihood.upper[likelihood.width]
+        at_end = converged & (on_bound | drift.shape)
     # Inflation before truncation keeps some chance of being seen, however low the rate falls.
     capped = drift.inflated & (theta[:, -1] > 0) & (model.rule is Rule.INFLATED_BEFORE)
     falling, rising = drift.falling.any(axis=1), drift.rising.any(axis=1)
     verdicts.rule(falling & ~capped, Status.UNBOUNDED, lambda row: separation_note(drift, row))
-    verdicts.rule(alpha_unbounded, Status.UNBOUNDED, ALPHA_UNBOUNDED)
+    if at_end.any():
+        verdicts.rule(at_end, *distribution.at_end)
     verdicts.rule(~converged, Status.FAILED, NOT_CONVERGED)
     unfitted = drift.unfitted.any(axis=1)
     if model.rule is Rule.EVERY_UNIT:
@@ -110,12 +81,12 @@ def rule_after_fitting(
     if likelihood.covariates:
         verdicts.rule(falling | rising, Status.BOUNDARY, drift.boundary_note)
     else:
-        verdicts.rule(drift.shape, Status.BOUNDARY, NU_AT_INFINITY)
         verdicts.rule(rising & ~drift.shape, Status.BOUNDARY, RATE_AT_INFINITY)
     for column, name in enumerate(likelihood.names):
-        if name in AT_ZERO and name not in likelihood.fixed:
+        if column >= likelihood.width and name not in likelihood.fixed:
+            simpler = distribution.at_zero if name == shape else "one without extra singletons"
             message = (
-                f"The best fit has {name} at its limit of 0, where the model is {AT_ZERO[name]}. "
+                f"The best fit has {name} at its limit of 0, where the model is {simpler}. "
                 f"The standard error takes {name} as known, so it may be too small."
             )
             verdicts.rule(theta[:, column] == 0, Status.BOUNDARY, Note("at_boundary", message))

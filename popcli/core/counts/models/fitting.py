@@ -9,7 +9,7 @@ import numpy as np
 from popcli.core.arrays import Array, Mask
 from popcli.core.counts.catalogue import Model, Rule
 from popcli.core.counts.cells import Cells
-from popcli.core.counts.models.edges import cmp_limit, rule_after_fitting, rule_before_fitting
+from popcli.core.counts.models.edges import rule_after_fitting, rule_before_fitting
 from popcli.core.counts.models.em import maximise_by_em
 from popcli.core.counts.models.likelihood import Likelihood
 from popcli.core.counts.models.separation import Drift, barren_cells
@@ -24,11 +24,15 @@ LIMITING_LOG_RATE = -50
 
 @dataclass(frozen=True)
 class FitOptions:
-    """`start` is an earlier fit's parameters, from which every table sets out."""
+    """`start` is an earlier fit's parameters, from which every table sets out.
+
+    `least_chance` is the user's own floor for `mixture`, for all tables or for each.
+    """
 
     solver: str = "newton"
     fixed: Mapping[str, float] = field(default_factory=dict)
     start: Array | None = None
+    least_chance: Array | float | None = None
 
 
 @dataclass(frozen=True)
@@ -95,8 +99,8 @@ def fit_model(model: Model, cells: Cells, options: FitOptions) -> Fit:
 
 
 def _solved(likelihood: Likelihood, wanted: Mask, start: Array | None) -> Solution:
-    at_limit, limit = cmp_limit(likelihood)
-    regular = wanted & ~at_limit
+    limit = None if likelihood.fixed else likelihood.distribution.exact_fits(likelihood.cells)
+    regular = wanted & ~limit.converged if limit else wanted
     if start is None:
         solution = reduce(
             Solution.best,
@@ -106,7 +110,7 @@ def _solved(likelihood: Likelihood, wanted: Mask, start: Array | None) -> Soluti
         solution = maximise(likelihood, np.tile(start, (len(wanted), 1)), regular)
         if (stuck := regular & ~solution.converged).any():
             solution = _solved(likelihood, stuck, None).where(stuck, solution)
-    return limit.where(at_limit & wanted, solution) if at_limit.any() else solution
+    return limit.where(limit.converged & wanted, solution) if limit else solution
 
 
 def _starts(likelihood: Likelihood, wanted: Mask) -> Iterator[Array]:

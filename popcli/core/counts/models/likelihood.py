@@ -12,13 +12,9 @@ from functools import cached_property
 import numpy as np
 
 from popcli.core.arrays import Array, Integers
-from popcli.core.counts.catalogue import NEGBIN, Model
+from popcli.core.counts.catalogue import Model
 from popcli.core.counts.cells import Cells, Covariates
-from popcli.core.counts.models.distributions import (
-    DISTRIBUTIONS,
-    Distribution,
-    NegativeBinomialToItsLimit,
-)
+from popcli.core.counts.models.distributions import distribution_of
 from popcli.core.counts.models.truncation import Truncated
 from popcli.core.numerics.jet import Jet
 from popcli.core.numerics.jet_functions import softplus
@@ -32,7 +28,7 @@ LONGEST_LOG_STEP = 3.0
 class Likelihood:
     """With `unseen`, a number for each table, those units join the likelihood as zeros.
 
-    `to_limit` lets the negative binomial reach α = ∞, where its parameters allow that.
+    `to_limit` lets the shape reach its limit, where the parameters allow that.
     """
 
     def __init__(
@@ -48,9 +44,9 @@ class Likelihood:
         self.covariates = cells.covariates
         self.width = self.covariates.basis.shape[1] if self.covariates else 1
         free_intercept = not self.fixed and (not self.covariates or self.covariates.has_intercept)
-        self.distribution: type[Distribution] = DISTRIBUTIONS[model.family]
-        if to_limit and model.family is NEGBIN and free_intercept:
-            self.distribution = NegativeBinomialToItsLimit
+        self.distribution = distribution_of(model.family)
+        if to_limit and free_intercept:
+            self.distribution = self.distribution.to_its_limit()
         self.names = [model.family.rate] * self.width + list(model.parameters[1:])
         self.lower, self.upper = np.array([self._bounds(name) for name in self.names], float).T
 
@@ -64,7 +60,7 @@ class Likelihood:
             return free.get(name, (0, 1))
         value = self.fixed[name]
         if name == family.rate:
-            value = math.log(value)
+            value = self.distribution.coded_rate(value)
         elif name == family.shape:
             value = self.distribution.coded_shape(value)
         return value, value

@@ -42,10 +42,9 @@ def parameters(fit: Fit) -> list[list[Parameter]]:
     """For each table. With covariates the rate is left to the coefficients."""
     likelihood, model = fit.likelihood, fit.likelihood.model
     truncated = likelihood.truncated(fit.theta, None)
-    log_rate, shape = truncated.distribution.natural()
     jets = {
-        model.family.rate: log_rate.exp(),
-        model.family.shape: shape,
+        model.family.rate: truncated.distribution.rate(),
+        model.family.shape: truncated.distribution.natural()[1],
         "omega": truncated.omega(),
     }
     drifts = {model.family.rate: fit.drift.loose[:, 0], model.family.shape: fit.drift.shape}

@@ -7,7 +7,7 @@ import numpy as np
 
 from popcli.core.arrays import Array
 from popcli.core.counts.catalogue import Model, Rule
-from popcli.core.counts.models.distributions import Distribution
+from popcli.core.counts.models.distributions.base import Distribution
 from popcli.core.numerics.jet import Jet
 from popcli.core.numerics.jet_functions import log_add
 
