@@ -1,3 +1,48 @@
-"""Estimate how many were never seen. These modules are internal: the command is the interface."""
+"""Estimate how many were never seen, from how often the others were seen.
+
+    >>> import popcli
+    >>> result = popcli.compare({1: 541, 2: 169, 3: 95, 4: 37, 5: 21, 6: 23})
+    >>> result.lower < result.estimate
+    True
+
+Each command is a function of the same name, and each flag a keyword. Only the names here are
+public. They load on first use, so that importing popcli takes no time.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from popcli.errors import InputError, UsageError
 
 __version__ = "0.1.0"
+__all__ = [
+    "InputError",
+    "Result",
+    "Results",
+    "UsageError",
+    "ci",
+    "compare",
+    "fit",
+    "gof",
+    "simulate_counts",
+    "tabulate",
+]
+
+if TYPE_CHECKING:
+    from popcli.api.ci import ci
+    from popcli.api.compare import compare
+    from popcli.api.fit import fit
+    from popcli.api.gof import gof
+    from popcli.api.results import Result, Results
+    from popcli.api.simulate_counts import simulate_counts
+    from popcli.api.tabulate import tabulate
+else:
+
+    def __getattr__(name: str) -> object:
+        if name not in __all__:
+            raise AttributeError(f"module 'popcli' has no attribute '{name}'")
+        module = "results" if name.startswith("Result") else name
+        return getattr(import_module(f"popcli.api.{module}"), name)
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

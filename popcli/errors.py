@@ -1,9 +1,10 @@
 """The refusals that users see, each as one line."""
 
 from collections.abc import Iterable
+from typing import Any, Self
 
 
-class Refusal(Exception):
+class Refusal(ValueError):
     """Something the user can put right."""
 
     exit_code = 1
@@ -15,6 +16,14 @@ class InputError(Refusal):
     def __init__(self, source: str, cause: str, place: int | str | None = None) -> None:
         where = f"line {place}" if isinstance(place, int) else place
         super().__init__(f"{source}, {where}: {cause}" if where else f"{source}: {cause}")
+
+    @classmethod
+    def worded(cls, message: str) -> Self:
+        """From a whole message, which already names the source."""
+        return cls.__new__(cls, message)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self.worded, self.args
 
 
 class UsageError(Refusal):

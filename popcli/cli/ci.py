@@ -1,26 +1,25 @@
 """`popcli ci`."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import click
 
+from popcli.api.options import COVARIATE_OPTIONS, LEVEL, SHAPE_OPTIONS, USUAL_INTERVALS
 from popcli.cli.command import Command
-from popcli.cli.count_options import (
+from popcli.cli.flags import (
     count_input,
-    method_option,
+    flag,
     method_section,
-    plot_format,
-    plot_option,
+    one_method,
+    output,
+    plot,
+    resampling,
+    shared,
+    target,
 )
-from popcli.cli.options import Output, output_options, replicates_option, seed_option
-from popcli.cli.values import Name
-from popcli.core.counts.catalogue import BOOTSTRAPS, INTERVALS, METHODS, interval_kinds
-from popcli.errors import UsageError
-from popcli.readers.options import CountOptions
+from popcli.cli.skin import run
+from popcli.core.counts.catalogue import INTERVALS
 from popcli.wording import listed
-
-USUAL_KINDS = ("log", "wald", "profile", "semiparametric")
 
 
 @click.command(
@@ -35,95 +34,23 @@ USUAL_KINDS = ("log", "wald", "profile", "semiparametric")
         ),
     ],
 )
-@method_option
-@click.option(
+@one_method
+@flag(
     "--interval",
-    "asked",
-    type=Name("interval", INTERVALS),
+    "KIND",
+    f"A kind of interval; repeatable. Default: {listed(USUAL_INTERVALS)}, where they apply.",
+    names=INTERVALS,
     multiple=True,
-    metavar="KIND",
-    help=f"A kind of interval; repeatable. Default: {listed(USUAL_KINDS)}, where they apply.",
 )
-@replicates_option(2_000)
-@seed_option
-@click.option(
-    "--save-replicates",
-    type=click.Path(readable=False),
-    metavar="FILE",
-    help="Write each replicate's estimate to a CSV file.",
-)
-@plot_option("the profile curve and the replicates")
-@count_input
-@output_options
-def command(
-    method: str,
-    asked: Sequence[str],
-    replicates: int,
-    seed: int,
-    save_replicates: str | None,
-    plot: str | None,
-    count_options: CountOptions,
-    output: Output,
-    **source: Any,
-) -> int:
+@resampling(2_000)
+@target("--save-replicates", text="Write each replicate's estimate to a CSV file.")
+@plot("the profile curve and the replicates")
+@count_input(*COVARIATE_OPTIONS, *SHAPE_OPTIONS)
+@shared(LEVEL)
+@output
+def command(**given: Any) -> int:
     """Set several kinds of interval side by side.
 
     Where they disagree, the data are too sparse for the simple ones.
     """
-    kinds = _kinds(method, asked, bool(count_options.formula or count_options.exposure))
-    bootstraps = sum(kind in BOOTSTRAPS for kind in kinds)
-    if save_replicates == "-":
-        raise UsageError("--save-replicates needs a file: standard output has the results.")
-    if save_replicates and not bootstraps:
-        raise UsageError(f"--save-replicates needs an --interval of {listed(BOOTSTRAPS, 'or')}.")
-
-    import numpy as np
-
-    from popcli.cli.count_input import load, only_one
-    from popcli.cli.progress import progress
-    from popcli.cli.publish import publish
-    from popcli.core.counts.analysis import Analysis
-    from popcli.core.counts.cells import Cells
-    from popcli.core.counts.intervals.kinds import curve_around, intervals
-    from popcli.core.results import Unreadable
-    from popcli.report.counts.ci import ci_outcome, replicates_csv
-    from popcli.report.outcome import Outcome
-
-    datasets = load(count_options=count_options, **source)
-    if plot:
-        only_one(datasets, "--plot")
-    outcomes: list[Outcome | Unreadable] = []
-    drawn, files = [], {}
-    work = bootstraps * replicates * len(datasets)
-    with np.errstate(all="ignore"), progress("Resampling", work) as advance:
-        for data in datasets:
-            if isinstance(data, Unreadable):
-                outcomes.append(data)
-                continue
-            analysis = Analysis(Cells.of(data), output.level)
-            found = intervals(analysis, method, kinds, replicates, seed, advance)
-            warnings = analysis.warnings()[0] if method == "combined" else []
-            outcome = ci_outcome(data, found, warnings, replicates, seed)
-            outcomes.append(outcome)
-            if save_replicates:
-                drawn.append((data.origin, found))
-            if plot:
-                from popcli.report.plots.intervals import intervals_plot
-
-                curve = curve_around(analysis, found.rows)
-                files[plot] = intervals_plot(outcome, curve, found.replicates, plot_format(plot))
-    if save_replicates:
-        files[save_replicates] = replicates_csv(drawn).encode()
-    return publish(outcomes, output, files=files)
-
-
-def _kinds(method: str, asked: Sequence[str], covariates: bool) -> list[str]:
-    obstacles = interval_kinds(METHODS[method], covariates)
-    suited = [kind for kind, obstacle in obstacles.items() if not obstacle]
-    for kind in asked:
-        if obstacles[kind]:
-            raise UsageError(
-                f"--interval {kind} does not apply to {method} here: {obstacles[kind]}. "
-                f"Use {listed(suited, 'or')}."
-            )
-    return list(dict.fromkeys(asked)) or [kind for kind in USUAL_KINDS if kind in suited]
+    return run("ci", given)

@@ -19,6 +19,7 @@ COMMANDS = (
     "fit",
     "ci",
     "gof",
+    "tabulate",
     "petersen",
     "quadrat",
     "rr",
@@ -49,7 +50,9 @@ def popcli() -> None:
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command line and return its exit code."""
     try:
-        return popcli.main(arguments, "popcli", standalone_mode=False) or 0
+        # On Windows click would expand ~ and * in every argument, formulas included.
+        code = popcli.main(arguments, "popcli", standalone_mode=False, windows_expand_args=False)
+        return code or 0
     except click.exceptions.NoArgsIsHelpError as error:
         error.show()
         return error.exit_code

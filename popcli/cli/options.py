@@ -9,10 +9,10 @@ from typing import Any
 
 import click
 
-from popcli.cli.streams import check_targets
 from popcli.cli.values import Name, Value, number, whole_number
 from popcli.errors import UsageError
 from popcli.readers.options import FileOptions
+from popcli.report.files import check_targets
 
 Callback = Callable[..., int]
 Decorator = Callable[[Callback], Callback]

@@ -5,13 +5,14 @@ from collections.abc import Mapping, Sequence
 import click
 
 from popcli.cli.options import Output
-from popcli.cli.streams import complain, wants_style, write_files, write_stdout
+from popcli.cli.streams import complain, wants_style, write_stdout
 from popcli.core.results import Unreadable
 from popcli.errors import Refusal
 from popcli.report.batch import batch_view
 from popcli.report.blocks import Block, data_name
+from popcli.report.files import write_files
 from popcli.report.outcome import Outcome
-from popcli.report.records import as_csv, as_json
+from popcli.report.records import as_json, as_table, csv_text
 from popcli.wording import listed
 
 UNREADABLE = 1
@@ -57,7 +58,8 @@ def _formatted(
 ) -> str:
     command = click.get_current_context().command_path.removeprefix("popcli ")
     if output.format != "table":
-        return (as_json if output.format == "json" else as_csv)(command, outcomes)
+        json = output.format == "json"
+        return as_json(command, outcomes) if json else csv_text(*as_table(outcomes))
     from popcli.report.terminal import render
 
     if view is None:

@@ -1,8 +1,9 @@
 """The terminal view of many data sets: one compact table."""
 
+import re
 from collections.abc import Sequence
 
-from popcli.core.results import Estimate, Origin, Unreadable
+from popcli.core.results import Estimate, Note, Origin, Unreadable
 from popcli.report.blocks import (
     Block,
     Bullets,
@@ -17,28 +18,54 @@ from popcli.wording import ABSENT, counted, listed, whole
 
 # A data set's notes of one code, with the name of each data set that has one.
 NotesByCode = dict[str, dict[str, str]]
+# So many data sets that fail for one cause are each named on a line of their own.
+FEW_FAILURES = 3
+# The particulars of a message: its quoted cells and its numbers.
+PARTICULARS = re.compile(r'"[^"]*"|[-+]?[0-9][0-9,.]*')
+
+
+def failures(outcomes: Sequence[Outcome | Unreadable]) -> list[str]:
+    """A line for each data set that was not read, or one for all of many with one cause."""
+    by_cause: dict[str, list[Unreadable]] = {}
+    for each in outcomes:
+        if isinstance(each, Unreadable):
+            cause = PARTICULARS.sub("", each.message.removeprefix(each.origin.source))
+            by_cause.setdefault(cause.partition(": ")[2], []).append(each)
+    lines = []
+    for alike in by_cause.values():
+        if len(alike) <= FEW_FAILURES:
+            lines += [each.message for each in alike]
+        else:
+            many = counted(len(alike), "data set")
+            lines.append(f"{many} fail for one cause. The first is {alike[0].message}")
+    return lines
+
+
+def why_unanswered(outcomes: Sequence[Outcome | Unreadable]) -> str | None:
+    """For the first data set that was read and has no estimate, if there is one."""
+    for outcome in outcomes:
+        if isinstance(outcome, Outcome) and not outcome.has_answer:
+            notes = [note.message for each in outcome.estimates or () for note in each.notes]
+            name = data_name(outcome.origin) if outcome.origin else "the data"
+            return " ".join([f"no method gave a finite estimate for {name}.", *notes[:1]])
+    return None
 
 
 def batch_view(outcomes: Sequence[Outcome | Unreadable]) -> list[Block]:
     origins = [outcome.origin for outcome in outcomes if outcome.origin]
-    one_source = len({origin.source for origin in origins}) == 1
     notes: NotesByCode = {}
     rows: list[list[str]] = []
-    for origin, outcome in zip(origins, outcomes, strict=True):
-        name = origin.group if one_source and origin.group is not None else data_name(origin)
+    for name, origin, outcome in zip(short_names(origins), origins, outcomes, strict=True):
         if isinstance(outcome, Unreadable):
             rows.append([name, ABSENT, ABSENT, "unreadable", ABSENT, ""])
             continue
         for position, estimate in enumerate(_shown(outcome)):
             own = [*(() if position else outcome.notes), *estimate.notes]
-            for note in own:
-                notes.setdefault(note.code, {}).setdefault(name, note.message)
-            marks = sorted({list(notes).index(note.code) + 1 for note in own})
             value, _, limits = estimate_cells(estimate, outcome.number)
             limits = outcome.batch_column[1][estimate.method] if outcome.batch_column else limits
             lead = ["", ""] if position else [name, whole(origin.observed)]
             label = estimate.method + (f", {estimate.interval}" if _one_method(outcome) else "")
-            rows.append([*lead, label, value, limits, ",".join(map(str, marks))])
+            rows.append([*lead, label, value, limits, marks(notes, name, own)])
     read = [outcome for outcome in outcomes if isinstance(outcome, Outcome)]
     header = interval_header(estimate for outcome in read for estimate in outcome.estimates or ())
     header = next((outcome.batch_column[0] for outcome in read if outcome.batch_column), header)
@@ -46,9 +73,9 @@ def batch_view(outcomes: Sequence[Outcome | Unreadable]) -> list[Block]:
     seed = next((outcome.details["seed"] for outcome in read if "seed" in outcome.details), None)
     repeat = "" if seed is None else f" Repeat the run with --seed {seed}."
     return [
-        Paragraph(_what_was_read(origins, one_source)),
+        batch_read(origins),
         Grid(headers, rows, "lrlrrl"),
-        _numbered(notes),
+        numbered_notes(notes),
         Paragraph(f"--format csv or --json gives every method's result and notes.{repeat}"),
     ]
 
@@ -65,15 +92,32 @@ def _one_method(outcome: Outcome) -> bool:
     return len(shown) > 1 and len({estimate.method for estimate in shown}) == 1
 
 
-def _what_was_read(origins: Sequence[Origin], one_source: bool) -> str:
+def short_names(origins: Sequence[Origin]) -> list[str]:
+    """The data sets' names, without a source that they all share."""
+    shared = _one_source(origins)
+    return [e.group if shared and e.group is not None else data_name(e) for e in origins]
+
+
+def _one_source(origins: Sequence[Origin]) -> bool:
+    return len({origin.source for origin in origins}) == 1
+
+
+def batch_read(origins: Sequence[Origin]) -> Paragraph:
     readings = list(dict.fromkeys(origin.reading for origin in origins if origin.reading))
-    source = f"{origins[0].source}: " if one_source else ""
+    source = f"{origins[0].source}: " if _one_source(origins) else ""
     how = f", read as {'; '.join(readings[:3])}" if readings else ""
     others = f"; and in {counted(len(readings) - 3, 'other way')}" if len(readings) > 3 else ""
-    return f"{source}{counted(len(origins), 'data set')}{how}{others}."
+    return Paragraph(f"{source}{counted(len(origins), 'data set')}{how}{others}.")
 
 
-def _numbered(notes: NotesByCode) -> Bullets:
+def marks(notes: NotesByCode, name: str, own: Sequence[Note]) -> str:
+    """Add a row's notes to those under the table, and give their numbers."""
+    for note in own:
+        notes.setdefault(note.code, {}).setdefault(name, note.message)
+    return ",".join(map(str, sorted({list(notes).index(note.code) + 1 for note in own})))
+
+
+def numbered_notes(notes: NotesByCode) -> Bullets:
     items = []
     for number, messages in enumerate(notes.values(), start=1):
         name, message = next(iter(messages.items()))

@@ -2,10 +2,14 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from popcli.core.results import Estimate, Note, Origin
 from popcli.report.blocks import Block, NumberFormat
 from popcli.wording import whole
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True)
@@ -17,6 +21,9 @@ class Outcome:
     A batch's table writes estimates with `number`, and shows `batch_methods`, or else the
     recommended method, or else all. `batch_column`, a header and a cell for each method, takes
     the place of its intervals.
+
+    `plot` draws the outcome that it is given. Results are pickled, so each function here is one
+    of a module, or a `partial` of one: never a closure or a lambda.
     """
 
     view: Callable[[], Sequence[Block]]
@@ -29,6 +36,13 @@ class Outcome:
     number: NumberFormat = whole
     batch_methods: Sequence[str] = ()
     batch_column: tuple[str, Mapping[str, str]] | None = None
+    plot: Callable[["Outcome"], "Figure"] | None = None
+
+    @property
+    def answer(self) -> Estimate | None:
+        """The recommended method's row, or the only method's; of several intervals, the first."""
+        rows = [e for e in self.estimates or () if self.recommended in (None, e.method)]
+        return rows[0] if len({(e.method, e.estimate) for e in rows}) == 1 else None
 
     @property
     def has_answer(self) -> bool:

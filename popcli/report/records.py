@@ -6,6 +6,7 @@ import json
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import is_dataclass
+from enum import Enum
 from typing import Any
 
 from popcli.core.results import Unreadable
@@ -14,10 +15,22 @@ from popcli.report.safe_text import printable
 
 SCHEMA = 1
 FORMULA_STARTS = ("=", "+", "-", "@")
+# For each list that CSV shows, the columns of release 0.1.0. Later ones stand after `error`.
+FIRST_COLUMNS = {
+    "estimates": "source group method status estimate se lower upper interval level loglik aic bic",
+    "tests": "source group method name statistic df p",
+    "results": "distribution parameters size community_1 community_2 species_1 species_2 units_1 "
+    "units_2 total_units_1 total_units_2 shared method mean relative_bias relative_variance "
+    "relative_mse sd mean_se rmse coverage failures no_upper_limit",
+}
+
+Table = tuple[list[str], list[list[object]]]
 
 
 def plain(value: Any) -> Any:
     """The value in JSON's own types, with null for NaN and infinity."""
+    if isinstance(value, Enum):
+        return value.value
     if value is None or isinstance(value, str | int):
         return value
     if isinstance(value, float):
@@ -46,11 +59,16 @@ def as_json(command: str, outcomes: Sequence[Outcome | Unreadable]) -> str:
     return "".join(json.dumps(record(command, each), allow_nan=False) + "\n" for each in outcomes)
 
 
-def as_csv(command: str, outcomes: Sequence[Outcome | Unreadable]) -> str:
-    rows = [row for outcome in outcomes for row in _rows(command, outcome)]
-    # `error` stands last even when the first data set is the one that failed.
-    columns = sorted(dict.fromkeys(key for row in rows for key in row), key="error".__eq__)
-    return csv_text(columns, ([row.get(column) for column in columns] for row in rows))
+def as_table(outcomes: Sequence[Outcome | Unreadable]) -> Table:
+    """The columns and rows of the CSV, with users' text as it is."""
+    rows = [row for outcome in outcomes for row in _rows(outcome)]
+    key = next((each.csv_key for each in outcomes if isinstance(each, Outcome)), "estimates")
+    first = [*FIRST_COLUMNS[key].split(), "notes", "seed"]
+    columns = sorted(
+        dict.fromkeys(column for row in rows for column in row),
+        key=lambda column: (column not in first, column != "error"),
+    )
+    return columns, [[_flat(row.get(column)) for column in columns] for row in rows]
 
 
 def csv_text(columns: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
@@ -61,8 +79,8 @@ def csv_text(columns: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
     return text.getvalue()
 
 
-def _rows(command: str, outcome: Outcome | Unreadable) -> list[dict[str, Any]]:
-    fields = record(command, outcome)
+def _rows(outcome: Outcome | Unreadable) -> list[dict[str, Any]]:
+    fields = record("", outcome)
     if outcome.origin is None:
         label = fields["scenario"]
     else:
@@ -81,11 +99,13 @@ def _codes(notes: list[dict[str, str]]) -> dict[str, list[str]]:
     return {"notes": list(dict.fromkeys(note["code"] for note in notes))}
 
 
+def _flat(value: object) -> object:
+    if isinstance(value, dict):
+        value = [f"{name}={item}" for name, item in value.items()]
+    return ";".join(map(str, value)) if isinstance(value, list) else value
+
+
 def _cell(value: object) -> object:
-    if isinstance(value, list):
-        value = ";".join(map(str, value))
-    elif isinstance(value, dict):
-        value = ";".join(f"{name}={item}" for name, item in value.items())
     if not isinstance(value, str):
         return value
     # A spreadsheet would run such text as a formula.

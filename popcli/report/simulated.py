@@ -17,5 +17,17 @@ def scenario_outcomes(
     return [Outcome(partial(view, each), details=each, csv_key="results") for each in records]
 
 
+def study_overview(
+    view: Callable[[Sequence[Record]], Sequence[Block]],
+) -> Callable[[Sequence[Outcome]], Sequence[Block]]:
+    return partial(_of_records, view)
+
+
+def _of_records(
+    view: Callable[[Sequence[Record]], Sequence[Block]], outcomes: Sequence[Outcome]
+) -> Sequence[Block]:
+    return view([outcome.details for outcome in outcomes])
+
+
 def run_sentence(record: Record) -> str:
     return f"{counted(record['replicates'], 'replicate')}, seed {record['seed']}."

@@ -1,13 +1,14 @@
 """What all figures share: their style, their number axes, and saving them."""
 
 import io
-import logging
+import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from textwrap import fill
+from typing import Any
 
-import matplotlib
+import matplotlib.style
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
@@ -22,33 +23,58 @@ GREY, PALE = "#555555", "#C8C8C8"
 WIDTH_INCHES = 7.0
 # A range whose ends differ by more than this factor gets a log scale.
 WIDE_RANGE = 10
+STYLE = {
+    "text.parse_math": False,
+    "font.size": 9,
+    "axes.titlesize": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "legend.frameon": False,
+    "legend.fontsize": 8,
+    "pdf.fonttype": 42,
+    "svg.hashsalt": "popcli",
+}
+# matplotlib's settings belong to the whole process, so only one thread may borrow them at a time.
+_DRAWING = threading.RLock()
+
+
+@contextmanager
+def _styled() -> Iterator[None]:
+    with _DRAWING, matplotlib.style.context(["default", STYLE]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
+
+
+class StyledFigure(Figure):
+    """Ticks are made only when a figure is saved, so saving needs the style as well."""
+
+    def savefig(self, *args: Any, **kwargs: Any) -> None:
+        with _styled():
+            super().savefig(*args, **kwargs)
+
+    def _repr_png_(self) -> bytes:
+        return as_bytes(self, "png", dpi=100)
 
 
 @contextmanager
 def figure_for(origin: Origin | None, title: str, height: float) -> Iterator[Figure]:
-    """Draw and save inside this, where users' text is never read as mathematics."""
-    logging.getLogger("matplotlib").setLevel(logging.ERROR)
-    with matplotlib.rc_context(), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        matplotlib.rcdefaults()
-        matplotlib.rc("text", parse_math=False)
-        matplotlib.rc("font", size=9)
-        matplotlib.rc("axes", titlesize=9)
-        matplotlib.rc("axes.spines", top=False, right=False)
-        matplotlib.rc("legend", frameon=False, fontsize=8)
-        matplotlib.rc("pdf", fonttype=42)
-        matplotlib.rc("svg", hashsalt="popcli")
-        figure = Figure(figsize=(WIDTH_INCHES, height), layout="constrained")
+    """Draw inside this, where users' text is never read as mathematics."""
+    with _styled():
+        figure = StyledFigure(figsize=(WIDTH_INCHES, height), layout="constrained")
         name = f": {printable(data_name(origin))}" if origin else ""
         figure.suptitle(fill(title + name, 85, max_lines=2), fontsize=10)
         yield figure
 
 
-def saved(figure: Figure, file_format: str) -> bytes:
+def saved(figure: Figure, file_format: str) -> Any:
+    return figure
+
+
+def as_bytes(figure: Figure, file_format: str, dpi: int = 200) -> bytes:
     """Without a date, so that the same figure is the same file."""
     undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(file_format)
     content = io.BytesIO()
-    figure.savefig(content, format=file_format, dpi=200, metadata=undated)
+    figure.savefig(content, format=file_format, dpi=dpi, metadata=undated)
     return content.getvalue()
 
 

@@ -1,0 +1,120 @@
+"""`popcli.ci`."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any, Literal
+
+from popcli.api.caller import progress
+from popcli.api.count_input import CountInput, Counts
+from popcli.api.function import public
+from popcli.api.inputs import Path, write_beside
+from popcli.api.options import LEVEL, METHOD, REPLICATES, USUAL_INTERVALS, seed_from
+from popcli.api.results import OneOrMany, results
+from popcli.api.values import Names, name
+from popcli.core.counts.analysis import Analysis
+from popcli.core.counts.catalogue import BOOTSTRAPS, INTERVALS, METHODS, interval_kinds
+from popcli.core.counts.cells import Cells
+from popcli.core.counts.data import CountData
+from popcli.core.counts.intervals.kinds import Intervals, curve_around, intervals
+from popcli.core.results import Unreadable
+from popcli.errors import UsageError
+from popcli.report.counts.ci import ci_outcome, replicates_csv
+from popcli.report.outcome import Outcome
+from popcli.wording import listed
+
+
+@public
+def ci(
+    data: Counts | None = None,
+    *,
+    method: str = "chao",
+    interval: Names = None,
+    replicates: int = 2_000,
+    seed: int | None = None,
+    save_replicates: Path | None = None,
+    frequencies: Iterable[int] | None = None,
+    layout: str | None = None,
+    count: str | None = None,
+    weights: str | None = None,
+    id: str | None = None,
+    seen_in: str | None = None,
+    lists: Names = None,
+    occasions: int | Literal["first"] | None = None,
+    incidence: bool = False,
+    pool: bool = False,
+    groups: int | None = None,
+    by: str | None = None,
+    drop_missing: bool = False,
+    formula: str | None = None,
+    exposure: str | None = None,
+    inflation_formula: str | None = None,
+    dispersion_formula: str | None = None,
+    encoding: str | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    sheet: str | int | None = None,
+    level: float = 0.95,
+) -> OneOrMany:
+    """Set several kinds of interval side by side. `lower` and `upper` are the first kind's.
+
+    >>> result = popcli.ci({1: 541, 2: 169, 3: 95}, interval=["log", "semiparametric"], seed=1)
+    >>> result.to_frame().interval.tolist()
+    ['log', 'semiparametric']
+
+    data: A path, an open file, a DataFrame or a list of them; a mapping from count to
+        frequency; or each unit's count.
+    method: The method. `popcli ci --help` lists them.
+    interval: Of "log", "wald", "profile", "nonparametric", "semiparametric" and "parametric".
+    save_replicates: Write each replicate's estimate to this CSV file.
+    """
+    source = CountInput.of(locals())
+    method, level = METHOD.of("--method", method), LEVEL.of(level)
+    replicates, seed = REPLICATES.of(replicates), seed_from(seed)
+    source.check_formulas([method])
+    asked = name("interval", INTERVALS).each("--interval", interval)
+    kinds = _kinds(method, asked, source.has_covariates)
+    bootstraps = sum(kind in BOOTSTRAPS for kind in kinds)
+    if save_replicates == "-":
+        raise UsageError("--save-replicates needs a file: standard output has the results.")
+    if save_replicates and not bootstraps:
+        raise UsageError(f"--save-replicates needs an --interval of {listed(BOOTSTRAPS, 'or')}.")
+    save = write_beside(save_replicates, source.data) if save_replicates else None
+
+    datasets = source.read()
+    outcomes: list[Outcome | Unreadable] = []
+    drawn = []
+    with progress("Resampling", bootstraps * replicates * len(datasets)) as advance:
+        for each in datasets:
+            if isinstance(each, Unreadable):
+                outcomes.append(each)
+                continue
+            analysis = Analysis(Cells.of(each), level)
+            found = intervals(analysis, method, kinds, replicates, seed, advance)
+            warnings = analysis.warnings()[0] if method == "combined" else []
+            outcome = ci_outcome(each, found, warnings, replicates, seed)
+            outcomes.append(replace(outcome, plot=partial(_plot, each, level, found)))
+            drawn.append((each.origin, found))
+    result = results("ci", outcomes, batch=source.is_batch)
+    if save:
+        save(replicates_csv(drawn).encode())
+    return result
+
+
+def _kinds(method: str, asked: Sequence[str], covariates: bool) -> list[str]:
+    obstacles = interval_kinds(METHODS[method], covariates)
+    suited = [kind for kind, obstacle in obstacles.items() if not obstacle]
+    for kind in asked:
+        if obstacles[kind]:
+            raise UsageError(
+                f"--interval {kind} does not apply to {method} here: {obstacles[kind]}. "
+                f"Use {listed(suited, 'or')}."
+            )
+    return list(asked) or [kind for kind in USUAL_INTERVALS if kind in suited]
+
+
+def _plot(data: CountData, level: float, found: Intervals, outcome: Outcome) -> Any:
+    from popcli.report.plots.intervals import intervals_plot
+
+    curve = curve_around(Analysis(Cells.of(data), level), found.rows)
+    return intervals_plot(outcome, curve, found.replicates, "")

@@ -1,0 +1,87 @@
+"""`popcli.compare`."""
+
+from collections.abc import Iterable
+from functools import partial
+from typing import Any, Literal
+
+from popcli.api.count_input import CountInput, Counts
+from popcli.api.function import public
+from popcli.api.options import LEVEL, METHOD
+from popcli.api.results import OneOrMany
+from popcli.api.values import SWITCH, Names
+from popcli.core.counts.advice import recommend
+from popcli.core.counts.analysis import Analysis
+from popcli.core.counts.catalogue import COMPARED, COMPARED_WITH_COVARIATES, METHODS
+from popcli.core.counts.cells import Cells
+from popcli.core.counts.data import CountData
+from popcli.errors import UsageError
+from popcli.report.counts.compare import compare_view
+from popcli.report.outcome import Outcome
+
+
+@public
+def compare(
+    data: Counts | None = None,
+    *,
+    method: Names = None,
+    all: bool = False,
+    frequencies: Iterable[int] | None = None,
+    layout: str | None = None,
+    count: str | None = None,
+    weights: str | None = None,
+    id: str | None = None,
+    seen_in: str | None = None,
+    lists: Names = None,
+    occasions: int | Literal["first"] | None = None,
+    incidence: bool = False,
+    pool: bool = False,
+    groups: int | None = None,
+    by: str | None = None,
+    drop_missing: bool = False,
+    formula: str | None = None,
+    exposure: str | None = None,
+    encoding: str | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    sheet: str | int | None = None,
+    level: float = 0.95,
+) -> OneOrMany:
+    """Give the best answer, beside several methods. Start here.
+
+    >>> result = popcli.compare({1: 541, 2: 169, 3: 95, 4: 37, 5: 21, 6: 23})
+    >>> round(result.to_frame().set_index("method").estimate["chao"])
+    1752
+
+    data: A path, an open file, a DataFrame or a list of them; a mapping from count to
+        frequency; or each unit's count.
+    method: The methods to include. `popcli compare --help` lists them.
+    all: Include every method.
+    """
+    source = CountInput.of(locals())
+    level, asked = LEVEL.of(level), METHOD.each("--method", method)
+    if SWITCH.of("--all", all):
+        if asked:
+            raise UsageError("give --method or --all, not both.")
+        asked = list(METHODS)
+
+    def analyse(members: list[CountData], cells: Cells) -> list[Outcome]:
+        analysis, covariates = Analysis(cells, level), cells.covariates is not None
+        names = asked or (COMPARED_WITH_COVARIATES if covariates else COMPARED)
+        by_table = zip(*map(analysis.rows, names), strict=True)
+        outcomes = []
+        for data, rows, warnings in zip(members, by_table, analysis.warnings(), strict=True):
+            best, notes = recommend(rows, covariates), [*data.notes, *warnings]
+            view = partial(compare_view, data, rows, best, notes)
+            shown = names if asked or not best else [best, "chao"]
+            outcomes.append(
+                Outcome(view, data.origin, rows, best, notes, batch_methods=shown, plot=_plot)
+            )
+        return outcomes
+
+    return source.analysed("compare", analyse)
+
+
+def _plot(outcome: Outcome) -> Any:
+    from popcli.report.plots.estimates import estimates_plot
+
+    return estimates_plot(outcome, "")

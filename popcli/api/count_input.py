@@ -1,0 +1,165 @@
+"""From a function's arguments to data sets of counts, and from those, batch by batch, to results."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Self, SupportsFloat, TypeAlias
+
+from popcli.api.caller import progress
+from popcli.api.inputs import (
+    Tables,
+    file_options,
+    is_batch,
+    is_pandas,
+    is_table,
+    refuse_several,
+    tables,
+)
+from popcli.api.options import (
+    COUNT_OPTIONS,
+    COVARIATE_OPTIONS,
+    FREQUENCIES,
+    SHAPE_OPTIONS,
+    checked,
+    flag_of,
+)
+from popcli.api.results import OneOrMany, results
+from popcli.api.values import TEXT
+from popcli.core.counts.catalogue import MODELS
+from popcli.core.counts.cells import Cells, in_batches
+from popcli.core.counts.data import CountData
+from popcli.core.counts.notes import notes_on_data
+from popcli.core.results import Origin, Unreadable
+from popcli.errors import InputError, UsageError
+from popcli.readers.layouts.counts.datasets import read_counts, typed_counts
+from popcli.readers.options import CountOptions, FileOptions
+from popcli.readers.records.source import source_name
+from popcli.report.outcome import Outcome
+from popcli.wording import listed
+
+Counts: TypeAlias = Tables | Mapping[Any, SupportsFloat] | Iterable[SupportsFloat]
+
+SHAPE_FORMULAS = {"inflation_formula": "omega", "dispersion_formula": "alpha"}
+
+
+@dataclass(frozen=True)
+class CountInput:
+    """Where the counts are, and how to read them. Nothing has been read yet."""
+
+    data: Any
+    frequencies: Sequence[int] | None
+    file_options: FileOptions
+    options: CountOptions
+
+    @classmethod
+    def of(cls, arguments: Mapping[str, Any]) -> Self:
+        """From a function's `locals()`, before it has changed any."""
+        options = checked([*COUNT_OPTIONS, *COVARIATE_OPTIONS, *SHAPE_OPTIONS], arguments)
+        strata = tuple(TEXT.each("--strata", arguments.get("strata")))
+        frequencies = checked([FREQUENCIES], arguments).get("frequencies")
+        data = arguments["data"]
+        if is_pandas(data, "Series"):
+            from popcli.api.series import counts_in
+
+            data = counts_in(data)
+        elif (
+            is_batch(data) and isinstance(data, Iterable) and not isinstance(data, Mapping | bytes)
+        ):
+            data = data.tolist() if hasattr(data, "tolist") else list(data)
+        return cls(
+            data, frequencies, file_options(arguments), CountOptions(**options, strata=strata)
+        )
+
+    @property
+    def has_covariates(self) -> bool:
+        options = (*COVARIATE_OPTIONS, *SHAPE_OPTIONS)
+        return any(getattr(self.options, each.keyword) for each in options)
+
+    @property
+    def varying(self) -> dict[str, str]:
+        """The parameters, the rate aside, that are given a formula, each with its flag."""
+        given = (key for key in SHAPE_FORMULAS if getattr(self.options, key))
+        return {SHAPE_FORMULAS[key]: flag_of(key) for key in given}
+
+    def suited(self, methods: Iterable[str]) -> list[str]:
+        """Those of the methods that have every parameter that is given a formula."""
+        needed = self.varying.keys()
+        return [m for m in methods if needed <= set(MODELS[m].parameters if m in MODELS else ())]
+
+    def check_formulas(self, methods: Iterable[str]) -> None:
+        for method in methods:
+            if not self.suited([method]):
+                raise UsageError(
+                    f"with {listed(list(self.varying.values()))} the method must have "
+                    f"{listed(list(self.varying))}, and {method} does not. "
+                    f"Use --method {listed(self.suited(MODELS), 'or')}."
+                )
+
+    def read(self) -> list[CountData | Unreadable]:
+        datasets = [self._typed()] if self._is_typed else self._from_tables()
+        refuse_several(len(datasets))
+        return [
+            replace(data, notes=(*data.notes, *notes_on_data(data)))
+            if isinstance(data, CountData)
+            else data
+            for data in datasets
+        ]
+
+    @property
+    def is_batch(self) -> bool:
+        return not self._is_typed and is_batch(self.data)
+
+    def analysed(
+        self, command: str, analyse: Callable[[list[CountData], Cells], list[Outcome]]
+    ) -> OneOrMany:
+        """A result for each data set, in the input's order. `analyse` takes a batch of them."""
+        datasets = self.read()
+        readable = [data for data in datasets if isinstance(data, CountData)]
+        done: dict[int, Outcome] = {}
+        with progress("Estimating", len(readable)) as advance:
+            for positions, cells in in_batches(readable):
+                members = [readable[position] for position in positions]
+                done.update(zip(positions, analyse(members, cells), strict=True))
+                advance(len(positions))
+        in_order = (done[position] for position in range(len(readable)))
+        outcomes = [next(in_order) if isinstance(data, CountData) else data for data in datasets]
+        return results(command, outcomes, batch=self.is_batch)
+
+    @property
+    def _is_typed(self) -> bool:
+        """Whether the numbers themselves were given, and no table."""
+        data = self.data
+        are_counts = isinstance(data, list) and not (data and is_table(data[0]))
+        return self.frequencies is not None or isinstance(data, Mapping) or are_counts
+
+    def _typed(self) -> CountData:
+        for_tables = self.options != CountOptions(occasions=self.options.occasions)
+        if self.frequencies is not None:
+            if self.data is not None or for_tables:
+                raise UsageError(
+                    "--frequencies stands in for a file: give no file or column with it."
+                )
+            if not any(self.frequencies):
+                raise UsageError("--frequencies are all 0, so no unit was seen.")
+            table = dict(enumerate(self.frequencies, start=1))
+            return typed_counts("command line", "frequencies f1, f2 and so on", table, self.options)
+        is_mapping = isinstance(self.data, Mapping)
+        source = "mapping" if is_mapping else "sequence"
+        if for_tables:
+            raise UsageError(f"a {source} has no layout or columns. Give a DataFrame or a file.")
+        entries = self.data.values() if is_mapping else self.data
+        if any(issubclass(kind, Iterable) and kind is not str for kind in set(map(type, entries))):
+            raise UsageError(f"this {source} holds more than numbers. Give a table as a DataFrame.")
+        reading = "each count and its frequency" if is_mapping else "each unit's count"
+        return typed_counts(source, reading, self.data, self.options)
+
+    def _from_tables(self) -> list[CountData | Unreadable]:
+        datasets: list[CountData | Unreadable] = []
+        sources = tables(self.data, " or --frequencies")
+        with progress("Reading", len(sources)) as advance:
+            for source in sources:
+                try:
+                    datasets += read_counts(source, self.file_options, self.options)
+                except InputError as error:
+                    datasets.append(Unreadable(Origin(source_name(source)), str(error)))
+                advance(1)
+        return datasets

@@ -1,0 +1,106 @@
+"""`popcli.fit`."""
+
+from collections.abc import Iterable, Mapping
+from typing import Literal
+
+from popcli.api.count_input import CountInput, Counts
+from popcli.api.function import public
+from popcli.api.options import CRITERION, LEVEL, METHOD, SOLVER
+from popcli.api.results import OneOrMany
+from popcli.api.values import SWITCH, Names, Settings, settings
+from popcli.core.counts.catalogue import METHODS, MODELS, takes_covariates
+from popcli.core.counts.cells import Cells
+from popcli.core.counts.data import CountData
+from popcli.core.counts.fit_details import FitRequest, fit_details
+from popcli.core.counts.models.fitting import FitOptions
+from popcli.errors import UsageError, did_you_mean
+from popcli.report.counts.fit import fit_outcome
+from popcli.report.outcome import Outcome
+from popcli.wording import listed
+
+
+@public
+def fit(
+    data: Counts | None = None,
+    *,
+    method: str = "chao",
+    solver: str = "newton",
+    fix: Settings = None,
+    strata: Names = None,
+    select: str | None = None,
+    influence: bool = False,
+    frequencies: Iterable[int] | None = None,
+    layout: str | None = None,
+    count: str | None = None,
+    weights: str | None = None,
+    id: str | None = None,
+    seen_in: str | None = None,
+    lists: Names = None,
+    occasions: int | Literal["first"] | None = None,
+    incidence: bool = False,
+    pool: bool = False,
+    groups: int | None = None,
+    by: str | None = None,
+    drop_missing: bool = False,
+    formula: str | None = None,
+    exposure: str | None = None,
+    inflation_formula: str | None = None,
+    dispersion_formula: str | None = None,
+    encoding: str | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    sheet: str | int | None = None,
+    level: float = 0.95,
+) -> OneOrMany:
+    """Estimate with one method, and give its parameters.
+
+    >>> result = popcli.fit({1: 541, 2: 169, 3: 95, 4: 37, 5: 21, 6: 23}, method="chao")
+    >>> round(result.estimate), round(result.lower), round(result.upper)
+    (1752, 1571, 1981)
+
+    data: A path, an open file, a DataFrame or a list of them; a mapping from count to
+        frequency; or each unit's count.
+    method: The method. `popcli fit --help` lists them.
+    solver: "newton" or "em". Both reach the same answer.
+    fix: Parameters to hold at a value, as in {"alpha": 1}.
+    strata: Split the one model's estimate by the levels of these columns. "a:b" crosses two.
+    select: "aic" or "bic". Drop terms of the formula while that criterion improves.
+    influence: List the ten units whose removal moves the estimate most.
+    """
+    source = CountInput.of(locals())
+    method, solver = METHOD.of("--method", method), SOLVER.of("--solver", solver)
+    select, fixed = CRITERION.optional("--select", select), settings("--fix", fix)
+    source.check_formulas([method])
+    _check_solver(method, solver, source.has_covariates)
+    _check_fixed(method, fixed, source)
+    if source.options.strata and method not in MODELS:
+        raise UsageError(f"--strata splits a model's estimate, and {method} is no model. Try --by.")
+    if select and not (source.options.formula and takes_covariates(METHODS[method])):
+        raise UsageError("--select needs a --formula, and a method that takes covariates.")
+    influence = SWITCH.of("--influence", influence)
+    request = FitRequest(method, LEVEL.of(level), FitOptions(solver, fixed), select, influence)
+
+    def analyse(members: list[CountData], cells: Cells) -> list[Outcome]:
+        return list(map(fit_outcome, fit_details(members, cells, request)))
+
+    return source.analysed("fit", analyse)
+
+
+def _check_solver(method: str, solver: str, covariates: bool) -> None:
+    suited = [name for name, m in MODELS.items() if m.window.lowest == 1 and not m.is_inflated]
+    if solver == "em" and (covariates or method not in suited):
+        raise UsageError(f"--solver em is for {listed(suited)}, without covariates.")
+
+
+def _check_fixed(method: str, fixed: Mapping[str, float], source: CountInput) -> None:
+    for name in fixed:
+        if method not in MODELS:
+            raise UsageError(f"--fix: {method} has no parameters to fix.")
+        names = MODELS[method].parameters
+        if name not in names:
+            hint = did_you_mean(name, names)
+            raise UsageError(f'--fix: {method} has no "{name}", only {listed(names)}.{hint}')
+        if (source.has_covariates and name == names[0]) or name in source.varying:
+            raise UsageError(f"--fix: with covariates, {name} varies and cannot be fixed.")
+    if method == "zcmp" and fixed.get("nu") == 0 and fixed.get("lambda", 0) >= 1:
+        raise UsageError("--fix: with nu at 0, the CMP exists only for lambda below 1.")

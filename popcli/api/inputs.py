@@ -1,0 +1,73 @@
+"""From a function's `data` to the tables to read."""
+
+import os
+import sys
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import IO, TYPE_CHECKING, Any, TypeAlias
+
+from popcli.api.caller import CALLER
+from popcli.api.options import FILE_OPTIONS, checked
+from popcli.errors import UsageError
+from popcli.readers.options import FileOptions
+from popcli.report.files import check_targets
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+else:
+    DataFrame = Any
+
+Path: TypeAlias = str | os.PathLike[str]
+Table: TypeAlias = Path | IO[Any] | DataFrame
+Tables: TypeAlias = Table | Iterable[Table]
+
+
+def is_pandas(data: object, kind: str) -> bool:
+    """Without loading pandas: whoever has one of its objects has done that."""
+    return isinstance(data, getattr(sys.modules.get("pandas"), kind, ()))
+
+
+def is_table(data: object) -> bool:
+    return (
+        isinstance(data, str | os.PathLike) or is_pandas(data, "DataFrame") or hasattr(data, "read")
+    )
+
+
+def is_batch(data: object) -> bool:
+    """Whether the data are a list of tables, however short."""
+    return data is not None and not is_table(data)
+
+
+def tables(data: object, alternative: str = "") -> Sequence[Any]:
+    """Each path, open file or DataFrame. `alternative` says what may be given in their place."""
+    if data is None:
+        if not CALLER.get().piped:
+            raise UsageError(f"give a file{alternative}, or see --help.")
+        return ["-"]
+    found = list(data) if is_batch(data) and isinstance(data, Iterable) else [data]
+    if isinstance(data, Mapping) or not found or not all(map(is_table, found)):
+        raise UsageError(
+            f"this {type(data).__name__} is no table. Give a path, an open file, a pandas "
+            f"DataFrame or a list of them{alternative}."
+        )
+    found = [os.fsdecode(each) if isinstance(each, os.PathLike) else each for each in found]
+    if sum(isinstance(each, str) and each == "-" for each in found) > 1:
+        raise UsageError("standard input (-) can be read only once.")
+    return found
+
+
+def file_options(arguments: Mapping[str, object]) -> FileOptions:
+    return FileOptions(**checked(FILE_OPTIONS, arguments))
+
+
+def refuse_several(datasets: int) -> None:
+    """Call this once the data sets are read, if the command has --plot."""
+    if (flag := CALLER.get().wants_one) and datasets > 1:
+        raise UsageError(f"{flag} takes one data set, and the input has {datasets:,}.")
+
+
+def write_beside(path: Path, data: object) -> Callable[[bytes], None]:
+    """Refuse now an output that cannot be made or is an input, and give what writes it later."""
+    inputs = data if isinstance(data, list) else [data]
+    target = os.fspath(path)
+    check_targets([target], [os.fspath(e) for e in inputs if isinstance(e, str | os.PathLike)])
+    return lambda content: CALLER.get().write({target: content})

@@ -1,0 +1,191 @@
+"""What the functions return: one data set's result, or a sequence of them."""
+
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, TypeAlias, overload
+
+import numpy as np
+
+from popcli.api.caller import CALLER
+from popcli.api.options import plot_format
+from popcli.core.results import Unreadable
+from popcli.errors import InputError, UsageError
+from popcli.report.batch import batch_view, failures
+from popcli.report.blocks import Block, Bullets
+from popcli.report.outcome import Outcome
+from popcli.report.records import Table, as_table, record
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
+
+Outcomes = Sequence[Outcome | Unreadable]
+
+
+@dataclass(frozen=True)
+class Report:
+    """A call's outcomes, and how they are shown. The command line writes this.
+
+    `overview` is the view of several outcomes, and `table` gives the CSV's columns and rows.
+    """
+
+    command: str
+    outcomes: Outcomes
+    overview: Callable[[Outcomes], Sequence[Block]] = batch_view
+    table: Callable[[Outcomes], Table] = as_table
+
+    @np.errstate(all="ignore")
+    def view(self) -> Sequence[Block]:
+        if len(self.outcomes) == 1 and isinstance(self.outcomes[0], Outcome):
+            return self.outcomes[0].view()
+        return self.overview(self.outcomes) if self.outcomes else []
+
+    def part(self, outcomes: Outcomes) -> "Report":
+        return Report(self.command, outcomes, self.overview, self.table)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Shown:
+    _report: Report
+
+    def to_frame(self) -> "DataFrame":
+        """The rows of the command's CSV, as a pandas DataFrame."""
+        from pandas import DataFrame
+
+        columns, rows = self._report.table(self._report.outcomes)
+        frame = DataFrame(rows, columns=columns)
+        return frame.astype(dict.fromkeys(frame.columns[frame.isna().all()], float))
+
+    def _blocks(self) -> list[Block]:
+        # A command says these on standard error.
+        return [*self._report.view(), Bullets("Not read", failures(self._report.outcomes))]
+
+    def __repr__(self) -> str:
+        from popcli.report.terminal import render
+
+        return render(self._blocks(), styled=False).removesuffix("\n")
+
+    def _repr_html_(self) -> str:
+        from popcli.report.html import render
+
+        return render(self._blocks())
+
+    def _records(self) -> list[dict[str, Any]]:
+        return [record(self._report.command, each) for each in self._report.outcomes]
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and self._records() == other._records()
+
+
+class Result(Shown):
+    """One data set's result. It prints as the command's table, and shows as HTML in a notebook.
+
+    `estimate`, `lower` and `upper` are those of the recommended method, or of the only one. None
+    is missing: a `lower` without an `upper` means that the data set no upper limit.
+    """
+
+    @property
+    def estimate(self) -> float | None:
+        """The number to report. None where the data give none: the notes say why."""
+        return self._of_answer("estimate")
+
+    @property
+    def lower(self) -> float | None:
+        """The lower limit of the estimate's interval."""
+        return self._of_answer("lower")
+
+    @property
+    def upper(self) -> float | None:
+        """The upper limit of the estimate's interval."""
+        return self._of_answer("upper")
+
+    @property
+    def method(self) -> str | None:
+        """The method that gave the estimate."""
+        return self._of_answer("method")
+
+    @property
+    def group(self) -> str | None:
+        """The data set's group or sample, if its table has several."""
+        return self._outcome.origin.group if self._outcome.origin else None
+
+    @property
+    def notes(self) -> dict[str, str]:
+        """The warnings and remarks on the estimate and its data: each code, with its message."""
+        if isinstance(self._outcome, Unreadable):
+            return {}
+        notes = (*self._outcome.notes, *(self._of_answer("notes") or ()))
+        return {note.code: note.message for note in notes}
+
+    @property
+    def error(self) -> str | None:
+        """Why this data set of a batch could not be read, if it could not."""
+        return self._outcome.message if isinstance(self._outcome, Unreadable) else None
+
+    def to_dict(self) -> dict[str, Any]:
+        """Exactly the command's JSON."""
+        return self._records()[0]
+
+    @np.errstate(all="ignore")
+    def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
+        """The figure of the command's --plot, also saved if `path` names a .png, .svg or .pdf."""
+        outcome, path = self._outcome, None if path is None else os.fspath(path)
+        if isinstance(outcome, Unreadable):
+            raise InputError.worded(outcome.message)
+        if outcome.plot is None:
+            raise UsageError(f"{self._report.command} has no plot.")
+        file_format = plot_format(path)
+        figure = outcome.plot(outcome)
+        if path:
+            from popcli.report.plots.canvas import as_bytes
+
+            CALLER.get().write({path: as_bytes(figure, file_format)})
+        return figure
+
+    @property
+    def _outcome(self) -> Outcome | Unreadable:
+        return self._report.outcomes[0]
+
+    def _of_answer(self, name: str) -> Any:
+        answer = self._outcome.answer if isinstance(self._outcome, Outcome) else None
+        return answer and getattr(answer, name)
+
+
+class Results(Shown, Sequence[Result]):
+    """A result for each data set, in the input's order. One that was not read has an `error`."""
+
+    def __len__(self) -> int:
+        return len(self._report.outcomes)
+
+    @overload
+    def __getitem__(self, position: int) -> Result: ...
+    @overload
+    def __getitem__(self, position: slice) -> "Results": ...
+    def __getitem__(self, position: int | slice) -> "Result | Results":
+        if isinstance(position, slice):
+            return Results(self._report.part(self._report.outcomes[position]))
+        return Result(self._report.part((self._report.outcomes[position],)))
+
+
+if TYPE_CHECKING:
+
+    class OneOrMany(Result, Results):
+        """Only a file can tell whether it holds several data sets, so either use type-checks."""
+
+else:
+    OneOrMany: TypeAlias = Result | Results
+
+
+def results(command: str, outcomes: Outcomes, *, batch: bool = False, **showing: Any) -> OneOrMany:
+    """One result, or a sequence for a `batch` or for groups. `showing` is as in `Report`."""
+    first, *others = outcomes
+    if isinstance(first, Unreadable) and not others:
+        raise InputError.worded(first.message)
+    several = batch or others or (first.origin and first.origin.group is not None)
+    kind: Any = Results if several else Result
+    return kind(Report(command, tuple(outcomes), **showing))
+
+
+def report_of(shown: Shown) -> Report:
+    return shown._report

@@ -1,0 +1,105 @@
+"""Every command: its flags to the function of its name, and the result to a format and a place."""
+
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from popcli.api.caller import CALLER, Caller
+from popcli.api.options import plot_format
+from popcli.api.values import name
+from popcli.cli.flags import FORMATS
+from popcli.cli.progress import progress
+from popcli.cli.streams import complain, wants_style, write_stdout
+from popcli.errors import UsageError
+from popcli.report.files import check_targets, write_files
+from popcli.wording import listed
+
+if TYPE_CHECKING:
+    from popcli.api.results import Report
+
+UNREADABLE = 1
+NO_ESTIMATE = 3
+FORMAT_BY_ENDING = {".json": "json", ".jsonl": "json", ".csv": "csv"}
+
+
+def run(function: str, flags: dict[str, Any]) -> int:
+    """Call `popcli.api.function.function` with the flags that were given. Return the exit code."""
+    given = {key: value for key, value in flags.items() if value not in (None, (), False)}
+    path, plot = given.pop("output", "-"), given.pop("plot", None)
+    output_format = _format(given.pop("format", None), given.pop("json", False), path)
+    if plot is not None:
+        plot_format(plot)
+    files = _expanded(given.pop("files", ()))
+    targets = [each for each in (path, plot, given.get("save_replicates")) if each and each != "-"]
+    check_targets(targets, files or ["-"])
+
+    from popcli.api.results import Results, report_of
+
+    if files:
+        given["data"] = files if len(files) > 1 else files[0]
+    piped = sys.stdin is not None and not sys.stdin.isatty()
+    contents: dict[str, bytes] = {}
+    token = CALLER.set(Caller(progress, contents.update, piped, plot and "--plot"))
+    try:
+        result = getattr(import_module(f"popcli.api.{function}"), function)(**given)
+        if plot:
+            import logging
+
+            logging.getLogger("matplotlib").setLevel(logging.ERROR)
+            (result[0] if isinstance(result, Results) else result).plot(plot)
+    finally:
+        CALLER.reset(token)
+    return _publish(report_of(result), output_format, None if path == "-" else path, contents)
+
+
+def _format(asked: str | None, json: bool, path: str) -> str:
+    asked = name("format", FORMATS).optional("--format", asked)
+    if json and asked not in (None, "json"):
+        raise UsageError(f"--json and --format {asked} ask for different formats. Give one.")
+    implied = FORMAT_BY_ENDING.get(os.path.splitext(path)[1].lower(), "table")
+    return "json" if json else asked or implied
+
+
+def _expanded(files: Sequence[str]) -> list[str]:
+    """Windows' shells leave ~ and wildcards to the program."""
+    if sys.platform != "win32":
+        return list(files)
+    from glob import glob
+
+    patterns = map(os.path.expanduser, files)
+    return [p for e in patterns for p in ([e] if os.path.exists(e) else sorted(glob(e)) or [e])]
+
+
+def _publish(
+    report: "Report", output_format: str, path: str | None, contents: dict[str, bytes]
+) -> int:
+    """`contents` are further outputs, such as a plot. Like -o, they are written only on success."""
+    from popcli.report.batch import failures, why_unanswered
+
+    for line in (unread := failures(report.outcomes)):
+        complain(line)
+    reason = "an input could not be read." if unread else why_unanswered(report.outcomes)
+    text = _formatted(report, output_format, styled=not path and wants_style())
+    if path:
+        contents[path] = text.encode()
+    if not reason:
+        write_files(contents)
+    elif contents:
+        complain(f"{listed(list(contents))} not written: {reason}")
+    if not path:
+        write_stdout(text, None if output_format == "table" else "utf-8")
+    return UNREADABLE if unread else NO_ESTIMATE if reason else 0
+
+
+def _formatted(report: "Report", output_format: str, styled: bool) -> str:
+    from popcli.report.records import as_json, csv_text
+
+    if output_format == "json":
+        return as_json(report.command, report.outcomes)
+    if output_format == "csv":
+        return csv_text(*report.table(report.outcomes))
+    from popcli.report.terminal import render
+
+    return render(report.view(), styled)
