@@ -12,11 +12,12 @@ from popcli.cli.manual import pages
 
 ROOT = Path(__file__).parent.parent
 EVERYWHERE = {"errors", "wording"}
+DATA_FILES = {"pandas", "pyarrow", "pyreadstat", "rdata"}
 # What each part may import: of popcli, and from outside the standard library.
 ALLOWED = {
     "core": {"core", "numpy", "scipy"},
     "simulation": {"simulation", "core", "numpy", "scipy"},
-    "readers": {"readers", "core", "numpy", "formulaic", "python_calamine"},
+    "readers": {"readers", "core", "numpy", "formulaic", "python_calamine", *DATA_FILES},
     "report": {"report", "core", "numpy", "rich", "matplotlib"},
     "errors": set(),
     "wording": set(),

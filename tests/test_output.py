@@ -3,7 +3,6 @@
 import csv
 import io
 import os
-import resource
 import signal
 import subprocess
 import sys
@@ -123,6 +122,8 @@ def test_an_unwritable_output(popcli, tmp_path):
 
 
 def test_a_disk_that_fills_up(earlier):
+    resource = pytest.importorskip("resource")
+
     def limit():
         resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))
 

@@ -13,10 +13,11 @@ from popcli.api.options import LEVEL, METHOD, REPLICATES, USUAL_INTERVALS, seed_
 from popcli.api.results import OneOrMany, results
 from popcli.api.values import Names, name
 from popcli.core.counts.analysis import Analysis
-from popcli.core.counts.catalogue import BOOTSTRAPS, INTERVALS, METHODS, interval_kinds
+from popcli.core.counts.catalogue import BOOTSTRAPS, INTERVALS, METHODS, Combination, interval_kinds
 from popcli.core.counts.cells import Cells
 from popcli.core.counts.data import CountData
 from popcli.core.counts.intervals.kinds import Intervals, curve_around, intervals
+from popcli.core.counts.models.fitting import FitOptions
 from popcli.core.results import Unreadable
 from popcli.errors import UsageError
 from popcli.report.counts.ci import ci_outcome, replicates_csv
@@ -33,6 +34,7 @@ def ci(
     replicates: int = 2_000,
     seed: int | None = None,
     save_replicates: Path | None = None,
+    least_chance: float | None = None,
     frequencies: Iterable[int] | None = None,
     layout: str | None = None,
     count: str | None = None,
@@ -72,6 +74,7 @@ def ci(
     method, level = METHOD.of("--method", method), LEVEL.of(level)
     replicates, seed = REPLICATES.of(replicates), seed_from(seed)
     source.check_formulas([method])
+    options = FitOptions(least_chance=source.least_chance(least_chance, [method]))
     asked = name("interval", INTERVALS).each("--interval", interval)
     kinds = _kinds(method, asked, source.has_covariates)
     bootstraps = sum(kind in BOOTSTRAPS for kind in kinds)
@@ -89,11 +92,11 @@ def ci(
             if isinstance(each, Unreadable):
                 outcomes.append(each)
                 continue
-            analysis = Analysis(Cells.of(each), level)
+            analysis = Analysis(Cells.of(each), level, options)
             found = intervals(analysis, method, kinds, replicates, seed, advance)
-            warnings = analysis.warnings()[0] if method == "combined" else []
+            warnings = analysis.warnings()[0] if isinstance(METHODS[method], Combination) else []
             outcome = ci_outcome(each, found, warnings, replicates, seed)
-            outcomes.append(replace(outcome, plot=partial(_plot, each, level, found)))
+            outcomes.append(replace(outcome, plot=partial(_plot, each, level, options, found)))
             drawn.append((each.origin, found))
     result = results("ci", outcomes, batch=source.is_batch)
     if save:
@@ -113,8 +116,10 @@ def _kinds(method: str, asked: Sequence[str], covariates: bool) -> list[str]:
     return list(asked) or [kind for kind in USUAL_INTERVALS if kind in suited]
 
 
-def _plot(data: CountData, level: float, found: Intervals, outcome: Outcome) -> Any:
+def _plot(
+    data: CountData, level: float, options: FitOptions, found: Intervals, outcome: Outcome
+) -> Any:
     from popcli.report.plots.intervals import intervals_plot
 
-    curve = curve_around(Analysis(Cells.of(data), level), found.rows)
+    curve = curve_around(Analysis(Cells.of(data), level, options), found.rows)
     return intervals_plot(outcome, curve, found.replicates, "")

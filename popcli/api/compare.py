@@ -14,6 +14,7 @@ from popcli.core.counts.analysis import Analysis
 from popcli.core.counts.catalogue import COMPARED, COMPARED_WITH_COVARIATES, METHODS
 from popcli.core.counts.cells import Cells
 from popcli.core.counts.data import CountData
+from popcli.core.counts.models.fitting import FitOptions
 from popcli.errors import UsageError
 from popcli.report.counts.compare import compare_view
 from popcli.report.outcome import Outcome
@@ -25,6 +26,7 @@ def compare(
     *,
     method: Names = None,
     all: bool = False,
+    least_chance: float | None = None,
     frequencies: Iterable[int] | None = None,
     layout: str | None = None,
     count: str | None = None,
@@ -63,9 +65,10 @@ def compare(
         if asked:
             raise UsageError("give --method or --all, not both.")
         asked = list(METHODS)
+    options = FitOptions(least_chance=source.least_chance(least_chance, asked or COMPARED))
 
     def analyse(members: list[CountData], cells: Cells) -> list[Outcome]:
-        analysis, covariates = Analysis(cells, level), cells.covariates is not None
+        analysis, covariates = Analysis(cells, level, options), cells.covariates is not None
         names = asked or (COMPARED_WITH_COVARIATES if covariates else COMPARED)
         by_table = zip(*map(analysis.rows, names), strict=True)
         outcomes = []

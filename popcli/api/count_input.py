@@ -1,4 +1,4 @@
-"""From a function's arguments to data sets of counts, and from those, batch by batch, to results."""
+"""From a function's arguments to data sets of counts, and then, batch by batch, to results."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -18,6 +18,7 @@ from popcli.api.options import (
     COUNT_OPTIONS,
     COVARIATE_OPTIONS,
     FREQUENCIES,
+    LEAST_CHANCE,
     SHAPE_OPTIONS,
     checked,
     flag_of,
@@ -39,6 +40,7 @@ from popcli.wording import listed
 Counts: TypeAlias = Tables | Mapping[Any, SupportsFloat] | Iterable[SupportsFloat]
 
 SHAPE_FORMULAS = {"inflation_formula": "omega", "dispersion_formula": "alpha"}
+WITH_LEAST_CHANCE = ("robust", "mixture")
 
 
 @dataclass(frozen=True)
@@ -93,6 +95,16 @@ class CountInput:
                     f"{listed(list(self.varying))}, and {method} does not. "
                     f"Use --method {listed(self.suited(MODELS), 'or')}."
                 )
+
+    def least_chance(self, given: object, methods: Iterable[str]) -> float | None:
+        if given is None:
+            return None
+        chance = LEAST_CHANCE.of(given)
+        if self.has_covariates or not set(methods) & set(WITH_LEAST_CHANCE):
+            raise UsageError(
+                f"--least-chance is for {listed(WITH_LEAST_CHANCE)}, without covariates."
+            )
+        return chance
 
     def read(self) -> list[CountData | Unreadable]:
         datasets = [self._typed()] if self._is_typed else self._from_tables()

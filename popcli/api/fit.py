@@ -1,6 +1,6 @@
 """`popcli.fit`."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import Literal
 
 from popcli.api.count_input import CountInput, Counts
@@ -13,7 +13,8 @@ from popcli.core.counts.cells import Cells
 from popcli.core.counts.data import CountData
 from popcli.core.counts.fit_details import FitRequest, fit_details
 from popcli.core.counts.models.fitting import FitOptions
-from popcli.errors import UsageError, did_you_mean
+from popcli.core.counts.models.fixing import checked_fixed
+from popcli.errors import UsageError
 from popcli.report.counts.fit import fit_outcome
 from popcli.report.outcome import Outcome
 from popcli.wording import listed
@@ -29,6 +30,7 @@ def fit(
     strata: Names = None,
     select: str | None = None,
     influence: bool = False,
+    least_chance: float | None = None,
     frequencies: Iterable[int] | None = None,
     layout: str | None = None,
     count: str | None = None,
@@ -69,16 +71,20 @@ def fit(
     """
     source = CountInput.of(locals())
     method, solver = METHOD.of("--method", method), SOLVER.of("--solver", solver)
-    select, fixed = CRITERION.optional("--select", select), settings("--fix", fix)
+    select = CRITERION.optional("--select", select)
     source.check_formulas([method])
     _check_solver(method, solver, source.has_covariates)
-    _check_fixed(method, fixed, source)
-    if source.options.strata and method not in MODELS:
+    fixed = checked_fixed(method, settings("--fix", fix), source.has_covariates)
+    if fixed and source.varying:
+        raise UsageError(f"--fix does not go with {listed(list(source.varying.values()))}.")
+    options = FitOptions(solver, fixed, least_chance=source.least_chance(least_chance, [method]))
+    has_strata = method in MODELS or (method == "robust" and source.has_covariates)
+    if source.options.strata and not has_strata:
         raise UsageError(f"--strata splits a model's estimate, and {method} is no model. Try --by.")
     if select and not (source.options.formula and takes_covariates(METHODS[method])):
         raise UsageError("--select needs a --formula, and a method that takes covariates.")
     influence = SWITCH.of("--influence", influence)
-    request = FitRequest(method, LEVEL.of(level), FitOptions(solver, fixed), select, influence)
+    request = FitRequest(method, LEVEL.of(level), options, select, influence)
 
     def analyse(members: list[CountData], cells: Cells) -> list[Outcome]:
         return list(map(fit_outcome, fit_details(members, cells, request)))
@@ -90,17 +96,3 @@ def _check_solver(method: str, solver: str, covariates: bool) -> None:
     suited = [name for name, m in MODELS.items() if m.window.lowest == 1 and not m.is_inflated]
     if solver == "em" and (covariates or method not in suited):
         raise UsageError(f"--solver em is for {listed(suited)}, without covariates.")
-
-
-def _check_fixed(method: str, fixed: Mapping[str, float], source: CountInput) -> None:
-    for name in fixed:
-        if method not in MODELS:
-            raise UsageError(f"--fix: {method} has no parameters to fix.")
-        names = MODELS[method].parameters
-        if name not in names:
-            hint = did_you_mean(name, names)
-            raise UsageError(f'--fix: {method} has no "{name}", only {listed(names)}.{hint}')
-        if (source.has_covariates and name == names[0]) or name in source.varying:
-            raise UsageError(f"--fix: with covariates, {name} varies and cannot be fixed.")
-    if method == "zcmp" and fixed.get("nu") == 0 and fixed.get("lambda", 0) >= 1:
-        raise UsageError("--fix: with nu at 0, the CMP exists only for lambda below 1.")

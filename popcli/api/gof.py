@@ -11,7 +11,7 @@ from popcli.api.options import LEVEL, METHOD
 from popcli.api.results import OneOrMany
 from popcli.api.values import Names
 from popcli.core.counts.analysis import Analysis
-from popcli.core.counts.catalogue import MODELS, ZERO_TRUNCATED
+from popcli.core.counts.catalogue import MODELS, TESTED
 from popcli.core.counts.cells import Cells
 from popcli.core.counts.data import CountData
 from popcli.core.counts.diagnostics.assessment import Assessment, Ratio, assess, ratios
@@ -64,7 +64,7 @@ def gof(
         if each not in MODELS:
             raise UsageError(f"{each} has no single distribution to test. See popcli gof --help.")
     source.check_formulas(asked)
-    usual = source.suited(MODELS if source.varying else ZERO_TRUNCATED)
+    usual = source.suited(MODELS if source.varying else TESTED)
 
     def analyse(members: list[CountData], cells: Cells) -> list[Outcome]:
         analysis = Analysis(cells, level)

@@ -3,22 +3,17 @@
 import os
 import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import IO, TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias
 
 from popcli.api.caller import CALLER
 from popcli.api.options import FILE_OPTIONS, checked
 from popcli.errors import UsageError
 from popcli.readers.options import FileOptions
+from popcli.readers.records.source import Input
 from popcli.report.files import check_targets
 
-if TYPE_CHECKING:
-    from pandas import DataFrame
-else:
-    DataFrame = Any
-
 Path: TypeAlias = str | os.PathLike[str]
-Table: TypeAlias = Path | IO[Any] | DataFrame
-Tables: TypeAlias = Table | Iterable[Table]
+Tables: TypeAlias = Input | Iterable[Input]
 
 
 def is_pandas(data: object, kind: str) -> bool:
@@ -37,13 +32,13 @@ def is_batch(data: object) -> bool:
     return data is not None and not is_table(data)
 
 
-def tables(data: object, alternative: str = "") -> Sequence[Any]:
+def tables(data: object, alternative: str = "") -> Sequence[Input]:
     """Each path, open file or DataFrame. `alternative` says what may be given in their place."""
     if data is None:
         if not CALLER.get().piped:
             raise UsageError(f"give a file{alternative}, or see --help.")
         return ["-"]
-    found = list(data) if is_batch(data) and isinstance(data, Iterable) else [data]
+    found: list[Any] = list(data) if is_batch(data) and isinstance(data, Iterable) else [data]
     if isinstance(data, Mapping) or not found or not all(map(is_table, found)):
         raise UsageError(
             f"this {type(data).__name__} is no table. Give a path, an open file, a pandas "

@@ -168,6 +168,13 @@ SHAPE_OPTIONS = (
         "Let the negative binomial's alpha depend on covariates, as in '~ sex'.",
     ),
 )
+LEAST_CHANCE = Option(
+    "least_chance",
+    "P",
+    "For robust and mixture: the least chance of being seen that any unit has, if you know it. "
+    "Default: from the data.",
+    number(lambda chance: 0 < chance < 1, "between 0 and 1"),
+)
 LEVEL = Option(
     "level",
     "LEVEL",
@@ -187,6 +194,7 @@ SEED = Option(
     whole_number(),
 )
 SHARED = (
+    LEAST_CHANCE,
     FREQUENCIES,
     *COUNT_OPTIONS,
     *COVARIATE_OPTIONS,

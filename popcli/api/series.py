@@ -21,8 +21,8 @@ def counts_in(series: "pd.Series[Any]") -> list[object] | dict[object, object]:
         return series.to_dict()
     raise InputError(
         "Series",
-        f"this may be the counts of {len(series):,} units, or how many of {series.sum():,.0f} units "
-        "have each count. Give .to_list() for the first, or .to_dict() for the second.",
+        f"this may be the counts of {len(series):,} units, or the frequencies of "
+        f"{series.sum():,}. Give .to_list() for the first, or .to_dict() for the second.",
     )
 
 

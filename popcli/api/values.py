@@ -10,7 +10,6 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
-from popcli.core.settings import checked_settings
 from popcli.errors import UsageError, did_you_mean
 
 T = TypeVar("T")
@@ -140,11 +139,11 @@ def _parse_setting(given: object) -> tuple[str, float]:
     return key.strip().lower(), _parse_number(value)
 
 
-def settings(flag: str, given: Settings) -> dict[str, float]:
+def settings(flag: str, given: Settings) -> list[tuple[str, float]]:
     """Parameters' values, from a mapping or from texts like "nu=0.5"."""
     if isinstance(given, Mapping):
         given = [f"{key}={value}" for key, value in given.items()]
-    return checked_settings([Value(_parse_setting).of(flag, each) for each in _items(given)], flag)
+    return [Value(_parse_setting).of(flag, each) for each in _items(given)]
 
 
 # A column's name or number, a formula, a label.

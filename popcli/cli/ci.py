@@ -4,7 +4,13 @@ from typing import Any
 
 import click
 
-from popcli.api.options import COVARIATE_OPTIONS, LEVEL, SHAPE_OPTIONS, USUAL_INTERVALS
+from popcli.api.options import (
+    COVARIATE_OPTIONS,
+    LEAST_CHANCE,
+    LEVEL,
+    SHAPE_OPTIONS,
+    USUAL_INTERVALS,
+)
 from popcli.cli.command import Command
 from popcli.cli.flags import (
     count_input,
@@ -45,6 +51,7 @@ from popcli.wording import listed
 @resampling(2_000)
 @target("--save-replicates", text="Write each replicate's estimate to a CSV file.")
 @plot("the profile curve and the replicates")
+@shared(LEAST_CHANCE)
 @count_input(*COVARIATE_OPTIONS, *SHAPE_OPTIONS)
 @shared(LEVEL)
 @output

@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from popcli.api.options import COVARIATE_OPTIONS, LEVEL
+from popcli.api.options import COVARIATE_OPTIONS, LEAST_CHANCE, LEVEL
 from popcli.cli.command import Command
 from popcli.cli.flags import count_input, flag, method_section, output, plot, shared
 from popcli.cli.skin import run
@@ -32,6 +32,7 @@ from popcli.core.counts.catalogue import COMPARED, COMPARED_WITH_COVARIATES, MET
 )
 @flag("--all", None, "Include every method.")
 @plot("the estimates and their intervals")
+@shared(LEAST_CHANCE)
 @count_input(*COVARIATE_OPTIONS)
 @shared(LEVEL)
 @output

@@ -4,7 +4,14 @@ from typing import Any
 
 import click
 
-from popcli.api.options import COVARIATE_OPTIONS, CRITERION, LEVEL, SHAPE_OPTIONS, SOLVER
+from popcli.api.options import (
+    COVARIATE_OPTIONS,
+    CRITERION,
+    LEAST_CHANCE,
+    LEVEL,
+    SHAPE_OPTIONS,
+    SOLVER,
+)
 from popcli.cli.command import Command
 from popcli.cli.flags import count_input, flag, method_section, one_method, output, shared
 from popcli.cli.skin import run
@@ -47,6 +54,7 @@ PARAMETERS = dict.fromkeys(name for model in MODELS.values() for name in model.p
     names=CRITERION.names,
 )
 @flag("--influence", None, "List the ten units whose removal moves the estimate most.")
+@shared(LEAST_CHANCE)
 @count_input(*COVARIATE_OPTIONS, *SHAPE_OPTIONS)
 @shared(LEVEL)
 @output

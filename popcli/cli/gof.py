@@ -8,7 +8,7 @@ from popcli.api.options import COVARIATE_OPTIONS, LEVEL, SHAPE_OPTIONS
 from popcli.cli.command import Command
 from popcli.cli.flags import count_input, flag, method_section, output, plot, shared
 from popcli.cli.skin import run
-from popcli.core.counts.catalogue import MODELS, ZERO_TRUNCATED
+from popcli.core.counts.catalogue import MODELS, TESTED
 
 
 @click.command(
@@ -23,7 +23,7 @@ from popcli.core.counts.catalogue import MODELS, ZERO_TRUNCATED
 @flag(
     "--method",
     "NAME",
-    f"A model to test; repeatable. Default: {', '.join(ZERO_TRUNCATED)}.",
+    f"A model to test; repeatable. Default: {', '.join(TESTED)}.",
     names=MODELS,
     multiple=True,
 )
