@@ -17,16 +17,22 @@ FREQUENCY = frozenset(
     | {"häufigkeit", "fréquence", "effectif", "frecuencia", "frequência", "frequenza", "frequentie"}
     | {"częstość", "liczebność", "частота", "频数", "度数", "빈도"}
 )
-IDENTIFIER = frozenset({"id", "unit", "name", "species", "taxon", "otu", "asv", "unnamed"})
-UNIT = frozenset({"person", "patient", "subject", "individual", "animal", "tag", "ring"})
+TAXON = frozenset({"species", "taxon", "taxa", "otu", "asv", "scientific name"})
+IDENTIFIER = TAXON | {"id", "unit", "name", "unnamed"}
+UNIT = frozenset({"person", "patient", "subject", "individual", "animal", "tag", "ring", "band"})
 # Names that may, or may not, say how many units a row stands for.
 HOW_MANY = frozenset({"n", "count", "counts", "number", "cases", "units", "people", "weights"})
+TIME = frozenset(
+    {"occasion", "occ", "visit", "session", "survey", "period", "pass", "run", "round", "sweep"}
+    | {"haul", "year", "month", "week", "day", "night", "date", "hour"}
+)
+PLACE = frozenset(
+    {"site", "plot", "quadrat", "station", "transect", "sample", "location", "trap", "detector"}
+)
 # Numbers that label or describe a unit, and are not taken for its count unless the user says so.
-NO_COUNT = frozenset(
-    UNIT
-    | {"code", "row", "site"}
-    | {"plot", "sample", "year", "month", "day", "date", "age", "sex", "gender", "zip", "postcode"}
-    | {"rank", "no", "nr", "idx", "case", "record", "key", "pid", "uid", "serial", "transect"}
+NO_COUNT = (UNIT | TIME | PLACE).union(
+    {"code", "row", "age", "sex", "gender", "zip", "postcode"},
+    {"rank", "no", "nr", "idx", "case", "record", "key", "pid", "uid", "serial"},
 )
 # Columns of 0 and 1 that describe the unit, and are neither an occasion nor an answer.
 TRAITS = frozenset(
@@ -69,6 +75,12 @@ def is_identifier(name: str) -> bool:
     counts_them = is_usual(name, COUNT | FREQUENCY | NUMBER_OF | {"per"})
     is_id = is_usual(name, {"id"}) and not is_usual(name, {"count of", "number of"})
     return not name or is_id or (is_usual(name, IDENTIFIER) and not counts_them)
+
+
+def is_just(name: str, usual: Collection[str]) -> bool:
+    """Whether it is one of the usual names, at most with a number's word, as in "Plot no."."""
+    stem = [word for word in words(name) if word not in ("id", "no", "nr", "num", "number", "name")]
+    return plain(name) in usual or " ".join(stem) in usual
 
 
 def is_derived(name: str) -> bool:

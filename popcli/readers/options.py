@@ -25,23 +25,29 @@ class FileOptions:
 
 
 @dataclass(frozen=True)
-class CountOptions:
+class HistoryOptions:
+    """How to get capture histories from a table."""
+
+    weights: str | None = None
+    id: str | None = None
+    by: str | None = None
+    seen_in: str | None = None
+    lists: tuple[str, ...] = ()
+    groups: int | None = None
+    drop_missing: bool = False
+
+
+@dataclass(frozen=True)
+class CountOptions(HistoryOptions):
     """How to get counts from a table."""
 
     layout: str | None = None
     count: str | None = None
-    weights: str | None = None
-    id: str | None = None
-    by: str | None = None
-    formula: str | None = None
-    exposure: str | None = None
-    drop_missing: bool = False
-    strata: tuple[str, ...] = ()
     occasions: int | Literal["first"] | None = None
-    seen_in: str | None = None
-    lists: tuple[str, ...] = ()
     incidence: bool = False
     pool: bool = False
-    groups: int | None = None
+    formula: str | None = None
     inflation_formula: str | None = None
     dispersion_formula: str | None = None
+    exposure: str | None = None
+    strata: tuple[str, ...] = ()

@@ -1,0 +1,1 @@
+"""Capture histories, from columns, from MARK files and from logs."""

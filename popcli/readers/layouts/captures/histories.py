@@ -1,0 +1,231 @@
+"""Capture histories with their whole patterns, whichever way the file holds them."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from popcli.core.arrays import Integers, Mask
+from popcli.core.results import Unreadable
+from popcli.errors import InputError, UsageError
+from popcli.readers.layouts.captures import mark
+from popcli.readers.layouts.captures.columns import doubts, find_frequency, find_occasions, strays
+from popcli.readers.layouts.captures.log import describe_log, occasions_of, read_log, unused_amounts
+from popcli.readers.layouts.formats import preset
+from popcli.readers.layouts.missing import seen_rows
+from popcli.readers.layouts.plans import DataSet, Noted, Part, Plan, by_group, data_sets
+from popcli.readers.layouts.roles import (
+    FREQUENCY,
+    GROUP,
+    IDENTIFIER,
+    OCCASION,
+    Reading,
+    Resolver,
+    weigh,
+)
+from popcli.readers.layouts.values import marks, read_frequency_column
+from popcli.readers.limits import LARGEST_MATRIX
+from popcli.readers.options import FileOptions, HistoryOptions
+from popcli.readers.records.source import Input
+from popcli.readers.tables.table import Column, Table, read_table
+from popcli.wording import counted, listed
+
+ROLES = (GROUP, IDENTIFIER, OCCASION, FREQUENCY)
+# A dot is an occasion on which nobody looked. Any other digit or letter is a state.
+STATES = re.compile(r"[0-9A-Za-z.]+")
+
+
+@dataclass(frozen=True)
+class Histories:
+    """`seen` has a row for each row of `table`, and a column for each of `names`.
+
+    A row stands for `weights` units, of which `lost` were not released after their last capture.
+    Every row was seen, and may be there twice. `in_order` is false if a log does not tell in which
+    order its occasions came.
+    """
+
+    table: Table
+    names: tuple[str, ...]
+    seen: Mask
+    weights: Integers
+    lost: Integers
+    in_order: bool = True
+
+    @property
+    def size(self) -> str:
+        return counted(int(self.weights.sum()), "unit")
+
+
+def read_histories(
+    data: Input, file_options: FileOptions, options: HistoryOptions
+) -> list[DataSet[Histories] | Unreadable]:
+    """A data set for each group, or the file's only one."""
+
+    def plan(table: Table, options: HistoryOptions) -> Plan[Histories]:
+        if found := plan_histories(table, options):
+            return found
+        cause = (
+            "there are no histories: neither two columns of 0 and 1, nor strings such as 0110. If "
+            "each row is one record, give --id and --seen-in."
+        )
+        raise InputError(table.source, cause)
+
+    check_history_options(options)
+    table = read_table(data, file_options, named=named_in(options), tally=bool(options.seen_in))
+    return data_sets(table, options, plan, lambda histories: histories.size)
+
+
+def named_in(options: HistoryOptions) -> list[str]:
+    """The columns that must be in the file."""
+    return list(filter(None, [*(getattr(options, role.flag) for role in ROLES), *options.lists]))
+
+
+def check_history_options(options: HistoryOptions) -> None:
+    if options.seen_in and not options.id:
+        raise UsageError("--seen-in needs --id, the column that says who was seen.")
+    if options.seen_in and options.lists:
+        raise UsageError("--seen-in is for a row per record, and --lists for a column per list.")
+    if len(set(options.lists)) < len(options.lists):
+        raise UsageError("--lists names a column twice.")
+    if options.groups is not None and options.weights:
+        raise UsageError("--groups and --weights both say where the frequencies are. Give one.")
+
+
+def plan_histories(
+    table: Table, options: HistoryOptions, covariates: Sequence[str] = (), *, sure: bool = False
+) -> Plan[Histories] | None:
+    """None if there are none. With `sure`, the user said that the rows are histories."""
+    options = preset(table, options)
+    if options.groups is not None and table.format != "mark":
+        raise InputError(table.source, "--groups is for MARK files, and this is not one.")
+    roles = ROLES[1:] if mark.is_by_group(table, options) else ROLES
+    columns = Resolver(table, options, roles, covariates)
+    if options.seen_in:
+        read = partial(_read_log, options, covariates)
+        reading = table.reading("capture histories", *describe_log(table, options))
+        parts, notes = by_group(table, options.by, [], read), unused_amounts(table, options)
+        return Plan("histories", reading, parts, notes, columns.spare).then(_seen)
+    flagged = [table.column(name).position for name in options.lists]
+    occasions = flagged or ([0] if table.format == "mark" else find_occasions(columns.free))
+    if not occasions:
+        return None
+    columns.take(*occasions)
+    notes = []
+    if table.format == "mark" and not options.weights:
+        frequencies = mark.frequency_columns(table.at(0), columns.free, options)
+        columns.take(*frequencies)
+    else:
+        frequency = find_frequency(columns, occasions)
+        frequencies = [frequency.position] if frequency else []
+        lists = tuple(map(columns.reference, occasions))
+        guess = None if flagged else Reading("If each row is one unit", {"lists": lists})
+        notes = weigh(table, doubts(columns, occasions), guess)
+        if not (flagged or sure):
+            guess = Reading(f"If the occasions are {_span(table, occasions)}", {"lists": lists})
+            weigh(table, strays(columns, occasions), guess)
+    read_rows = partial(_read_rows, options, covariates, occasions)
+    if mark.is_by_group(table, options):
+        parts = _mark_groups(table, frequencies, read_rows)
+    else:
+        summed = frequencies or occasions
+        parts = by_group(table, options.by, summed, partial(read_rows, frequencies))
+    reading = table.reading("capture histories", *_describe(table, occasions, frequencies))
+    return Plan("histories", reading, parts, notes, columns.spare).then(_seen)
+
+
+def _mark_groups(
+    table: Table, frequencies: list[int], read: Callable[[list[int], Table], Noted[Histories]]
+) -> list[Part[Histories]]:
+    labels = dict(enumerate(table.group_labels, start=1))
+    return [(labels.get(at) or str(at), partial(read, [at], table)) for at in frequencies]
+
+
+def _span(table: Table, occasions: Sequence[int]) -> str:
+    labels = [table.label(at) for at in occasions]
+    return f"{labels[0]} to {labels[-1]}" if len(labels) > 4 else listed(labels)
+
+
+def _describe(table: Table, occasions: list[int], frequencies: list[int]) -> list[str]:
+    what = f"{len(occasions)} occasions:" if occasions[1:] else "history"
+    kind = "a frequency for each group in" if frequencies[1:] else "frequency"
+    labels = listed([table.label(at) for at in frequencies], most=4)
+    return [f"{what} {_span(table, occasions)}", labels and f"{kind} {labels}"]
+
+
+def _read_rows(
+    options: HistoryOptions,
+    covariates: Sequence[str],
+    occasions: list[int],
+    frequencies: list[int],
+    table: Table,
+) -> Noted[Histories]:
+    if len(occasions) == 1:
+        seen = _read_strings(table.at(occasions[0]))
+        names = tuple(str(at + 1) for at in range(seen.shape[1]))
+    else:
+        cells = table.block(occasions)
+        values = marks(cells)
+        cells.refuse(cells.blank, "an occasion is empty. Write 1 for each mark and 0 for a blank.")
+        cells.refuse((values != 0) & (values != 1), "an occasion is {cell}, not 0 or 1.")
+        seen, names = values == 1, tuple(table.header[at] or str(at + 1) for at in occasions)
+    weights, lost = np.ones(len(table), dtype=np.int64), np.zeros(len(table), dtype=np.int64)
+    # MARK and RMark write a minus before the number of units that were not released.
+    if frequencies and len(occasions) == 1:
+        weights, lost = _signed_frequencies(table.block(frequencies), seen.max(axis=1))
+    elif frequencies:
+        weights = read_frequency_column(table.at(frequencies[0]), seen.max(axis=1))
+    histories = Histories(table, names, seen, weights, lost)
+    if not options.id or frequencies:
+        return histories, ()
+    log, notes = read_log(table, options, covariates)
+    merged = np.zeros((len(log.units), len(names)), dtype=bool)
+    np.logical_or.at(merged, log.owners, seen[np.isin(table.lines, log.rows.lines)])
+    return Histories(log.units, names, merged, weights[: len(merged)], lost[: len(merged)]), notes
+
+
+def _read_strings(column: Column) -> Mask:
+    length = len(column.cell(0))
+    strange = column.where(lambda text: not STATES.fullmatch(text)) | column.missing
+    column.refuse(strange, "the history is {cell}, not a string of 0 and 1.")
+    cause = (
+        f"the history {{cell}} does not have {counted(length, 'occasion')}, as the first has. "
+        "If a spreadsheet dropped leading zeros, save the column as text."
+    )
+    column.refuse(column.where(lambda text: len(text) != length), cause)
+    texts = [text if len(text) == length else "0" * length for text in column.texts]
+    letters = np.frombuffer("".join(texts).encode("ascii", "replace"), dtype=np.uint8)
+    return ~np.isin(letters.reshape(-1, length), list(b"0."))[column.codes]
+
+
+def _signed_frequencies(cells: Column, seen: Mask) -> tuple[Integers, Integers]:
+    cells.take(seen).real_numbers("the frequency")
+    values = np.where(cells.missing, 0, cells.loose_numbers())
+    is_whole = (np.abs(values) <= 1e15) & (values == np.floor(values))
+    cells.refuse(~is_whole, "the frequency is {cell}, not a whole number.")
+    signed = values.astype(np.int64)
+    return np.abs(signed).sum(axis=1), -signed.clip(max=0).sum(axis=1)
+
+
+def _read_log(options: HistoryOptions, covariates: Sequence[str], table: Table) -> Noted[Histories]:
+    assert options.seen_in
+    log, notes = read_log(table, options, covariates)
+    found = occasions_of(log, options.seen_in)
+    shape = len(log.units), len(found.names)
+    if shape[0] * shape[1] > LARGEST_MATRIX:
+        cause = f"{shape[0]:,} units on {shape[1]:,} occasions are too many to keep each history."
+        raise InputError(table.source, cause)
+    seen = np.zeros(shape, dtype=bool)
+    seen[found.units, found.codes] = True
+    died = log.rows.column(options.seen_in).loose_numbers() < 0
+    lost = np.bincount(log.owners, died & (table.format == "secr")).clip(max=1).astype(np.int64)
+    return Histories(log.units, found.names, seen, np.ones_like(lost), lost, found.in_order), notes
+
+
+def _seen(found: Histories) -> Noted[Histories]:
+    kept, notes = seen_rows(found.table.source, found.seen.max(axis=1), found.weights)
+    table, seen = found.table.take(kept), found.seen[kept]
+    return replace(
+        found, table=table, seen=seen, weights=found.weights[kept], lost=found.lost[kept]
+    ), notes

@@ -1,0 +1,173 @@
+"""Rows that name their unit, which may be in several of them: a log, or a long table."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from popcli.core.arrays import Integers
+from popcli.core.results import Note
+from popcli.readers import names
+from popcli.readers.layouts.missing import complete_rows, doubtful_names
+from popcli.readers.layouts.plans import Noted
+from popcli.readers.layouts.roles import Doubt, Reading, Resolver
+from popcli.readers.layouts.values import holds_text, holds_wholes, repeated
+from popcli.readers.limits import LARGEST_COUNT
+from popcli.readers.options import HistoryOptions
+from popcli.readers.records.numbering import combinations, distinct
+from popcli.readers.tables.table import Column, Table
+
+DIGITS = re.compile(r"(\d{1,18})")
+ISO_DATE = re.compile(r"\d{4}\D\d\d?\D\d")
+# The names of columns that say how many detections a row of a log stands for.
+AMOUNT = names.HOW_MANY | {"individual count", "abundance", "individuals", "quantity", "reads"}
+OCCASIONS = names.TIME | names.PLACE | {"list", "source", "register"}
+
+
+@dataclass(frozen=True)
+class Log:
+    """Row i of `rows` has `detections[i]` of the unit `owners[i]`. `units` has their first rows."""
+
+    rows: Table
+    owners: Integers
+    detections: Integers
+    units: Table
+
+
+@dataclass(frozen=True)
+class Occasions:
+    """Unit `units[i]` was seen on occasion `codes[i]`. No pair is there twice."""
+
+    names: tuple[str, ...]
+    in_order: bool
+    units: Integers
+    codes: Integers
+
+
+def read_log(table: Table, options: HistoryOptions, covariates: Sequence[str]) -> Noted[Log]:
+    named = [table.column(name) for name in (options.id, options.seen_in) if name]
+    gaps = [(column, column.blank) for column in named]
+    if amounts := options.weights and table.column(options.weights):
+        gaps.append((amounts, amounts.missing))
+    kept, notes = complete_rows(gaps, table.repeats, options.drop_missing, "detection")
+    table = table.take(kept) if notes else table
+    detections = table.repeats.astype(float)
+    if amounts:
+        column = table.at(amounts.position)
+        detections *= column.whole_numbers("the number of detections", most=LARGEST_COUNT)
+    unit = table.at(named[0].position)
+    used, codes = distinct(unit.codes)
+    rows, firsts = np.arange(len(table)), np.full(len(used), len(table))
+    np.minimum.at(firsts, codes, rows)
+    first_of_row = firsts[codes]
+    for name in covariates:
+        _refuse_varying(table.column(name), first_of_row)
+    is_first = first_of_row == rows
+    owners = (np.cumsum(is_first) - 1)[first_of_row]
+    cause = f"the unit {{cell}} has more detections than the limit of {LARGEST_COUNT:,}."
+    unit.refuse((np.bincount(owners, detections) > LARGEST_COUNT)[owners], cause)
+    log = Log(table, owners, detections.astype(np.int64), table.take(is_first))
+    return log, [*notes, *doubtful_names(unit, "one unit")]
+
+
+def occasions_of(log: Log, name: str) -> Occasions:
+    """In the order of their numbers or ISO dates, and otherwise as they first appear."""
+    column = log.rows.column(name)
+    # secr marks an animal's death with a minus before the occasion.
+    values = np.abs(column.loose_numbers()) if log.rows.format == "secr" else column.loose_numbers()
+    is_numeric = not np.isnan(values).any()
+    codes, firsts = combinations(values if is_numeric else column.codes)
+    texts = column.take(firsts).text()
+    pieces = [DIGITS.split(text) for text in texts]
+    is_series = all(len(each) == 3 and each[::2] == pieces[0][::2] for each in pieces)
+    order, in_order = np.arange(len(texts)), True
+    if set(texts) <= set(column.categories):
+        order = np.argsort(list(map(column.categories.index, texts)))
+    elif is_numeric:
+        order = np.argsort(values[firsts])
+    elif is_series or all(map(ISO_DATE.match, texts)):
+        order = np.array(sorted(order, key=lambda at: list(map(int, pieces[at][1::2]))))
+    else:
+        in_order = bool((np.diff(codes) >= 0).all())
+    seen = log.detections > 0
+    pairs = np.unique(log.owners[seen] * len(texts) + np.argsort(order)[codes[seen]])
+    return Occasions(tuple(texts[at] for at in order), in_order, *np.divmod(pairs, len(texts)))
+
+
+def describe_log(table: Table, options: HistoryOptions) -> list[str]:
+    flagged = {"unit": options.id, "occasion": options.seen_in, "detections": options.weights}
+    return [f"{role} {table.column(name).label}" for role, name in flagged.items() if name]
+
+
+def unused_amounts(table: Table, options: HistoryOptions) -> list[Note]:
+    """A log is read by its flagged columns alone, so the others are known only by name."""
+    found = [name for name in getattr(table, "unread", ()) if " ".join(names.words(name)) in AMOUNT]
+    if options.weights or not found:
+        return []
+    cause = f"each row is read as one detection, whatever {names.quoted(found[0])} says."
+    reading = Reading("If that is their number", {"weights": found[0]})
+    return [Doubt("rival_column", cause, [reading]).warning()]
+
+
+def identifiers(table: Table) -> list[Column]:
+    """The columns that are named like identifiers of units."""
+    header = table.header.items()
+    return [
+        table.at(at)
+        for at, name in header
+        if name and (names.is_identifier(name) or names.is_just(name, names.UNIT))
+        if not names.is_just(name, OCCASIONS)
+    ]
+
+
+def repeating(table: Table, *, by: Column | None, any_text: bool = False) -> list[Column]:
+    """The identifiers that repeat, unless another says that the rows are units all the same.
+
+    With `any_text`, a column of many different words is one too, whatever its name.
+    """
+
+    def repeats(column: Column) -> bool:
+        keys = combinations(column.codes, by.codes)[0] if by else column.codes
+        return bool(repeated(keys[~column.missing]).any())
+
+    def is_specific(column: Column) -> bool:
+        return names.is_usual(column.name, names.UNIT | names.TAXON)
+
+    def has_many(column: Column) -> bool:
+        return len(column.lexicon) ** 2 > max(len(table), 9) and not column.blank.mean() > 0.1
+
+    found = [each for each in identifiers(table) if len(each.lexicon) > 1]
+    if any_text and not found:
+        texts = [each for each in table.columns if not names.is_usual(each.name, OCCASIONS)]
+        found = [each for each in texts if has_many(each) and holds_text(each)]
+    again = list(filter(repeats, found))
+    apart = [each for each in found if each not in again]
+    if any(map(is_specific, apart)):
+        return []
+    # A record may have a number of its own, beside the tag or the species that it is about.
+    again = [each for each in again if not apart or (is_specific(each) and has_many(each))]
+    return sorted(again, key=lambda each: -len(each.lexicon))
+
+
+def as_logs(columns: Resolver, free: Table, unit: Column) -> Iterator[Reading]:
+    flags, rest = {"id": columns.reference(unit.position)}, free.without(unit)
+    for each in filter(holds_wholes, rest.usual(AMOUNT | names.COUNT - {"x", "y"})[:1]):
+        weights = columns.reference(each.position)
+        yield Reading(f"If {each.label} counts a row's detections", flags | {"weights": weights})
+    yield Reading(f"If a row is one detection of its {unit.label}", flags)
+    found = [at for at, name in rest.header.items() if names.is_just(name, OCCASIONS)]
+    for at in sorted(found, key=lambda at: not names.is_usual(rest.header[at], {"occasion"}))[:1]:
+        condition = f"If a unit counts once in each {rest.label(at)}"
+        yield Reading(condition, flags | {"seen_in": columns.reference(at)})
+
+
+def _refuse_varying(column: Column, first_of_row: Integers) -> None:
+    varies = column.codes != column.codes[first_of_row]
+    if varies.any() and column.is_numeric:
+        values = column.loose_numbers()
+        varies &= values != values[first_of_row]
+    if varies.any():
+        place = column.place(column.lines[first_of_row[varies.argmax()]])
+        cause = f"{column.label} is {{cell}}, unlike on {place}, which is the same unit."
+        column.refuse(varies, f"{cause} A covariate must have one value for each unit.")

@@ -1,0 +1,48 @@
+"""What the numbers after a MARK history are: a frequency for each group, and then covariates."""
+
+import numpy as np
+
+from popcli.errors import InputError
+from popcli.readers.layouts.roles import MOST_LISTED, Reading, Unsettled
+from popcli.readers.layouts.values import has_repeats
+from popcli.readers.options import HistoryOptions
+from popcli.readers.tables.table import Column, Table
+from popcli.wording import counted
+
+
+def is_by_group(table: Table, options: HistoryOptions) -> bool:
+    """A MARK file has no column of groups, but `--by group` keeps its frequencies apart."""
+    return table.format == "mark" and (options.by or "").lower() == "group"
+
+
+def frequency_columns(history: Column, free: Table, options: HistoryOptions) -> list[int]:
+    """`free` has the numbers that the user has not named as something else."""
+    positions = list(free.header)
+    if 1 not in positions:
+        raise InputError(free.source, "columns 1 and 2 are the history and its frequency.")
+    groups = options.groups or free.groups_stated or _evident_groups(history, free, options)
+    if groups is None:
+        readings = [
+            Reading(f"If there {'are' if n > 1 else 'is'} {counted(n, 'group')}", {"groups": n})
+            for n in dict.fromkeys([*range(1, len(positions))[:MOST_LISTED], len(positions)])
+        ]
+        cause = "the numbers after a history may be the frequencies of groups, or covariates."
+        raise Unsettled(free.source, cause, readings)
+    if groups > len(positions):
+        cause = f"a history has {counted(len(positions), 'number')}, too few for {groups} groups."
+        raise InputError(free.source, cause)
+    return positions[:groups]
+
+
+def _evident_groups(history: Column, free: Table, options: HistoryOptions) -> int | None:
+    values = np.abs(free.block(free.header).loose_numbers()).clip(0, 1e18)
+    # With a line for each animal, the groups are the first columns that hold a single 1.
+    if (single := (values.cumsum(axis=1) == 1).all(axis=0)).any():
+        return int(single.argmax()) + 1
+    is_whole = (values % 1 == 0).all(axis=0)
+    if not is_whole[1:].any():
+        return 1
+    # A tally has each history once. A covariate, unlike a group, is seldom small.
+    is_tally = is_whole.all() and not has_repeats(history)
+    is_alike = values.min(axis=0).max() <= values[:, 0].max() or is_by_group(free, options)
+    return len(is_whole) if is_tally and is_alike else None
