@@ -1,0 +1,132 @@
+"""The way in: any of the methods, on one table of overlaps."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from popcli.core.lists.candidates import fit_candidates, pair_terms
+from popcli.core.lists.catalogue import MOST_MODELS_SEARCHED
+from popcli.core.lists.chosen import ChosenModel
+from popcli.core.lists.data import Overlaps
+from popcli.core.lists.estimators import (
+    NO_OVERLAP,
+    ListEstimate,
+    chao,
+    model_estimates,
+    robust,
+    undefined,
+)
+from popcli.core.lists.fits import Fits
+from popcli.core.results import Note
+from popcli.wording import listed
+
+MODELS_KEPT = 10
+# A model this far behind the lowest BIC has a twentieth of its weight.
+GOOD_BIC_GAP = 6
+
+TWO_LISTS = Note(
+    "two_lists",
+    "With two lists nothing can be tested: the result holds only if they are independent. If being "
+    "on one makes the other more likely, as is usual, it is too low. A third list would tell.",
+)
+SEARCH_STOPPED = Note(
+    "search_stopped",
+    f"The search stopped at {MOST_MODELS_SEARCHED:,} models, with others left that may fit about "
+    "as well. They could widen the interval. Fewer lists, chosen with --lists, shorten the search.",
+)
+
+
+@dataclass(frozen=True)
+class Choice:
+    """Of the models `fitted`, the `good` ones are near the lowest BIC, and estimate from `least`
+    to `most`: +∞ where one of them runs off or fits any size."""
+
+    fitted: int
+    good: int
+    least: float
+    most: float
+
+
+@dataclass(frozen=True)
+class ListFindings:
+    """`models` are the best candidates. `effects` are the terms of the best or of the chosen
+    model, as log odds ratios: -∞ for lists that never overlap."""
+
+    overlaps: Overlaps
+    estimates: Sequence[ListEstimate]
+    recommended: str | None
+    notes: Sequence[Note]
+    models: Sequence[ListEstimate] = ()
+    choice: Choice | None = None
+    effects: dict[tuple[str, ...], float] = field(default_factory=dict)
+
+
+def analyse_lists(
+    overlaps: Overlaps, methods: Sequence[str], level: float, chosen: ChosenModel | None = None
+) -> ListFindings:
+    """The method `model` needs `chosen`."""
+    used = overlaps.without_empty_lists()
+    notes = [TWO_LISTS] if len(used.names) == 2 else []
+    if empty := [name for name in overlaps.names if name not in used.names]:
+        notes.append(Note("empty_list", f"No unit is on {listed(empty, 'or')}: left out."))
+    if len(used.names) < 2:
+        return ListFindings(overlaps, [undefined(m, NO_OVERLAP) for m in methods], None, notes)
+
+    with np.errstate(all="ignore"):
+        analysis = _Analysis(used, level, chosen)
+        estimates = [replace(analysis.estimate(method), method=method) for method in methods]
+        leading = [each for each in estimates if each.method in ("model", "robust")] or estimates[
+            :1
+        ]
+        recommended = next((each.method for each in leading[::-1] if each.lower is not None), None)
+        findings = ListFindings(overlaps, estimates, recommended, notes)
+        if {"robust", "best"} & set(methods):
+            candidates, cut_short = analysis.candidates
+            findings = replace(
+                findings,
+                notes=[*notes, SEARCH_STOPPED] if cut_short else notes,
+                models=analysis.models,
+                choice=_choice(candidates),
+                effects=candidates.effects(0),
+            )
+        if "model" in methods and isinstance(fit := analysis.chosen, Fits):
+            findings = replace(findings, effects=fit.effects(0))
+        return findings
+
+
+class _Analysis:
+    def __init__(self, overlaps: Overlaps, level: float, chosen: ChosenModel | None) -> None:
+        self.overlaps, self.level = overlaps, level
+        self.chosen = chosen.fit(overlaps) if chosen else None
+
+    @cached_property
+    def candidates(self) -> tuple[Fits, bool]:
+        return fit_candidates(pair_terms(self.overlaps))
+
+    @cached_property
+    def models(self) -> list[ListEstimate]:
+        return model_estimates(self.candidates[0].take(slice(MODELS_KEPT)), self.level)
+
+    def estimate(self, method: str) -> ListEstimate:
+        if method == "robust":
+            return robust(self.candidates[0], self.level)
+        if method == "best":
+            return self.models[0]
+        if method == "chao":
+            return chao(self.overlaps, self.level)
+        plain = ChosenModel((), heterogeneity=method == "heterogeneity")
+        fit = self.chosen if method == "model" and self.chosen else plain.fit(self.overlaps)
+        return (
+            undefined(method, fit) if isinstance(fit, Note) else model_estimates(fit, self.level)[0]
+        )
+
+
+def _choice(candidates: Fits) -> Choice:
+    good = candidates.bic <= candidates.bic[0] + GOOD_BIC_GAP
+    unseen = candidates.unseen[good]
+    least = np.nan_to_num(unseen, nan=0, posinf=np.inf).min()
+    most = np.nan_to_num(unseen, nan=np.inf, posinf=np.inf).max()
+    observed = candidates.terms.overlaps.observed
+    return Choice(len(candidates), len(unseen), float(observed + least), float(observed + most))

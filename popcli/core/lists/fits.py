@@ -1,0 +1,146 @@
+"""Fitted models: what each says of the number unseen, and its profile likelihood."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from popcli.core.arrays import Array, Integers, Mask
+from popcli.core.lists.data import Overlaps
+from popcli.core.lists.loglinear import Solved, Terms, solve
+from popcli.core.numerics.profile import Completed, Profile
+
+# A log number unseen with a larger variance is held only by histories that are fitted as 0.
+LOOSE_VARIANCE = 1e3
+# A deviance that moves by less than this has not moved.
+SAME_DEVIANCE = 1e-6
+MOST_UNITS_FOLLOWED = 10_000
+LARGEST_START = 8
+
+
+@dataclass(frozen=True)
+class Fits:
+    terms: Terms
+    models: Mask
+    solved: Solved
+
+    @classmethod
+    def of(cls, terms: Terms, models: Mask, near: Array | None = None) -> Self:
+        """`near` are the coefficients of a like model, to start from unless they ran off."""
+        if near is not None and np.abs(near[1:]).max() < LARGEST_START:
+            start = near * models
+        else:
+            start = terms.guess(np.full(len(models), terms.overlaps.observed))
+        return cls(terms, models, solve(terms, models, start))
+
+    @classmethod
+    def joined(cls, parts: Sequence[Self]) -> Self:
+        solved = Solved(*map(np.concatenate, zip(*(part.solved for part in parts), strict=True)))
+        return cls(parts[0].terms, np.concatenate([part.models for part in parts]), solved)
+
+    def take(self, which: Integers | Mask | list[int] | slice) -> "Fits":
+        return Fits(self.terms, self.models[which], Solved(*(part[which] for part in self.solved)))
+
+    def __len__(self) -> int:
+        return len(self.models)
+
+    @property
+    def observed(self) -> Array:
+        return np.full(len(self), self.terms.overlaps.observed)
+
+    @property
+    def parameters(self) -> Integers:
+        return self.models.sum(axis=1)
+
+    @property
+    def df(self) -> Integers:
+        return len(self.terms.matrix) - 1 - self.parameters
+
+    @property
+    def aic(self) -> Array:
+        """Like `bic`, less the saturated model's -2·loglik, and +∞ for a fit that failed."""
+        return np.nan_to_num(self.solved.deviance + 2 * self.parameters, nan=np.inf)
+
+    @property
+    def bic(self) -> Array:
+        return self.aic + (np.log(self.observed) - 2) * self.parameters
+
+    @property
+    def loglik(self) -> Array:
+        counts = self.terms.overlaps.counts
+        saturated = sum(f * math.log(f) - f - math.lgamma(f + 1) for f in counts[counts > 0])
+        return saturated - self.solved.deviance / 2
+
+    def effects(self, at: int) -> dict[tuple[str, ...], float]:
+        """One model's coefficients, beyond those of the lists themselves."""
+        coefficients = np.where(self.terms.never_seen, -np.inf, self.solved.coefficients[at])
+        named = self.terms.named(self.models[at])
+        return {term: float(coefficients[position]) for term, position in named.items()}
+
+    @cached_property
+    def _edge(self) -> Array:
+        """0 or +∞ where the number unseen runs off, NaN where any fits alike, and otherwise 1."""
+        overlaps, edge = self.terms.overlaps, np.ones(len(self))
+        variance = self.solved.sensitivity[:, 0]
+        if overlaps.observed > MOST_UNITS_FOLLOWED:
+            # Rounding stops such a fit early. But its edge depends only on which cells are empty.
+            doubtful = variance > min(LOOSE_VARIANCE, 1e10 / overlaps.observed)
+            filled = Overlaps(overlaps.names, np.minimum(overlaps.counts, 1))
+            terms = Terms(filled, self.terms.sets[self.terms.always :].tolist())
+            edge[doubtful] = Fits.of(terms, self.models[doubtful])._edge
+            return edge
+        loose = self.take(variance > LOOSE_VARIANCE)
+        unseen = loose.observed
+        completed = solve(self.terms, loose.models, self.terms.guess(unseen), unseen)
+        flat = completed.deviance - loose.solved.deviance < SAME_DEVIANCE
+        end = np.where(loose.solved.coefficients[:, 0] > 0, np.inf, 0)
+        edge[variance > LOOSE_VARIANCE] = np.where(flat, np.nan, end)
+        return edge
+
+    @property
+    def is_flat(self) -> Mask:
+        return np.isnan(self._edge)
+
+    @cached_property
+    def unseen(self) -> Array:
+        """0 or +∞ where the fit runs off, and NaN where it is flat or failed."""
+        unseen = np.where(self._edge == 1, np.exp(self.solved.coefficients[:, 0]), self._edge)
+        return np.where(np.isnan(self.solved.deviance), np.nan, unseen)
+
+    @property
+    def variance(self) -> Array:
+        return self.unseen**2 * self.solved.sensitivity[:, 0] + self.unseen
+
+
+class ModelProfile(Profile):
+    """ℓ is minus half the deviance of the completed table."""
+
+    def __init__(self, fits: Fits) -> None:
+        self.fits = fits
+        unseen = np.where(fits.is_flat, 0, fits.unseen)
+        super().__init__(fits.observed, unseen, -fits.solved.deviance / 2, fits.variance)
+
+    def completed(self, unseen: Array, tables: Integers, hint: Array | None) -> Completed:
+        """The hint is how far the best coefficients lay from their guess, which changes slowly."""
+        terms, models = self.fits.terms, self.fits.models[tables]
+        guess = terms.guess(unseen)
+        start = guess + (self._first_hint(np.log(unseen), tables) if hint is None else hint)
+        coefficients, deviance, _ = solve(terms, models, start, unseen, tolerance=1e-7)
+        if (failed := np.isnan(deviance)).any():
+            again = solve(terms, models[failed], guess[failed], unseen[failed], tolerance=1e-7)
+            coefficients[failed], deviance[failed] = again.coefficients, again.deviance
+        observed = self.observed[tables]
+        split = unseen * np.log1p(observed / unseen) + observed * np.log1p(unseen / observed)
+        log_p0 = coefficients[:, 0] - np.log(observed + unseen)
+        return Completed(-deviance / 2 - split, log_p0, coefficients - guess)
+
+    def _first_hint(self, x: Array, tables: Integers) -> Array:
+        """Near a finite peak, the coefficients move in proportion to their covariances."""
+        coefficients, _, sensitivity = (part[tables] for part in self.fits.solved)
+        shift = x - coefficients[:, 0]
+        moved = coefficients + sensitivity * (shift / (sensitivity[:, 0] + np.exp(-x)))[:, None]
+        near = (sensitivity[:, 0] < 10) & (np.abs(shift) < 2)
+        return np.where(near[:, None], moved - self.fits.terms.guess(np.exp(x)), 0)
