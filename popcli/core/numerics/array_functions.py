@@ -11,6 +11,10 @@ import numpy as np
 from popcli.core.arrays import Array
 
 TABULATED = 256
+# A Poisson tail that starts this low is 1 less its head, unless the rate is under a third of that.
+SHORT_HEAD = 12
+TAIL_TERMS = 28
+LARGEST_LOG_RATE = 40
 _LOG_FACTORIALS = np.array([math.lgamma(count + 1) for count in range(TABULATED)])
 
 
@@ -25,6 +29,34 @@ def log_factorial(counts: Array | float) -> Array:
 def weighted_log(weights: Array, values: Array) -> Array:
     """weights·ln(values), which is 0 wherever the weight is."""
     return weights * np.log(np.where(weights == 0, 1, values))
+
+
+def log_poisson_tail(first: int, log_rate: Array) -> Array:
+    """ln P(Y ≥ first) for a Poisson count, with all its digits however small it is."""
+    rate = np.exp(np.minimum(log_rate, LARGEST_LOG_RATE))
+    if first == 1:
+        return np.where(rate < 1e-30, log_rate, np.log(-np.expm1(-rate)))
+    tail, low = np.empty_like(rate), rate < first / 3
+    series = _rising_series(rate[low], range(first + TAIL_TERMS, first, -1))
+    tail[low] = first * log_rate[low] - rate[low] - math.lgamma(first + 1) + np.log(series)
+    high = rate[~low]
+    if first <= SHORT_HEAD:
+        tail[~low] = np.log1p(-np.exp(-high) * _rising_series(high, range(first - 1, 0, -1)))
+    else:
+        from scipy.special import gammainc
+
+        tail[~low] = np.log(gammainc(first, high))
+    return tail
+
+
+def _rising_series(rate: Array, divisors: range) -> Array:
+    """1 + rate/a·(1 + rate/b·(…)), with the innermost divisor first."""
+    total = np.ones_like(rate)
+    for divisor in divisors:
+        total *= rate
+        total /= divisor
+        total += 1
+    return total
 
 
 def chi2_tail(statistic: float, degrees_of_freedom: int) -> float:
