@@ -77,15 +77,18 @@ class Profile(ABC):
         split = unseen * minus_log_share + observed * np.log1p(unseen / observed)
         return loglik + split, unseen * (log_p0 + minus_log_share), hint
 
-    def passing(self, cutoff: Array) -> tuple[Array, Array]:
-        """The least and the most f0 with ℓ at the cutoff or above: NaN if none, +∞ if open."""
-        passes, is_open = self.highest >= cutoff, self.is_open(cutoff)
-        below = np.flatnonzero(passes & (self.peak > self.start))
-        above = np.flatnonzero(passes & ~is_open)
-        side = np.repeat([-1.0, 1.0], [len(below), len(above)])
-        crossings = np.exp(self._crossings(np.concatenate([below, above]), side, cutoff))
+    def passing(self, cutoff: Array, below: bool = True, above: bool = True) -> tuple[Array, Array]:
+        """The least and the most f0 with ℓ at the cutoff or above: NaN if none, +∞ if open.
+
+        A side that is not asked for is left at the end of the range.
+        """
+        passes = self.highest >= cutoff
+        lows = np.flatnonzero(passes & (self.peak > self.start) & below)
+        highs = np.flatnonzero(passes & ~self.is_open(cutoff) & above)
+        side = np.repeat([-1.0, 1.0], [len(lows), len(highs)])
+        crossings = np.exp(self._crossings(np.concatenate([lows, highs]), side, cutoff))
         least, most = np.where(passes, 0, np.nan), np.where(passes, np.inf, np.nan)
-        least[below], most[above] = np.split(crossings, [len(below)])
+        least[lows], most[highs] = np.split(crossings, [len(lows)])
         return np.where(least < 2 * FEWEST_UNSEEN, 0, least), most
 
     def _crossings(self, tables: Integers, side: Array, cutoff: Array) -> Array:
