@@ -30,6 +30,12 @@ def percent(share: float | None, decimals: int = 1) -> str:
     return ABSENT if share is None else f"{share:.{decimals}%}"
 
 
+def chance(share: float) -> str:
+    """A share as a percentage of two digits, however near it is to 0 or 1."""
+    places = max(1 - math.floor(math.log10(100 * min(share, 10 - 10 * share))), 0)
+    return f"{100 * share:.{places}f}".rstrip("0" if places else "").rstrip(".") + "%"
+
+
 def confidence(level: float) -> str:
     return f"{level * 100:.10g}%"
 

@@ -17,6 +17,7 @@ from popcli.core.counts.catalogue import BOOTSTRAPS, INTERVALS, METHODS, Combina
 from popcli.core.counts.cells import Cells
 from popcli.core.counts.data import CountData
 from popcli.core.counts.intervals.kinds import Intervals, curve_around, intervals
+from popcli.core.counts.intervals.least_chances import chance_curve
 from popcli.core.counts.models.fitting import FitOptions
 from popcli.core.results import Unreadable
 from popcli.errors import UsageError
@@ -113,13 +114,16 @@ def _kinds(method: str, asked: Sequence[str], covariates: bool) -> list[str]:
                 f"--interval {kind} does not apply to {method} here: {obstacles[kind]}. "
                 f"Use {listed(suited, 'or')}."
             )
-    return list(asked) or [kind for kind in USUAL_INTERVALS if kind in suited]
+    return list(asked) or [kind for kind in USUAL_INTERVALS if kind in suited] or suited
 
 
 def _plot(
     data: CountData, level: float, options: FitOptions, found: Intervals, outcome: Outcome
 ) -> Any:
     from popcli.report.plots.intervals import intervals_plot
+    from popcli.report.plots.least_chances import least_chances_plot
 
-    curve = curve_around(Analysis(Cells.of(data), level, options), found.rows)
-    return intervals_plot(outcome, curve, found.replicates, "")
+    analysis = Analysis(Cells.of(data), level, options)
+    if found.rows[0].method == "robust" and (curve := chance_curve(analysis, found.rows[0])):
+        return least_chances_plot(data.origin, found.rows[0], curve)
+    return intervals_plot(outcome, curve_around(analysis, found.rows), found.replicates)

@@ -1,6 +1,7 @@
 """`popcli.compare`."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any, Literal
 
@@ -9,14 +10,15 @@ from popcli.api.function import public
 from popcli.api.options import LEVEL, METHOD
 from popcli.api.results import OneOrMany
 from popcli.api.values import SWITCH, Names
-from popcli.core.counts.advice import recommend
+from popcli.core.counts.advice import recommend, usual_methods
 from popcli.core.counts.analysis import Analysis
-from popcli.core.counts.catalogue import COMPARED, COMPARED_WITH_COVARIATES, METHODS
+from popcli.core.counts.catalogue import COMPARED, METHODS
 from popcli.core.counts.cells import Cells
 from popcli.core.counts.data import CountData
 from popcli.core.counts.models.fitting import FitOptions
+from popcli.core.results import Estimate
 from popcli.errors import UsageError
-from popcli.report.counts.compare import compare_view
+from popcli.report.counts.compare import applicable, compare_view
 from popcli.report.outcome import Outcome
 
 
@@ -51,8 +53,8 @@ def compare(
     """Give the best answer, beside several methods. Start here.
 
     >>> result = popcli.compare({1: 541, 2: 169, 3: 95, 4: 37, 5: 21, 6: 23})
-    >>> round(result.to_frame().set_index("method").estimate["chao"])
-    1752
+    >>> result.method, round(result.estimate), round(result.lower), round(result.upper)
+    ('robust', 2635, 1571, 11691)
 
     data: A path, an open file, a DataFrame or a list of them; a mapping from count to
         frequency; or each unit's count.
@@ -68,23 +70,23 @@ def compare(
     options = FitOptions(least_chance=source.least_chance(least_chance, asked or COMPARED))
 
     def analyse(members: list[CountData], cells: Cells) -> list[Outcome]:
-        analysis, covariates = Analysis(cells, level, options), cells.covariates is not None
-        names = asked or (COMPARED_WITH_COVARIATES if covariates else COMPARED)
+        analysis, names = Analysis(cells, level, options), asked or usual_methods(cells)
         by_table = zip(*map(analysis.rows, names), strict=True)
         outcomes = []
         for data, rows, warnings in zip(members, by_table, analysis.warnings(), strict=True):
-            best, notes = recommend(rows, covariates), [*data.notes, *warnings]
-            view = partial(compare_view, data, rows, best, notes)
-            shown = names if asked or not best else [best, "chao"]
+            best, notes = recommend(rows, cells), [*data.notes, *warnings]
+            view = partial(compare_view, data, rows, best, notes, bool(asked))
+            plot = partial(_plot, rows if asked else applicable(data, rows))
+            shown = asked or ["robust"]
             outcomes.append(
-                Outcome(view, data.origin, rows, best, notes, batch_methods=shown, plot=_plot)
+                Outcome(view, data.origin, rows, best, notes, batch_methods=shown, plot=plot)
             )
         return outcomes
 
     return source.analysed("compare", analyse)
 
 
-def _plot(outcome: Outcome) -> Any:
+def _plot(shown: Sequence[Estimate], outcome: Outcome) -> Any:
     from popcli.report.plots.estimates import estimates_plot
 
-    return estimates_plot(outcome, "")
+    return estimates_plot(replace(outcome, estimates=shown))

@@ -82,4 +82,4 @@ def _plot(assessments: Sequence[Assessment], steps: Sequence[Ratio], outcome: Ou
     from popcli.report.plots.goodness import goodness_plot
 
     assert outcome.origin
-    return goodness_plot(outcome.origin, assessments, steps, "")
+    return goodness_plot(outcome.origin, assessments, steps)

@@ -35,6 +35,10 @@ from popcli.wording import listed
     examples=[
         ("The usual intervals for one model", "popcli ci vancouver.csv --method ztnegbin"),
         (
+            "How the upper limit turns on the least chance of being seen",
+            "popcli ci vancouver.csv --method robust --plot limits.pdf",
+        ),
+        (
             "A bootstrap that can be repeated",
             "popcli ci vancouver.csv --interval semiparametric --seed 1",
         ),
@@ -50,7 +54,7 @@ from popcli.wording import listed
 )
 @resampling(2_000)
 @target("--save-replicates", text="Write each replicate's estimate to a CSV file.")
-@plot("the profile curve and the replicates")
+@plot("the profile curve and the replicates, or the limits of robust,")
 @shared(LEAST_CHANCE)
 @count_input(*COVARIATE_OPTIONS, *SHAPE_OPTIONS)
 @shared(LEVEL)
@@ -58,6 +62,7 @@ from popcli.wording import listed
 def command(**given: Any) -> int:
     """Set several kinds of interval side by side.
 
-    Where they disagree, the data are too sparse for the simple ones.
+    Where they disagree, the data are too sparse for the simple ones. For robust, it shows the
+    upper limit at several least chances of being seen.
     """
     return run("ci", given)

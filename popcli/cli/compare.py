@@ -25,7 +25,8 @@ from popcli.core.counts.catalogue import COMPARED, COMPARED_WITH_COVARIATES, MET
 @flag(
     "--method",
     "NAME",
-    f"A method to include; repeatable. Default: {', '.join(COMPARED)}. With covariates: "
+    f"A method to include; repeatable. Default: {', '.join(COMPARED)}. With occasions, also chao2 "
+    "and ichao2. With covariates: "
     f"{', '.join(COMPARED_WITH_COVARIATES)}.",
     names=METHODS,
     multiple=True,
@@ -39,7 +40,7 @@ from popcli.core.counts.catalogue import COMPARED, COMPARED_WITH_COVARIATES, MET
 def command(**given: Any) -> int:
     """Give the best answer, beside several methods.
 
-    Start here. Without covariates the answer is that of the combined method, whose interval
-    allows for not knowing how the counts are distributed.
+    Start here. The answer is that of the robust method. Its lower limit allows for any
+    differences between units, and it says what its upper limit assumes.
     """
     return run("compare", given)

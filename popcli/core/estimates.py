@@ -48,6 +48,12 @@ class Verdicts:
         """Add a note to those of the tables that have an estimate."""
         self._notes.append((tables & self.has_estimate, note, False))
 
+    def adopt(self, other: "Verdicts", tables: Mask, but: Note) -> None:
+        """Take over all but one of the other's remarks on these tables."""
+        for marked, note, final in other._notes:
+            if not final and note != but:
+                self.remark(marked & tables & other.has_estimate, note)
+
     def notes(self, table: int) -> tuple[Note, ...]:
         """The reason why there is no estimate, or else the remarks on it."""
         return tuple(

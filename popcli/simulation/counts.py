@@ -1,6 +1,7 @@
 """Draw frequency tables from a population of known size, and score the methods on them."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.random import Generator
@@ -32,10 +33,12 @@ def simulate(
     rng = np.random.default_rng([seed, *numbers.view(np.uint64).tolist()])
     results = np.full((len(methods), 4, replicates), np.nan)
     done, observed = 0, 0.0
+    occasions = int(scenario.parameters.get("occasions", 0)) or None
     with np.errstate(all="ignore"):
         for cells in _samples(scenario, replicates, rng):
             if len(seen := np.flatnonzero(cells.observed)):
-                analysis = Analysis(cells.weighted(cells.weights[seen]), level)
+                cells_seen = replace(cells, weights=cells.weights[seen], occasions=occasions)
+                analysis = Analysis(cells_seen, level)
                 for own, method in zip(results, methods, strict=True):
                     found = analysis.estimates(method)
                     limits = found.limits(level)

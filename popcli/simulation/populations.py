@@ -66,8 +66,8 @@ def checked_scenario(distribution: str, given: Mapping[str, float], size: int) -
     return Scenario(distribution, {name: parameters[name] for name in form}, size)
 
 
-# The simulation study of Yamsuan's thesis, and its six estimators.
-STUDY_METHODS = ("combined", "chao", "ztpoisson", "lb", "lcmp", "zcmp", "ycmp")
+# The simulation study of Yamsuan's thesis, with its six estimators and our two.
+STUDY_METHODS = ("combined", "chao", "ztpoisson", "lb", "lcmp", "zcmp", "ycmp", "robust")
 STUDY = [
     Scenario(distribution, parameters, size)
     for distribution, parameters in (

@@ -2,8 +2,19 @@
 
 from collections.abc import Sequence
 
-from popcli.core.counts.catalogue import ALL_COUNTS, MODELS, Window
+from popcli.core.counts.catalogue import (
+    ALL_COUNTS,
+    COMPARED,
+    COMPARED_WITH_COVARIATES,
+    COMPARED_WITH_OCCASIONS,
+    MODELS,
+    Window,
+    are_few,
+)
+from popcli.core.counts.cells import Cells
 from popcli.core.results import Estimate
+
+UNRELIABLE = ("poor_fit", "barely_finite", "moved_to_limit")
 
 
 def ranked_by_aic(estimates: Sequence[Estimate], window: Window = ALL_COUNTS) -> list[Estimate]:
@@ -12,8 +23,23 @@ def ranked_by_aic(estimates: Sequence[Estimate], window: Window = ALL_COUNTS) ->
     return sorted((e for e in alike if e.aic is not None), key=lambda e: e.aic or 0)
 
 
-def recommend(estimates: Sequence[Estimate], covariates: bool) -> str | None:
-    """`combined` if it has anything to say, or with covariates the best model of all counts."""
-    if covariates:
-        return next((best.method for best in ranked_by_aic(estimates)), None)
-    return next((e.method for e in estimates if e.method == "combined" and e.lower), None)
+def doubt_about(estimate: Estimate) -> str | None:
+    """The code of a note that makes this result unfit to report."""
+    return next((note.code for note in estimate.notes if note.code in UNRELIABLE), None)
+
+
+def recommend(estimates: Sequence[Estimate], cells: Cells) -> str | None:
+    """`robust`. If it was not asked for, `combined` or the best regression, where those apply."""
+    choices = ["robust"]
+    if not are_few(cells.occasions) and all(each.method != "robust" for each in estimates):
+        regressions = [each.method for each in ranked_by_aic(estimates)[:1]]
+        choices = regressions if cells.covariates else ["combined"]
+    sound = {e.method for e in estimates if e.lower is not None and not doubt_about(e)}
+    return next((name for name in choices if name in sound), None)
+
+
+def usual_methods(cells: Cells) -> tuple[str, ...]:
+    """Those that `compare` runs unless told otherwise."""
+    if cells.covariates:
+        return COMPARED_WITH_COVARIATES
+    return COMPARED_WITH_OCCASIONS if cells.occasions else COMPARED

@@ -1,24 +1,32 @@
 """Any method on a batch of tables. Methods that build on the same fit share it."""
 
-import numpy as np
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from popcli.core.counts.catalogue import (
     COMBINED,
     METHODS,
     MODELS,
     ClosedForm,
-    Combination,
-    Model,
     takes_covariates,
 )
 from popcli.core.counts.cells import Cells
-from popcli.core.counts.closed_forms import BIAS_CORRECTED, estimate_closed_form
-from popcli.core.counts.combined import estimate_combined, one_inflation_notes, poor_fit_notes
+from popcli.core.counts.closed_forms import estimate_closed_form
+from popcli.core.counts.combinations.combined import estimate_combined, poor_fit_notes
+from popcli.core.counts.combinations.floor import estimate_mixture
+from popcli.core.counts.combinations.robust import estimate_robust
+from popcli.core.counts.combinations.robust_regression import estimate_robust_regression
+from popcli.core.counts.data import Factor
 from popcli.core.counts.diagnostics.expected import POOR_FIT, misfits
-from popcli.core.counts.models.edges import RATE_AT_INFINITY
-from popcli.core.counts.models.fitting import Fit, FitOptions, fit_model
+from popcli.core.counts.diagnostics.singletons import few_singletons_notes, one_inflation_notes
+from popcli.core.counts.fits import Fits
+from popcli.core.counts.models.fitting import Fit, FitOptions
 from popcli.core.estimates import Estimates
-from popcli.core.results import Estimate, Note, Status
+from popcli.core.results import Estimate, Note
+
+if TYPE_CHECKING:
+    from popcli.core.counts.models.parameters import Stratum
 
 NO_COVARIATES = Note(
     "no_covariates",
@@ -39,15 +47,13 @@ class Analysis:
         self.cells = cells
         self.level = level
         self.options = options or FitOptions()
-        self._fits: dict[str, Fit] = {}
+        self.fits = Fits(cells, self.options)
 
     def applies(self, name: str) -> bool:
         return not self.cells.covariates or takes_covariates(METHODS[name])
 
     def fit(self, name: str) -> Fit:
-        if name not in self._fits:
-            self._fits[name] = fit_model(MODELS[name], self.cells, self.options)
-        return self._fits[name]
+        return self.fits[name]
 
     def fit_if_model(self, name: str) -> Fit | None:
         return self.fit(name) if name in MODELS and self.applies(name) else None
@@ -57,12 +63,19 @@ class Analysis:
         if not self.applies(name):
             return Estimates.undefined(name, self.cells.observed, NO_COVARIATES)
         if isinstance(method, ClosedForm):
-            return estimate_closed_form(method, self.cells)
-        if not isinstance(method, Model):
-            return estimate_combined(self._zero_truncated(), self.level)
-        if name == "chao" and not self.cells.covariates and not self.options.fixed:
-            return self._chao()
-        return self.fit(name).estimates
+            return estimate_closed_form(name, self.cells)
+        match name:
+            case "combined":
+                return estimate_combined(self._combined_fits(), self.level)
+            case "mixture":
+                return estimate_mixture(self.cells, self.level, self.options.least_chance)
+            case "robust" if self.cells.covariates:
+                return estimate_robust_regression(self.fits, self.level)
+            case "robust":
+                return estimate_robust(self.fits, self.level)
+            case "chao":
+                return self.fits.chao
+        return self.fits[name].estimates
 
     def rows(self, name: str) -> list[Estimate]:
         """Each table's result, with the method's default interval and any warning on its fit."""
@@ -73,8 +86,8 @@ class Analysis:
         return rows
 
     def _poor_fit_notes(self, name: str) -> dict[int, Note]:
-        if isinstance(METHODS[name], Combination) and self.applies(name):
-            return poor_fit_notes(self._zero_truncated())
+        if name == "combined" and self.applies(name):
+            return poor_fit_notes(self._combined_fits())
         fit = self.fit_if_model(name)
         if fit is None or fit.likelihood.model.window.is_finite:
             return {}
@@ -82,28 +95,33 @@ class Analysis:
 
     def warnings(self) -> list[list[Note]]:
         """For each table, what is amiss with the data whichever method is used."""
-        inflated = {} if self.cells.covariates else one_inflation_notes(self.fit)
-        return [[inflated[table]] if table in inflated else [] for table in range(len(self.cells))]
+        found = (one_inflation_notes(self.fits), few_singletons_notes(self.cells))
+        return [[own[table] for own in found if table in own] for table in range(len(self.cells))]
+
+    def strata(self, name: str, factors: Sequence[Factor]) -> list["Stratum"]:
+        """Each level's share of the estimate, for an analysis of one table."""
+        from popcli.core.counts.models.parameters import Stratum, strata
+
+        if name != "robust":
+            fit = self.fit_if_model(name)
+            return strata(fit, factors, self.level) if fit else []
+        found = []
+        for factor in factors:
+            for code, label in enumerate(factor.labels):
+                if (weights := self.cells.weights * (factor.codes == code)).any():
+                    own = estimate_robust_regression(self.fits, self.level, weights)
+                    found.append(
+                        Stratum(label, int(weights.sum()), *own.rows(own.limits(self.level)))
+                    )
+        return found
 
     def refitted(self, name: str, cells: Cells) -> Estimates:
         """The method on tables like this analysis's single one, starting from its fit."""
         fit = self.fit_if_model(name)
         is_regular = fit and not (fit.drift.loose.any() or fit.drift.shape.any())
         start = fit.theta[0] if fit and is_regular and fit.verdicts.has_estimate[0] else None
-        options = FitOptions(fixed=self.options.fixed, start=start)
+        options = replace(self.options, solver="newton", start=start)
         return Analysis(cells, self.level, options).estimates(name)
 
-    def _zero_truncated(self) -> dict[str, Fit]:
-        return {name: self.fit(name) for name in COMBINED}
-
-    def _chao(self) -> Estimates:
-        fitted = self.fit("chao").estimates
-        no_doubletons = self.cells.frequency(2) == 0
-        stand_in = METHODS["chao-bc"]
-        if not no_doubletons.any() or not isinstance(stand_in, ClosedForm):
-            return fitted
-        corrected = estimate_closed_form(stand_in, self.cells)
-        has_singletons = self.cells.frequency(1) > 0
-        corrected.verdicts.remark(has_singletons, BIAS_CORRECTED)
-        corrected.verdicts.rule(np.logical_not(has_singletons), Status.BOUNDARY, RATE_AT_INFINITY)
-        return fitted.replaced(no_doubletons, corrected)
+    def _combined_fits(self) -> dict[str, Fit]:
+        return {name: self.fits[name] for name in COMBINED}

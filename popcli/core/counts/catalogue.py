@@ -90,19 +90,27 @@ class ClosedForm:
     """Its formula is the function of the same name in closed_forms.py.
 
     It needs each frequency up to the count `needs`; infinity means the sum of all counts. `lacks`
-    is what a table lacks when the formula divides by zero.
+    is what a table lacks when the formula divides by zero. One `by_occasions` takes their number.
     """
 
     name: str
     needs: float
     assumes: str
     lacks: str = ""
+    by_occasions: bool = False
 
 
 @dataclass(frozen=True)
 class Combination:
+    """A method over many distributions. It has one kind of `interval`, and no standard error.
+
+    One that `has_floor` rests its upper limit on a least chance of being seen.
+    """
+
     name: str
     assumes: str
+    interval: str = "profile"
+    has_floor: bool = False
 
 
 Method = Model | ClosedForm | Combination
@@ -190,6 +198,29 @@ _ROWS: tuple[Method, ...] = (
     ClosedForm(
         "jackknife2", 2, "no distribution, and has less bias but more noise than jackknife1"
     ),
+    Combination(
+        "robust",
+        "for its lower limit, nothing about how units differ; and for its upper limit, that none "
+        "is all but invisible",
+        "envelope",
+        has_floor=True,
+    ),
+    Combination(
+        "mixture",
+        "that units' rates have any distribution above a least chance of being seen",
+        has_floor=True,
+    ),
+    Model(
+        "ztlognormal",
+        Family("lognormal", "lognormal:Lognormal", "mu", "sigma"),
+        ALL_COUNTS,
+        Rule.WINDOW,
+        "Poisson counts whose rates are lognormal (a long tail, as with many species)",
+    ),
+    ClosedForm("chao2", 2, "what chao does, with a limited number of occasions", by_occasions=True),
+    ClosedForm(
+        "ichao2", 4, "what ichao does, with a limited number of occasions", by_occasions=True
+    ),
 )
 
 METHODS = {method.name: method for method in _ROWS}
@@ -199,10 +230,12 @@ ALIASES = {"mle": "ztpoisson"}
 # The models that `combined` averages, and those that `gof` tests unless told otherwise.
 COMBINED = ("ztpoisson", "ztgeom", "ztnegbin", "zcmp")
 TESTED = COMBINED
-ZERO_TRUNCATED = TESTED
 ONE_INFLATED = ("oiztpoisson", "oiztgeom", "oiztnegbin")
-COMPARED = ("chao", "zelterman", "lb", "lcmp", *COMBINED, "ycmp", "combined")
-COMPARED_WITH_COVARIATES = ("chao", "zelterman", "ztpoisson", "ztgeom", "ztnegbin")
+COMPARED = ("chao", "zelterman", "lb", "lcmp", *COMBINED, "ycmp", "combined", "robust")
+COMPARED_WITH_OCCASIONS = (*COMPARED, "chao2", "ichao2")
+COMPARED_WITH_COVARIATES = ("chao", "zelterman", "ztpoisson", "ztgeom", "ztnegbin", "robust")
+# With more occasions than this, counts are as good as unlimited.
+FEW_OCCASIONS = 30
 
 BOOTSTRAPS = ("nonparametric", "semiparametric", "parametric")
 INTERVALS = {
@@ -212,21 +245,37 @@ INTERVALS = {
     "nonparametric": "Resamples the units seen. Too narrow: it holds their number fixed.",
     "semiparametric": "Draws the number seen as well, then resamples that many units.",
     "parametric": "Draws a whole population from the fitted model.",
+    "envelope": "The interval of robust, at several least chances of being seen.",
 }
 
 
 def takes_covariates(method: Method) -> bool:
-    return isinstance(method, Model) and method.family.takes_covariates
+    return method.family.takes_covariates if isinstance(method, Model) else method.name == "robust"
+
+
+def takes_occasions(method: Method) -> bool:
+    """Whether it allows for a unit being seen at most once on each occasion."""
+    if isinstance(method, Combination):
+        return method.has_floor
+    return isinstance(method, ClosedForm) and method.by_occasions
+
+
+def are_few(occasions: int | None) -> bool:
+    return occasions is not None and occasions <= FEW_OCCASIONS
 
 
 def interval_kinds(method: Method, covariates: bool) -> dict[str, str | None]:
     """Each kind of interval, with the reason why it does not apply, or None if it does."""
     obstacles: dict[str, str | None] = dict.fromkeys(INTERVALS)
+    if isinstance(method, Combination) and method.has_floor:
+        obstacles = dict.fromkeys(INTERVALS, "its upper limit comes from an assumption")
+        return obstacles | {method.interval: None}
+    obstacles["envelope"] = "that is for robust"
     if isinstance(method, Combination):
         obstacles["log"] = obstacles["wald"] = "it has no standard error"
     elif not (isinstance(method, Model) and method.has_profile):
         profiled = [name for name, model in MODELS.items() if model.has_profile]
-        obstacles["profile"] = f"that is for {', '.join(profiled)} and combined"
+        obstacles["profile"] = f"that is for {', '.join(profiled)}, combined and mixture"
     if covariates:
         obstacles["profile"] = "that is for data without covariates"
     if not isinstance(method, Model):

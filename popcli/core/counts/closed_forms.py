@@ -5,10 +5,10 @@ from collections.abc import Callable
 import numpy as np
 
 from popcli.core.arrays import Array
-from popcli.core.counts.catalogue import ClosedForm
+from popcli.core.counts.catalogue import METHODS, ClosedForm
 from popcli.core.counts.cells import Cells
 from popcli.core.counts.frequencies import RARE, Frequencies
-from popcli.core.counts.notes import NO_SINGLETONS, hidden_by_pooling
+from popcli.core.counts.notes import NO_SINGLETONS, hidden_by_pooling, is_hidden
 from popcli.core.estimates import Estimates, Verdicts
 from popcli.core.numerics.delta import delta_variance
 from popcli.core.results import Note, Status
@@ -21,9 +21,27 @@ def chao_bc(f: Frequencies) -> Array:
 
 def ichao(f: Frequencies) -> Array:
     """Chao's bound + f3/(4 f4) · max(f1 - f2 f3/(2 f4), 0), with an f4 of 0 taken as 1."""
-    chao = np.where(f[2] > 0, f[1] ** 2 / (2 * f[2]), chao_bc(f))
+    return _chao(f) + _improvement(f, 1, 1)
+
+
+def chao2(f: Frequencies) -> Array:
+    """Chao's bound times (T - 1)/T, for T occasions."""
+    return (1 - 1 / f.occasions) * _chao(f)
+
+
+def ichao2(f: Frequencies) -> Array:
+    """ichao likewise, with f3/f4 times (T - 3)/T, and within the max times (T - 3)/(T - 1)."""
+    spare = max(f.occasions - 3, 0)
+    return chao2(f) + _improvement(f, spare / f.occasions, spare / max(f.occasions - 1, 1))
+
+
+def _chao(f: Frequencies) -> Array:
+    return np.where(f[2] > 0, f[1] ** 2 / (2 * f[2]), chao_bc(f))
+
+
+def _improvement(f: Frequencies, outer: float, inner: float) -> Array:
     ratio = f[3] / np.where(f[4] > 0, f[4], 1)
-    return chao + ratio / 4 * np.maximum(f[1] - f[2] * ratio / 2, 0)
+    return outer * ratio / 4 * np.maximum(f[1] - inner * f[2] * ratio / 2, 0)
 
 
 def lb(f: Frequencies) -> Array:
@@ -70,12 +88,19 @@ BIAS_CORRECTED = Note(
 )
 
 
-def estimate_closed_form(method: ClosedForm, cells: Cells) -> Estimates:
-    if cells.pooled_from is not None and cells.pooled_from <= method.needs:
-        return Estimates.undefined(
-            method.name, cells.observed, hidden_by_pooling(cells.pooled_from)
-        )
-    formula: Callable[[Frequencies], Array] = globals()[method.name.replace("-", "_")]
+NO_OCCASIONS = Note(
+    "no_occasions", "This method needs the number of occasions: give histories, or --occasions."
+)
+
+
+def estimate_closed_form(name: str, cells: Cells) -> Estimates:
+    method = METHODS[name]
+    assert isinstance(method, ClosedForm)
+    if method.by_occasions and not cells.occasions:
+        return Estimates.undefined(name, cells.observed, NO_OCCASIONS)
+    if is_hidden(method.needs, cells):
+        return Estimates.undefined(name, cells.observed, hidden_by_pooling(cells.pooled_from))
+    formula: Callable[[Frequencies], Array] = globals()[name.replace("-", "_")]
     table = cells.merged()
     f = Frequencies.of(table)
     unseen = formula(f)
@@ -88,8 +113,8 @@ def estimate_closed_form(method: ClosedForm, cells: Cells) -> Estimates:
     )
     verdicts.remark(f[1] == 0, NO_SINGLETONS)
     verdicts.remark((f[1] > 0) & (unseen == 0), NOTHING_ADDED)
-    _remark_on_formula(method.name, f, table, verdicts)
-    return Estimates.settled(method.name, cells.observed, unseen, variance, verdicts)
+    _remark_on_formula(name, f, table, verdicts)
+    return Estimates.settled(name, cells.observed, unseen, variance, verdicts)
 
 
 NOTHING_ADDED = Note(
@@ -100,8 +125,9 @@ NOTHING_ADDED = Note(
 
 
 def _remark_on_formula(name: str, f: Frequencies, table: Cells, verdicts: Verdicts) -> None:
-    if name == "ichao":
+    if name in ("ichao", "chao2", "ichao2"):
         verdicts.remark((f[2] == 0) & (f[1] > 0), BIAS_CORRECTED)
+    if name in ("ichao", "ichao2"):
         verdicts.remark(
             (f[4] == 0) & (f[3] > 0),
             Note("empty_cells", "No unit was seen exactly 4 times, so the formula takes one."),

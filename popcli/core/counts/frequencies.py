@@ -21,12 +21,13 @@ class Frequencies:
 
     linear: Array
     regression: Array
+    occasions: int
 
     @classmethod
     def of(cls, table: Cells) -> Self:
         weights = table.weights
         pairs = _pair_terms(table, weights[:, :-1], weights[:, 1:])
-        return cls(_linear_terms(table) @ weights.T, pairs.sum(axis=-1))
+        return cls(_linear_terms(table) @ weights.T, pairs.sum(axis=-1), table.occasions or 0)
 
     def nudged(self, table: Cells, steps: Array) -> Self:
         """The sums, with a further axis on which each cell in turn has moved by its step."""
@@ -36,7 +37,7 @@ class Frequencies:
         regression[..., :-1] += _pair_terms(table, moved[:, :-1], weights[:, 1:]) - pairs
         regression[..., 1:] += _pair_terms(table, weights[:, :-1], moved[:, 1:]) - pairs
         linear = self.linear[..., None] + _linear_terms(table)[:, None, :] * steps
-        return type(self)(linear, regression)
+        return type(self)(linear, regression, self.occasions)
 
     def __getitem__(self, count: int) -> Array:
         return self.linear[count - 1]

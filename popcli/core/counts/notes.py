@@ -1,16 +1,15 @@
 """Notes that several methods give."""
 
+from popcli.core.arrays import Integers
+from popcli.core.counts.catalogue import METHODS, are_few, takes_occasions
+from popcli.core.counts.cells import Cells
 from popcli.core.counts.data import CountData
+from popcli.core.numerics.array_functions import chi2_tail
 from popcli.core.results import Note
+from popcli.wording import listed, times, whole
 
-MANY_OCCASIONS = 10
+UNEQUAL_OCCASIONS_P = 0.01
 
-FEW_OCCASIONS = Note(
-    "few_occasions",
-    "In capture histories a unit is seen at most once an occasion, but these methods take counts "
-    "as unlimited. With few occasions they can be far off, and chao is no lower bound. popcli "
-    "petersen reads the same file and allows for the occasions.",
-)
 NO_SINGLETONS = Note(
     "no_singletons",
     "No unit was seen exactly once, so this method finds none missing. Check that singletons "
@@ -18,7 +17,12 @@ NO_SINGLETONS = Note(
 )
 
 
-def hidden_by_pooling(pooled_from: int) -> Note:
+def is_hidden(count: float, cells: Cells) -> bool:
+    """Whether a pooled row hides how many units have this count."""
+    return cells.pooled_from is not None and cells.pooled_from <= count
+
+
+def hidden_by_pooling(pooled_from: int | None) -> Note:
     return Note(
         "pooled_tail",
         f'The pooled row "{pooled_from}+" hides counts that this method needs. Give the counts in '
@@ -36,7 +40,25 @@ def pooled_row(pooled_from: int) -> Note:
 def notes_on_data(data: CountData) -> list[Note]:
     """What the form of the data means for every method."""
     notes = [] if data.pooled_from is None else [pooled_row(data.pooled_from)]
-    # A unit seen this often shows that there were enough occasions for the limit not to matter.
-    if data.origin.layout == "histories" and data.counts.max() < MANY_OCCASIONS:
-        notes.append(FEW_OCCASIONS)
+    occasions, totals = data.origin.occasions, data.occasion_totals
+    if are_few(occasions):
+        allowing = listed([name for name, method in METHODS.items() if takes_occasions(method)])
+        message = (
+            f"A unit could be seen at most {times(occasions or 0)}. Only {allowing} allow for "
+            "that. The other methods can be far off, and chao is then no lower bound."
+        )
+        notes.append(Note("few_occasions", message))
+    if totals is not None and _differ(totals):
+        choice = "" if len(totals) <= 12 else ", on up to 12 chosen with --lists"
+        message = (
+            f"The occasions differ: they saw from {whole(totals.min())} to {whole(totals.max())} "
+            "units, and counts alone take them as alike. popcli lists allows for that, and for "
+            f"occasions that depend on each other{choice}."
+        )
+        notes.append(Note("unequal_occasions", message))
     return notes
+
+
+def _differ(totals: Integers) -> bool:
+    statistic = float(((totals - totals.mean()) ** 2).sum() / totals.mean())
+    return len(totals) > 1 and chi2_tail(statistic, len(totals) - 1) < UNEQUAL_OCCASIONS_P

@@ -1,59 +1,103 @@
 """The opening of every view of counts: what was read, the answer, and what it assumes."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
-from popcli.core.counts.catalogue import METHODS
+from popcli.core.counts.advice import doubt_about
+from popcli.core.counts.catalogue import METHODS, are_few, takes_occasions
 from popcli.core.counts.data import CountData
 from popcli.core.results import Estimate, Note
 from popcli.report.blocks import Block, Paragraph, as_answer, warning_paragraphs, what_was_read
-from popcli.wording import counted, whole
+from popcli.wording import chance, counted, listed, whole
 
 WARNINGS = (
     "one_inflation",
+    "few_singletons",
+    "least_chance_rejected",
+    "unequal_occasions",
     "poor_fit",
-    "few_occasions",
     "moved_to_limit",
     "imprecise",
     "barely_finite",
     "at_boundary",
     "nothing_added",
 )
-DOUBTS = {"poor_fit": ", from a poor fit and not reliable", "barely_finite": ", not reliable"}
+DOUBTS = {"poor_fit": ", from a poor fit and not reliable"}
+# The sentences on what robust assumes say these.
+WIDENING = ("upper_limit_widened", "upper_limit_assumed")
 
 
 def data_read(data: CountData) -> Paragraph:
-    seen = data.origin.observed or 0
-    formula = f" Formula: {data.design.formula}" if data.design else ""
-    verb = "was" if seen == 1 else "were"
-    return what_was_read(data.origin, f"{counted(seen, 'unit')} {verb} seen.{formula}")
-
-
-def fits_poorly(estimate: Estimate) -> bool:
-    return any(note.code == "poor_fit" for note in estimate.notes)
+    seen, occasions = data.origin.observed or 0, data.origin.occasions
+    rare = [
+        f"{whole(data.weights[data.counts == count].sum())} {word}"
+        for count, word in ((1, "once"), (2, "twice"))
+        if count != data.pooled_from
+    ]
+    when = f" in {counted(occasions, 'occasion')}" if occasions else ""
+    text = f"{counted(seen, 'unit')} {'was' if seen == 1 else 'were'} seen{when}: {listed(rare)}."
+    if design := data.design:
+        others = (f"; {name} {other.formula}" for name, other in design.others.items())
+        text += f" Formula: {design.formula}{''.join(others)}"
+    return what_was_read(data.origin, text)
 
 
 def headline(estimate: Estimate) -> str:
     if estimate.estimate is None and estimate.lower is None:
         return f"No estimate by the {estimate.method} method ({estimate.status.value})."
-    doubt = next((DOUBTS[note.code] for note in estimate.notes if note.code in DOUBTS), "")
-    return f"Population size{doubt}: {as_answer(estimate)}."
+    doubt = doubt_about(estimate)
+    aside = DOUBTS.get(doubt, ", not reliable") if doubt else ""
+    return f"Population size{aside}: {as_answer(estimate)}."
 
 
 def meaning(estimate: Estimate, data: CountData) -> str:
     """How many that leaves unseen, and what it assumes."""
-    assumes = f"It assumes {METHODS[estimate.method].assumes}"
-    if data.design and data.design.terms:
-        assumes += ", given the covariates"
+    if estimate.estimate is None and estimate.lower is None:
+        return ""
+    if estimate.method in ("robust", "mixture"):
+        assumes = _limits_assume(estimate)
+    else:
+        given = ", given the covariates" if data.design and data.design.terms else ""
+        assumes = f"It assumes {METHODS[estimate.method].assumes}{given}."
     if estimate.estimate is None:
-        return f"{assumes}." if estimate.lower is not None else ""
+        return assumes
     unseen = whole(estimate.estimate - (data.origin.observed or 0))
-    return f"That includes about {unseen} never seen. {assumes}."
+    return f"That includes about {unseen} never seen. {assumes}"
 
 
-def warnings_among(notes: Iterable[Note]) -> list[Note]:
-    return [note for note in notes if note.code in WARNINGS]
+def _limits_assume(estimate: Estimate) -> str:
+    least, codes = getattr(estimate, "least_chance", None), {note.code for note in estimate.notes}
+    floor = least and f"every unit had a chance of at least {chance(least)} of being seen"
+    if estimate.method == "mixture":
+        return f"It allows for any differences between units, provided that {floor}."
+    lower = "The lower limit allows for any differences between units."
+    if estimate.upper is None:
+        return lower
+    if not floor:
+        floor = "the covariates leave no large group far harder to see than the rest"
+        widened = "; the models alone set none" * ("upper_limit_assumed" in codes)
+    elif "upper_limit_assumed" in codes:
+        widened = ", and was widened further for a long tail, which could hide any number"
+    else:
+        widened = ", and was widened further for a long tail" * ("upper_limit_widened" in codes)
+    return f"{lower} The upper limit holds if {floor}{widened}."
 
 
-def answer(lead: str, text: str, warnings: Iterable[Note]) -> list[Block]:
-    explanation = [Paragraph(text)] if text else []
-    return [Paragraph(lead, "bold"), *explanation, *warning_paragraphs(warnings)]
+def ignores_occasions(method: str, data: CountData) -> bool:
+    return are_few(data.origin.occasions) and not takes_occasions(METHODS[method])
+
+
+def answer(
+    estimate: Estimate, data: CountData, notes: Sequence[Note], more: str = ""
+) -> tuple[list[Block], list[Note]]:
+    """The headline, its meaning and its warnings; and the notes that those have said."""
+    every = [*notes, *estimate.notes]
+    codes = (*WARNINGS, "few_occasions") if ignores_occasions(estimate.method, data) else WARNINGS
+    warnings = _among(every, codes)
+    text = f"{meaning(estimate, data)} {more}".strip()
+    blocks: list[Block] = [Paragraph(headline(estimate), "bold")]
+    blocks += [Paragraph(text)] if text else []
+    return [*blocks, *warning_paragraphs(warnings)], [*warnings, *_among(every, WIDENING)]
+
+
+def _among(notes: Iterable[Note], codes: Sequence[str]) -> list[Note]:
+    return [note for note in notes if note.code in codes]

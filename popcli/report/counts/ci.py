@@ -7,11 +7,11 @@ from functools import partial
 from popcli.core.counts.data import CountData
 from popcli.core.counts.intervals.kinds import Intervals
 from popcli.core.results import Estimate, Note, Origin, finite
-from popcli.report.blocks import Block, Grid, Paragraph, notes_list
-from popcli.report.counts.answer import answer, data_read, headline, meaning, warnings_among
+from popcli.report.blocks import Block, Grid, Paragraph, interval_header, limits, notes_list
+from popcli.report.counts.answer import answer, data_read
 from popcli.report.outcome import Outcome
 from popcli.report.records import csv_text
-from popcli.wording import confidence, whole
+from popcli.wording import chance, confidence, whole
 
 # Limits disagree when they differ by more than this share of the narrowest interval's width.
 DISAGREEMENT = 0.25
@@ -40,12 +40,15 @@ def replicates_csv(drawn: Sequence[tuple[Origin, Intervals]]) -> str:
 
 def _view(data: CountData, rows: list[Estimate], notes: list[Note], footer: str) -> list[Block]:
     first = rows[0]
+    if getattr(first, "least_chance", None) and rows[1:]:
+        opening, said = answer(first, data, notes)
+        return [data_read(data), *opening, *_by_chance(rows), notes_list(notes, [first], said)]
     lead = first if len(rows) == 1 else replace(first, lower=None, upper=None)
-    warnings = warnings_among([*notes, *first.notes])
+    opening, said = answer(lead, data, notes)
     cells = [
         [
             row.interval or "",
-            "" if row.interval == "profile" else whole(row.se),
+            "" if row.interval in ("profile", "envelope") else whole(row.se),
             whole(row.lower),
             "none" if row.upper is None and row.lower is not None else whole(row.upper),
         ]
@@ -55,21 +58,40 @@ def _view(data: CountData, rows: list[Estimate], notes: list[Note], footer: str)
     remarks = " ".join(filter(None, [_agreement(rows), footer]))
     return [
         data_read(data),
-        *answer(headline(lead), meaning(lead, data), warnings),
+        *opening,
         Grid(["kind", "SE", "lower", "upper"], cells, "lrrr", title),
         *([Paragraph(remarks)] if remarks else []),
-        notes_list(notes, rows, said=warnings),
+        notes_list(notes, rows, said),
     ]
 
 
+def _by_chance(rows: Sequence[Estimate]) -> list[Block]:
+    cells = [
+        [
+            chance(getattr(row, "least_chance", 0)),
+            whole(row.estimate),
+            limits(row),
+            "" if position else "the answer above",
+        ]
+        for position, row in enumerate(rows)
+    ]
+    headers = ["least chance", "estimate", interval_header(rows), ""]
+    advice = (
+        "Counts cannot show how hard to see the unseen are. If you know a least chance from how "
+        "the data were collected, give it with --least-chance: it is then taken as it is, without "
+        "widening, as in the other rows."
+    )
+    return [Grid(headers, cells, "rrrl"), Paragraph(advice)]
+
+
 def _agreement(rows: Sequence[Estimate]) -> str:
-    limits = [(row.lower, row.upper or float("inf")) for row in rows if row.lower is not None]
-    if len(limits) < 2:
+    spans = [(row.lower, row.upper or float("inf")) for row in rows if row.lower is not None]
+    if len(spans) < 2:
         return ""
-    allowed = max(DISAGREEMENT * min(upper - lower for lower, upper in limits), 1)
+    allowed = max(DISAGREEMENT * min(upper - lower for lower, upper in spans), 1)
     if all(
         max(side) == min(side) or max(side) - min(side) <= allowed
-        for side in zip(*limits, strict=True)
+        for side in zip(*spans, strict=True)
     ):
         return "The intervals roughly agree. All of them rest on the same assumption."
     kinds = [row.interval for row in rows]

@@ -2,89 +2,93 @@
 
 from collections.abc import Sequence
 
-from popcli.core.counts.advice import ranked_by_aic
+from popcli.core.counts.advice import doubt_about, ranked_by_aic
 from popcli.core.counts.data import CountData
 from popcli.core.results import Estimate, Note
-from popcli.report.blocks import (
-    Block,
-    Grid,
-    Paragraph,
-    as_answer,
-    estimate_cells,
-    interval_header,
-    notes_list,
-)
-from popcli.report.counts.answer import (
-    answer,
-    data_read,
-    fits_poorly,
-    headline,
-    meaning,
-    warnings_among,
-)
-from popcli.wording import whole
+from popcli.report.blocks import Block, Grid, Paragraph, estimate_cells, interval_header, notes_list
+from popcli.report.counts.answer import answer, data_read, ignores_occasions
+from popcli.wording import counted
 
-OUTSIDE_FAMILIES = (
-    "If they do not, as with two very different groups, the interval can miss, and no test of "
-    "fit may show it."
-)
-OPEN_OUTSIDE_FAMILIES = (
-    "If they do not, as with many long-tailed species abundances, even this lower limit can be "
-    "too high, and no test of fit may show it."
-)
-BEST_BY_AIC = (
-    "It has the lowest AIC of the finite models of all counts, and its interval holds only if "
-    "that model is right."
-)
+# So that the usual view fits a screen, it leaves these to --all.
+SPECIALISED = ("lb", "lcmp", "zcmp", "ycmp")
+NARROWER = "If that is wrong the interval can miss, and no test may show it: robust is safer."
 AIC_KEY = "AIC gap: how far behind the best each is, among the finite fits to all counts."
+BRIEFLY = {
+    "at_boundary": "at an edge",
+    "barely_finite": "not reliable",
+    "moved_to_limit": "not reliable",
+    "no_upper_limit": "",
+    "pooled_tail": "",
+}
+
+
+def applicable(data: CountData, estimates: Sequence[Estimate]) -> list[Estimate]:
+    return [each for each in estimates if not ignores_occasions(each.method, data)]
 
 
 def compare_view(
-    data: CountData, estimates: Sequence[Estimate], recommended: str | None, notes: Sequence[Note]
+    data: CountData,
+    estimates: Sequence[Estimate],
+    recommended: str | None,
+    notes: Sequence[Note],
+    chosen: bool,
 ) -> list[Block]:
-    by_method = {estimate.method: estimate for estimate in estimates}
-    blocks: list[Block] = [data_read(data)]
-    warnings: list[Note] = []
-    if recommended:
-        best = by_method[recommended]
-        warnings = warnings_among([*notes, *best.notes])
-        blocks += answer(*_lead_and_text(data, best, by_method.get("chao")), warnings)
-    elif all(estimate.estimate is None for estimate in estimates):
-        blocks.append(Paragraph("No method gave a finite estimate. The notes say why.", "bold"))
-    elif len(estimates) > 1:
-        wanted = "model of all counts" if data.design else "result from combined"
-        text = f"No method is recommended, as there is no finite {wanted} here."
-        blocks.append(Paragraph(text + _lower_bound(by_method.get("chao"), None)))
-    return [*blocks, *_table(estimates), notes_list(notes, estimates, said=warnings)]
+    """Unless the user has `chosen` the methods, the others are shown in brief."""
+    best = next((each for each in estimates if each.method == recommended), None)
+    apt = applicable(data, estimates)
+    if best and not chosen:
+        opening, said = answer(best, data, notes)
+        shown = [best, *(e for e in apt if e is not best and e.method not in SPECIALISED)]
+        said += [note for note in notes if note.code == "few_occasions"]
+        return [data_read(data), *opening, _brief(shown, data), notes_list(notes, [best], said)]
+    lead = best or (estimates[0] if len(estimates) == 1 else None)
+    if lead:
+        opening, said = answer(
+            lead, data, notes, NARROWER * (best is not None and recommended != "robust")
+        )
+    else:
+        opening, said = [Paragraph(_why_none(estimates), "bold")], []
+    blocks = [data_read(data), *opening, *([Grid(*_table(apt))] if apt else [])]
+    if others := [each for each in estimates if each not in apt]:
+        blocks.append(Grid(*_table(others), "These ignore the occasions, and can be far off"))
+    if len(ranked_by_aic(estimates)) > 1:
+        blocks.append(Paragraph(AIC_KEY, "dim"))
+    return [*blocks, notes_list(notes, estimates, said)]
 
 
-def _lead_and_text(data: CountData, best: Estimate, chao: Estimate | None) -> tuple[str, str]:
-    if best.method != "combined":
-        return headline(best), f"{meaning(best, data)} {BEST_BY_AIC}{_lower_bound(chao, best)}"
-    if fits_poorly(best):
-        # Outside its four families it can be wrong by orders of magnitude: it must not be the lead.
-        lead = f"No reliable estimate: no model fits these counts.{_lower_bound(chao, best)}"
-        return lead, f"The unreliable result is {as_answer(best)}. {meaning(best, data)}"
-    caveat = OPEN_OUTSIDE_FAMILIES if best.estimate is None else OUTSIDE_FAMILIES
-    return headline(best), f"{meaning(best, data)} {caveat}{_lower_bound(chao, best)}"
+def _why_none(estimates: Sequence[Estimate]) -> str:
+    if all(estimate.estimate is None for estimate in estimates):
+        return "No method gave a finite estimate. The notes say why."
+    if any(estimate.method == "robust" for estimate in estimates):
+        return "No reliable estimate: robust has none here. The notes say why."
+    return "None of these methods is recommended. Add --method robust for one that is."
 
 
-def _lower_bound(chao: Estimate | None, best: Estimate | None) -> str:
-    if chao is None or chao.estimate is None:
-        return ""
-    text = f" Chao's lower bound is {whole(chao.estimate)}"
-    if best and best.estimate is not None and round(best.estimate) < round(chao.estimate):
-        text += ", but it is a bound only where counts vary at least as much as Poisson ones"
-    return f"{text}."
-
-
-def _table(estimates: Sequence[Estimate]) -> list[Block]:
+def _table(estimates: Sequence[Estimate]) -> tuple[list[str], list[list[str]], str]:
     headers = ["method", "estimate", "SE", interval_header(estimates)]
     rows = [[estimate.method, *estimate_cells(estimate)] for estimate in estimates]
     ranked = ranked_by_aic(estimates)
     if len(ranked) < 2:
-        return [Grid(headers, rows, "lrrr")]
+        return headers, rows, "lrrr"
     gaps = {each.method: f"+{(each.aic or 0) - (ranked[0].aic or 0):,.1f}" for each in ranked}
     gaps[ranked[0].method] = "best"
-    rows = [[*row, gaps.get(row[0], "")] for row in rows]
-    return [Grid([*headers, "AIC gap"], rows, "lrrrr"), Paragraph(AIC_KEY, "dim")]
+    return [*headers, "AIC gap"], [[*row, gaps.get(row[0], "")] for row in rows], "lrrrr"
+
+
+def _brief(shown: Sequence[Estimate], data: CountData) -> Grid:
+    headers, rows, align = _table(shown)
+    remarks = ["recommended", *map(_remark, shown[1:])]
+    rows = [[*row, remark] for row, remark in zip(rows, remarks, strict=True)]
+    if ignores_occasions("chao", data):
+        occasions = counted(data.origin.occasions or 0, "occasion")
+        title = f"The methods that allow for {occasions} (--all has the rest)"
+    else:
+        title = "Beside methods that assume more (--all has every method, with its notes)"
+    return Grid([*headers, "remark"], rows, f"{align}l", title)
+
+
+def _remark(estimate: Estimate) -> str:
+    """The gravest note in a word or two. A status says enough of a row without an estimate."""
+    codes = [doubt_about(estimate), *(note.code for note in estimate.notes)]
+    words = (BRIEFLY.get(code, code.replace("_", " ")) for code in codes if code)
+    return next(filter(None, words), "") if estimate.estimate else ""

@@ -14,7 +14,7 @@ from popcli.report.blocks import (
     interval_header,
     notes_list,
 )
-from popcli.report.counts.answer import answer, data_read, headline, meaning, warnings_among
+from popcli.report.counts.answer import answer, data_read
 from popcli.report.outcome import Outcome
 from popcli.wording import ABSENT, decimals, figure, listed, p_value, whole
 
@@ -40,16 +40,16 @@ def fit_outcome(fitted: FitDetails) -> Outcome:
 
 def _view(fitted: FitDetails) -> list[Block]:
     estimate = fitted.estimate
-    warnings = warnings_among([*fitted.notes, *estimate.notes])
+    opening, said = answer(estimate, fitted.data, fitted.notes)
     return [
         data_read(fitted.data),
-        *answer(headline(estimate), meaning(estimate, fitted.data), warnings),
+        *opening,
         estimates_grid([estimate]),
         *_selection(fitted),
         *_model(fitted),
         *_strata(fitted),
         *_influence(fitted),
-        notes_list(fitted.notes, [estimate], said=warnings),
+        notes_list(fitted.notes, [estimate], said),
     ]
 
 

@@ -36,7 +36,7 @@ def scenario_view(record: Record) -> list[Block]:
 
 def study_view(records: Sequence[Record]) -> list[Block]:
     by_method = [{result["method"]: result for result in each["results"]} for each in records]
-    lead = next(iter(by_method[0]))
+    lead = "robust" if "robust" in by_method[0] else next(iter(by_method[0]))
     details = [
         [
             _distribution(record),

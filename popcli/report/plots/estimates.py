@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from popcli.core.results import Estimate
 from popcli.report.blocks import interval_header
@@ -14,18 +15,17 @@ from popcli.report.plots.canvas import (
     WIDE_RANGE,
     figure_for,
     number_axis,
-    saved,
 )
 
 
-def estimates_plot(outcome: Outcome, file_format: str) -> bytes:
+def estimates_plot(outcome: Outcome) -> Figure:
     estimates = outcome.estimates or ()
     with figure_for(outcome.origin, "Population size", 1.5 + 0.25 * len(estimates)) as figure:
         labels = [
             e.method + " (recommended)" * (e.method == outcome.recommended) for e in estimates
         ]
         draw_intervals(figure.subplots(), outcome, labels)
-        return saved(figure, file_format)
+        return figure
 
 
 def draw_intervals(axes: Axes, outcome: Outcome, labels: Sequence[str]) -> None:

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from popcli.core.counts.diagnostics.assessment import Assessment, Ratio
 from popcli.core.counts.diagnostics.expected import Comparison
 from popcli.core.results import Origin
-from popcli.report.plots.canvas import BLUE, GREY, PALE, VERMILION, figure_for, number_axis, saved
+from popcli.report.plots.canvas import BLUE, GREY, PALE, VERMILION, figure_for, number_axis
 from popcli.wording import p_value
 
 # Past this count, bars cover ranges that double, so that a long tail stays readable.
@@ -17,8 +18,8 @@ SINGLE_BARS = 10
 
 
 def goodness_plot(
-    origin: Origin, assessments: Sequence[Assessment], ratios: Sequence[Ratio], file_format: str
-) -> bytes:
+    origin: Origin, assessments: Sequence[Assessment], ratios: Sequence[Ratio]
+) -> Figure:
     compared = [(each, each.comparison) for each in assessments if each.comparison]
     columns = 2 if len(compared) > 1 else 1
     rows = math.ceil(len(compared) / columns) + 1
@@ -32,7 +33,7 @@ def goodness_plot(
         if panels:
             panels[0].legend()
         _draw_ratios(figure.add_subplot(grid[-1, :]), ratios)
-        return saved(figure, file_format)
+        return figure
 
 
 def _draw_rootogram(axes: Axes, assessment: Assessment, comparison: Comparison) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from popcli.core.arrays import Array
 from popcli.core.counts.intervals.kinds import Curve
@@ -17,7 +18,6 @@ from popcli.report.plots.canvas import (
     WIDE_RANGE,
     figure_for,
     number_axis,
-    saved,
 )
 from popcli.report.plots.estimates import draw_intervals
 from popcli.wording import confidence
@@ -26,8 +26,8 @@ BINS = 50
 
 
 def intervals_plot(
-    outcome: Outcome, curve: Curve | None, replicates: Mapping[str, Array], file_format: str
-) -> bytes:
+    outcome: Outcome, curve: Curve | None, replicates: Mapping[str, Array]
+) -> Figure:
     rows = {row.interval or "": row for row in outcome.estimates or ()}
     drawn = {kind: values for kind, values in replicates.items() if np.isfinite(values).any()}
     heights = [0.6 + 0.22 * len(rows)] + [2.0] * (bool(curve) + len(drawn))
@@ -39,7 +39,7 @@ def intervals_plot(
             _draw_curve(next(panels), curve, rows["profile"])
         for kind, values in drawn.items():
             _draw_replicates(next(panels), values, rows[kind])
-        return saved(figure, file_format)
+        return figure
 
 
 def _draw_curve(axes: Axes, curve: Curve, row: Estimate) -> None:

@@ -160,7 +160,7 @@ def test_plots(popcli, tmp_path, command, ending, start, table):
 
 
 def test_a_plot_without_matplotlib_says_how_to_get_it(popcli, monkeypatch):
-    monkeypatch.setattr("popcli.cli.count_options.find_spec", lambda name: None)
+    monkeypatch.setattr("popcli.api.options.find_spec", lambda name: None)
     assert "pip install" in popcli(f"gof {VANCOUVER} --plot plot.png").refusal(2)
 
 

@@ -8,9 +8,12 @@ import numpy as np
 from popcli.core.arrays import Array
 from popcli.core.counts.analysis import Analysis
 from popcli.core.counts.catalogue import BOOTSTRAPS, MODELS
-from popcli.core.counts.combined import NO_UPPER_LIMIT, WIDEST_FAMILIES
+from popcli.core.counts.combinations.combined import NO_UPPER_LIMIT, WIDEST_FAMILIES
+from popcli.core.counts.combinations.mixture import Mixture
 from popcli.core.counts.intervals.bootstrap import bootstrap
+from popcli.core.counts.intervals.least_chances import at_round_chances
 from popcli.core.counts.intervals.profile import FitProfile, profile_limits
+from popcli.core.envelope import INTERVAL as ENVELOPE
 from popcli.core.numerics.normal_limits import wald_interval
 from popcli.core.numerics.profile import (
     FEWEST_UNSEEN,
@@ -55,6 +58,8 @@ def intervals(
 ) -> Intervals:
     """For an analysis of one table."""
     (point,) = analysis.rows(method)
+    if point.interval == ENVELOPE:
+        return Intervals(at_round_chances(analysis, point), {})
     found = Intervals([], {})
     for kind in kinds:
         if kind in BOOTSTRAPS:
@@ -89,7 +94,11 @@ def curve_around(analysis: Analysis, rows: Sequence[Estimate]) -> Curve | None:
     low = np.log(row.lower - observed) if row.lower > observed else min(high, np.log(observed)) - 7
     margin = min((high - low) / 3, 1)
     unseen = np.exp(np.linspace(low - margin, high + margin * bool(row.upper), CURVE_POINTS))
-    deviances = profile_curve(_profiles(analysis, row.method), unseen)
+    if least_chance := getattr(row, "least_chance", None):
+        profiles: list[Profile] = [Mixture(analysis.cells, -np.log1p([-least_chance]))]
+    else:
+        profiles = _profiles(analysis, row.method)
+    deviances = profile_curve(profiles, unseen)
     return Curve(observed + unseen, deviances, 2 * allowed_drop(analysis.level))
 
 

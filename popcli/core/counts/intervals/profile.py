@@ -18,10 +18,13 @@ MOST_POOLED = 0.9
 
 
 class FitProfile(Profile):
-    def __init__(self, fit: Fit) -> None:
+    def __init__(self, fit: Fit, wanted: Mask | bool = True) -> None:
         self.fit = fit
-        unseen = np.where(fit.verdicts.status == Status.UNBOUNDED, np.inf, fit.estimates.unseen)
-        unseen[mostly_pooled(fit.cells)] = np.nan
+        # A fit that was stopped at the end of its shape has its peak there.
+        stopped = np.where(np.isnan(fit.loglik), np.inf, fit.unseen_among(fit.cells.weights)[0])
+        stopped[np.isnan(stopped)] = np.inf
+        unseen = np.where(fit.verdicts.status == Status.UNBOUNDED, stopped, fit.estimates.unseen)
+        unseen = np.where(wanted & ~mostly_pooled(fit.cells), unseen, np.nan)
         super().__init__(fit.cells.observed, unseen, fit.loglik, fit.estimates.variance)
 
     def completed(self, unseen: Array, tables: Integers, hint: Array | None) -> Completed:

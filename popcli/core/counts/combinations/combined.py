@@ -1,25 +1,23 @@
 """One estimate and interval that let the distribution vary too, and the warnings on them."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 
 import numpy as np
 
 from popcli.core.arrays import Array
-from popcli.core.counts.catalogue import COMBINED, MODELS, ONE_INFLATED
+from popcli.core.counts.catalogue import COMBINED, MODELS
 from popcli.core.counts.diagnostics.expected import POOR_FIT, misfits
 from popcli.core.counts.intervals.profile import FitProfile, mostly_pooled, profile_limits
 from popcli.core.counts.models.edges import NOT_CONVERGED
 from popcli.core.counts.models.fitting import Fit
-from popcli.core.counts.notes import hidden_by_pooling
+from popcli.core.counts.notes import hidden_by_pooling, is_hidden
 from popcli.core.envelope import weighted_mean
 from popcli.core.estimates import Estimates, Verdicts
 from popcli.core.numerics.profile import allowed_drop
 from popcli.core.results import Note, Status
-from popcli.wording import whole
 
 # These two contain the Poisson and the geometric.
 WIDEST_FAMILIES = ("ztnegbin", "zcmp")
-INFLATION_AIC_GAP = 4
 
 NO_UPPER_LIMIT = Note(
     "no_upper_limit",
@@ -29,7 +27,7 @@ NO_UPPER_LIMIT = Note(
 ONLY_LOWER_LIMIT = Note(
     "no_upper_limit",
     f"{NO_UPPER_LIMIT.message} On long-tailed data even the lower limit can be too high, and "
-    "chao's bound is safer.",
+    "that of robust is safer.",
 )
 MOVED_TO_LIMIT = Note(
     "moved_to_limit",
@@ -49,7 +47,7 @@ def estimate_combined(fits: Mapping[str, Fit], level: float) -> Estimates:
     """Average the four fits' log numbers unseen by Akaike weights, within the profile interval."""
     cells = fits[COMBINED[0]].cells
     observed = cells.observed
-    if cells.pooled_from is not None and cells.pooled_from <= 2:
+    if is_hidden(2, cells):
         return Estimates.undefined("combined", observed, hidden_by_pooling(cells.pooled_from))
     profiles = {name: FitProfile(fits[name]) for name in COMBINED}
     limits = profile_limits([profiles[name] for name in WIDEST_FAMILIES], level)
@@ -65,7 +63,7 @@ def estimate_combined(fits: Mapping[str, Fit], level: float) -> Estimates:
     unseen = np.clip(average, limits.lower - observed, limits.upper - observed)
 
     verdicts, is_open = Verdicts(len(cells)), np.isposinf(limits.upper)
-    verdicts.rule(mostly_pooled(cells), Status.UNDEFINED, hidden_by_pooling(cells.pooled_from or 0))
+    verdicts.rule(mostly_pooled(cells), Status.UNDEFINED, hidden_by_pooling(cells.pooled_from))
     verdicts.rule(is_open & (unseen != average), Status.UNBOUNDED, ONLY_LOWER_LIMIT)
     verdicts.rule(np.isnan(unseen), Status.FAILED, NOT_CONVERGED)
     verdicts.remark(np.abs(unseen - average) > 0.5, MOVED_TO_LIMIT)
@@ -80,7 +78,7 @@ def estimate_combined(fits: Mapping[str, Fit], level: float) -> Estimates:
 
 def poor_fit_notes(fits: Mapping[str, Fit]) -> dict[int, Note]:
     """For each table that even the best of the fits describes badly."""
-    best, aic = _lowest_aic([fit.estimates for fit in fits.values()], finite_only=False)
+    best, aic = lowest_aic([fit.estimates for fit in fits.values()], finite_only=False)
     tables = (
         table
         for position, fit in enumerate(fits.values())
@@ -89,25 +87,7 @@ def poor_fit_notes(fits: Mapping[str, Fit]) -> dict[int, Note]:
     return dict.fromkeys(tables, NO_FAMILY_FITS)
 
 
-def one_inflation_notes(fit: Callable[[str], Fit]) -> dict[int, Note]:
-    """For each table that a model with extra singletons describes clearly better."""
-    _, plain_aic = _lowest_aic([fit(name).estimates for name in COMBINED], finite_only=False)
-    inflated = [fit(name).estimates for name in ONE_INFLATED]
-    best, aic = _lowest_aic(inflated, finite_only=True)
-    notes = {}
-    for table in np.flatnonzero(np.isfinite(plain_aic) & (aic <= plain_aic - INFLATION_AIC_GAP)):
-        model = inflated[best[table]]
-        notes[int(table)] = Note(
-            "one_inflation",
-            "Singletons look inflated: more units were seen exactly once than the other counts "
-            f"suggest. A model that allows for this ({model.method}) fits better and estimates "
-            f"{whole(model.total[table])}. Prefer it if units avoid being seen again, or records "
-            "of one unit may have gone unmatched; the counts alone cannot tell.",
-        )
-    return notes
-
-
-def _lowest_aic(estimates: list[Estimates], finite_only: bool) -> tuple[Array, Array]:
+def lowest_aic(estimates: list[Estimates], finite_only: bool) -> tuple[Array, Array]:
     """Each table's best model and its AIC. An unbounded fit has the AIC of its limit."""
     aic = np.array([each.criterion("aic") for each in estimates])
     if finite_only:

@@ -1,0 +1,1 @@
+"""The methods that let the distribution vary: `robust`, `mixture` and `combined`."""

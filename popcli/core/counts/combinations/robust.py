@@ -1,0 +1,116 @@
+"""`robust` for plain counts: Chao's bound below, five models between, and the mixture above."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from popcli.core.arrays import Array
+from popcli.core.counts.catalogue import COMBINED, are_few
+from popcli.core.counts.cells import Cells
+from popcli.core.counts.closed_forms import BIAS_CORRECTED, estimate_closed_form
+from popcli.core.counts.combinations.floor import (
+    ONLY_SINGLETONS,
+    concluded,
+    hidden,
+    settled_floor,
+)
+from popcli.core.counts.combinations.mixture import POOLED_FROM, Mixture
+from popcli.core.counts.fits import Fits
+from popcli.core.counts.intervals.profile import FitProfile, mostly_pooled
+from popcli.core.counts.notes import NO_SINGLETONS, is_hidden
+from popcli.core.envelope import INTERVAL, UPPER_LIMIT_ASSUMED, Models, Span, envelope
+from popcli.core.estimates import Estimates, Limits, Verdicts
+from popcli.core.numerics.normal_limits import log_interval
+from popcli.core.numerics.profile import allowed_drop, joint_limits
+from popcli.core.results import Note, Status
+from popcli.wording import whole
+
+AVERAGED = (*COMBINED, "ztlognormal")
+# These contain the Poisson and the geometric.
+WIDEST = ("ztnegbin", "zcmp", "ztlognormal")
+
+TOO_SPARSE = Note(
+    "no_upper_limit",
+    "So few units were seen again that there is only a lower limit. Only more repeat sightings "
+    "can close the interval.",
+)
+
+
+def estimate_robust(fits: Fits, level: float) -> Estimates:
+    cells, observed = fits.cells, fits.cells.observed
+    if is_hidden(2, cells):
+        return hidden("robust", INTERVAL, level, cells)
+    if are_few(cells.occasions):
+        bound, models = estimate_closed_form("chao2", cells), no_models(len(cells))
+        without_models = improved_bound(cells)
+    else:
+        cells = replace(cells, occasions=None)
+        bound, models = fits.chao, _models(pooled_fits(fits), level)
+        without_models = bound.unseen
+    chao = unseen_limits(bound.unseen, bound.variance, level)
+
+    def reach_of(mixture: Mixture) -> Array:
+        return np.array(mixture.passing(mixture.highest - allowed_drop(level), below=False))
+
+    least = np.fmin(chao.least, models.limits.least)
+    floor = settled_floor(cells, fits.options.least_chance, reach_of, least)
+    reach = np.where(no_repeats := cells.extremes()[1] == 1, np.inf, floor.found[-1])
+    found = envelope(chao, models, reach, widen=~floor.is_given)
+
+    verdicts = Verdicts(len(cells))
+    verdicts.rule(no_repeats, Status.UNBOUNDED, ONLY_SINGLETONS)
+    verdicts.rule(np.isposinf(reach), Status.UNBOUNDED, TOO_SPARSE)
+    floor.remark(verdicts)
+    verdicts.remark(
+        found.most > reach + 0.5,
+        lambda table: Note(
+            "upper_limit_widened",
+            f"The upper limit was widened from {whole(observed[table] + reach[table])}, since "
+            "the counts suggest a long tail of units that are hard to see.",
+        ),
+    )
+    verdicts.remark(found.assumed, UPPER_LIMIT_ASSUMED)
+    verdicts.remark(cells.frequency(1) == 0, NO_SINGLETONS)
+    verdicts.remark((cells.frequency(1) > 0) & (cells.frequency(2) == 0), BIAS_CORRECTED)
+    unseen = np.where(np.isnan(found.unseen), without_models, found.unseen)
+    limits = Limits(INTERVAL, level, observed + found.least, observed + found.most)
+    return concluded("robust", observed, unseen, limits, verdicts, floor.least_chance)
+
+
+def unseen_limits(unseen: Array, variance: Array, level: float) -> Span:
+    return Span(*log_interval(np.zeros_like(unseen), unseen, variance, level))
+
+
+def no_models(tables: int) -> Models:
+    nothing = np.full((1, tables), np.nan)
+    return Models(Span(nothing[0], nothing[0]), nothing, nothing)
+
+
+def improved_bound(cells: Cells) -> Array:
+    """The number unseen by `ichao2`, or by `chao2` where a pooled row hides too much."""
+    return estimate_closed_form("chao2" if is_hidden(4, cells) else "ichao2", cells).unseen
+
+
+def pooled_fits(fits: Fits) -> Fits:
+    """The fits to the same tables with their far tail in one cell."""
+    cells = fits.cells
+    return fits if cells.counts.max() < POOLED_FROM else Fits(cells.pooled(POOLED_FROM))
+
+
+def model_bic(fits: Fits, name: str) -> Array:
+    """NaN where the model takes no part. The CMP fits any table of only ones and twos exactly."""
+    too_short = (name == "zcmp") & (fits.cells.extremes()[1] <= 2)
+    return np.where(
+        too_short | mostly_pooled(fits.cells), np.nan, fits[name].estimates.criterion("bic")
+    )
+
+
+def _models(fits: Fits, level: float) -> Models:
+    has_tail = fits.cells.extremes()[1] > 2
+    profiles = [FitProfile(fits[name], has_tail | (name != "zcmp")) for name in WIDEST]
+    unseen = [
+        np.where(each.verdicts.status == Status.UNBOUNDED, np.inf, each.unseen)
+        for each in (fits[name].estimates for name in AVERAGED)
+    ]
+    bic = [model_bic(fits, name) for name in AVERAGED]
+    return Models(Span(*joint_limits(profiles, level)), np.array(unseen), np.array(bic))
