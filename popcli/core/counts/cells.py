@@ -1,6 +1,6 @@
 """A batch of tables on the same cells, which is what every estimator takes."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -24,7 +24,8 @@ class Covariates:
 
     `basis` is (cells, columns), and `design.matrix @ to_coefficients` gives it. `constant` holds
     the coordinates nearest to a column of ones, and `rows` each cell's row in the design.
-    `offset` is added to the log rate: it is (cells,), or (tables, cells).
+    `offset` is added to the log rate: it is (cells,), or (tables, cells). `others` are the
+    covariates of "alpha" and "omega", where those vary.
     """
 
     design: Design
@@ -34,6 +35,7 @@ class Covariates:
     to_coefficients: Array
     constant: Array
     has_intercept: bool
+    others: Mapping[str, "Covariates"]
 
     @classmethod
     def of(cls, design: Design) -> Self:
@@ -44,11 +46,17 @@ class Covariates:
         offset = np.zeros(size) if design.log_exposure is None else design.log_exposure
         constant = basis.mean(axis=0)
         has_intercept = bool(np.allclose(basis @ constant, 1, rtol=1e-6))
-        return cls(design, basis, offset, np.arange(size), to_coefficients, constant, has_intercept)
+        others = {name: cls.of(each) for name, each in design.others.items() if each.varies}
+        rows = np.arange(size)
+        return cls(design, basis, offset, rows, to_coefficients, constant, has_intercept, others)
 
     def at(self, cells: Index) -> Self:
         return replace(
-            self, basis=self.basis[cells], offset=self.offset[..., cells], rows=self.rows[cells]
+            self,
+            basis=self.basis[cells],
+            offset=self.offset[..., cells],
+            rows=self.rows[cells],
+            others={name: each.at(cells) for name, each in self.others.items()},
         )
 
 
@@ -68,8 +76,7 @@ class Cells:
     @classmethod
     def of(cls, data: CountData) -> Self:
         design = data.design
-        varies = design is not None and (bool(design.terms) or design.log_exposure is not None)
-        covariates = Covariates.of(design) if design and varies else None
+        covariates = Covariates.of(design) if design and design.varies else None
         counts, weights = data.counts.astype(float), data.weights[None, :]
         return cls(counts, weights, data.pooled_from, covariates, data.origin.occasions)
 

@@ -82,6 +82,12 @@ class Design:
         return f"{left} ~ {' + '.join(terms) or '1'}".lstrip()
 
     @property
+    def varies(self) -> bool:
+        """Whether any parameter differs between units."""
+        elsewhere = any(each.varies for each in self.others.values())
+        return bool(self.terms) or self.log_exposure is not None or elsewhere
+
+    @property
     def references(self) -> dict[str, str]:
         """For each category, the level that the others are compared with."""
         return {each.column: each.reference for term in self.terms for each in term.categories}

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from popcli.core.counts.analysis import Analysis
-from popcli.core.counts.catalogue import MODELS
+from popcli.core.counts.catalogue import METHODS, MODELS, Combination
 from popcli.core.counts.cells import Cells
 from popcli.core.counts.data import CountData
 from popcli.core.counts.diagnostics.influence import Influence, influential_units
@@ -37,7 +37,7 @@ class FitDetails:
     estimate: Estimate
     notes: list[Note]
     parameters: list[Parameter]
-    coefficients: list[Coefficient]
+    coefficients: dict[str, list[Coefficient]]
     strata: list[Stratum]
     selection: list[Step]
     influence: list[Influence]
@@ -53,9 +53,11 @@ def fit_details(members: list[CountData], cells: Cells, request: FitRequest) -> 
         members, cells = [first], Cells.of(first)
     analysis = Analysis(cells, request.level, request.options)
     rows, fit = analysis.rows(method), analysis.fit_if_model(method)
-    warnings = analysis.warnings() if method == "combined" else [[] for _ in members]
+    warnings = (
+        analysis.warnings() if isinstance(METHODS[method], Combination) else [[] for _ in members]
+    )
     fitted = parameters(fit) if fit else [[] for _ in members]
-    slopes = coefficients(fit, first.design) if fit and first.design else []
+    slopes = coefficients(fit, first.design) if fit and first.design else {}
     parts = strata(fit, first.strata, request.level) if fit else []
 
     def influence(data: CountData) -> list[Influence]:

@@ -69,7 +69,10 @@ def log_rising(step: Jet, factors: Array) -> Jet:
     """Σ ln(1 + i·step) over i < factors, for steps from 0 to 1, at a cost free of `factors`.
 
     The usual difference of log-gamma functions loses every digit as the step nears 0.
+    `step` is a column, or has a column for each of `factors`.
     """
+    if step.value.shape[-1] > 1:
+        return _log_rising_by_column(step, factors)
     exact = np.minimum(factors, EXACT_FACTORS).astype(int)
     i = np.maximum(np.arange(-1, exact.max()), 0)
     ratio = i / (1 + i * step.value)
@@ -80,6 +83,25 @@ def log_rising(step: Jet, factors: Array) -> Jet:
         return total
     ends = np.append(np.maximum(factors, EXACT_FACTORS), EXACT_FACTORS)
     return total + _euler_maclaurin(step, ends).map(lambda part: part[:, :-1] - part[:, -1:])
+
+
+def _log_rising_by_column(step: Jet, factors: Array) -> Jet:
+    value, slope, curvature = np.zeros((3, *step.value.shape))
+    columns = np.arange(len(factors))
+    for i in range(1, min(int(factors.max()), EXACT_FACTORS)):
+        columns = columns[factors[columns] > i]
+        rise = i * step.value[:, columns]
+        ratio = i / (1 + rise)
+        value[:, columns] += np.log1p(rise)
+        slope[:, columns] += ratio
+        curvature[:, columns] -= ratio**2
+    if (far := factors > EXACT_FACTORS).any():
+        own = Jet(step.value[:, far], {0: 1.0})
+        rest = _euler_maclaurin(own, factors[far]) - _euler_maclaurin(own, np.array(EXACT_FACTORS))
+        value[:, far] += rest.value
+        slope[:, far] += rest.slopes[0]
+        curvature[:, far] += rest.curvatures[0, 0]
+    return step.through(value, slope, curvature)
 
 
 def _euler_maclaurin(step: Jet, end: Array) -> Jet:

@@ -19,21 +19,32 @@ from popcli.report.outcome import Outcome
 from popcli.wording import ABSENT, decimals, figure, listed, p_value, whole
 
 NO_ESTIMATE = "no estimate"
+# For each parameter that may have a formula of its own: its JSON keys' prefix, and its scale.
+FURTHER = {"alpha": ("dispersion", "ln alpha"), "omega": ("inflation", "logit omega")}
 
 
 def fit_outcome(fitted: FitDetails) -> Outcome:
     design = fitted.data.design
+    others = design.others if design else {}
+    references = dict(design.references) if design else {}
+    for further in others.values():
+        references |= {
+            name: level for name, level in further.references.items() if name not in references
+        }
     details = {
         "formula": design.formula if design else None,
         "parameters": fitted.parameters,
-        "coefficients": fitted.coefficients,
-        "references": design.references if design else {},
+        "coefficients": fitted.coefficients.get("rate", []),
+        "references": references,
         "strata": [
             {"name": s.name, "observed": s.observed} | vars(s.result) for s in fitted.strata
         ],
         "selection": fitted.selection,
         "influence": fitted.influence,
     }
+    for name, (key, _) in FURTHER.items():
+        details[f"{key}_formula"] = others[name].formula if name in others else None
+        details[f"{key}_coefficients"] = fitted.coefficients.get(name, [])
     view = partial(_view, fitted)
     return Outcome(view, fitted.data.origin, [fitted.estimate], None, fitted.notes, details)
 
@@ -70,16 +81,16 @@ def _selection(fitted: FitDetails) -> Iterator[Block]:
 
 def _model(fitted: FitDetails) -> Iterator[Block]:
     estimate, design = fitted.estimate, fitted.data.design
-    if fitted.coefficients and design:
+    for name, coefficients in fitted.coefficients.items():
         rate = MODELS[estimate.method].family.rate
+        scale = FURTHER[name][1] if name in FURTHER else f"ln {rate}"
         rows = [
             [c.name, figure(c.estimate), figure(c.se), decimals(c.z, 2), p_value(c.p)]
-            for c in fitted.coefficients
+            for c in coefficients
         ]
-        yield Grid(
-            ["term", "estimate", "SE", "z", "p"], rows, "lrrrr", f"Coefficients of ln {rate}"
-        )
-        if levels := [f"{name}={level}" for name, level in design.references.items()]:
+        yield Grid(["term", "estimate", "SE", "z", "p"], rows, "lrrrr", f"Coefficients of {scale}")
+        references = design.others.get(name, design).references if design else {}
+        if levels := [f"{column}={level}" for column, level in references.items()]:
             yield Paragraph(f"Reference levels: {listed(levels)}.")
     if fitted.parameters:
         rows = [

@@ -61,12 +61,12 @@ def _screened(fit: Fit) -> Integers:
     """Candidates by one Newton step: removing a unit moves the parameters by -Σ·score."""
     likelihood, inside = fit.likelihood, fit.cells.inside(fit.likelihood.model.window)
     cells = likelihood.cells
-    assert cells.covariates
     truncated = likelihood.truncated(fit.theta, cells.covariates)
     terms = truncated.log_probability(cells.counts, cells.pooled_from).map(np.ravel)
-    rate, *others = (terms.slopes[variable] for variable in sorted(terms.slopes))
     scores = np.zeros((len(inside), fit.theta.shape[1]))
-    scores[inside] = np.column_stack([rate[:, None] * cells.covariates.basis, *others])
+    for variable, design in enumerate(likelihood.designs(cells.covariates)):
+        slopes = terms.slopes[variable][:, None]
+        scores[inside, likelihood.columns[variable]] = slopes * (design.basis if design else 1)
     steps = -np.where(fit.held, 0, scores) @ fit.covariance[0]
     gradient = np.where(fit.held, 0, fit.unseen_among(fit.cells.weights)[2])[0]
     changes = steps @ gradient - 1 - fit.unseen_per_unit.value[0]
@@ -76,6 +76,7 @@ def _screened(fit: Fit) -> Integers:
 
 
 def _levels(data: CountData, cell: int) -> str:
-    terms = data.design.terms if data.design else ()
+    designs = [data.design, *data.design.others.values()] if data.design else []
+    terms = [term for design in designs for term in design.terms]
     main_effects = (term.levels for term in terms if term.levels and len(term.factors) == 1)
-    return ", ".join(factor.labels[factor.codes[cell]] for factor in main_effects)
+    return ", ".join(dict.fromkeys(factor.labels[factor.codes[cell]] for factor in main_effects))

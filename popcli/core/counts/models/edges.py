@@ -1,11 +1,19 @@
 """Fits whose maximum is not an ordinary point, decided from the data or the limit's likelihood."""
 
+from functools import partial
+
 import numpy as np
 
 from popcli.core.arrays import Array, Mask
 from popcli.core.counts.catalogue import Rule
 from popcli.core.counts.models.likelihood import Likelihood
-from popcli.core.counts.models.separation import Drift, separation_note, unfitted_note
+from popcli.core.counts.models.separation import (
+    Drift,
+    boundary_note,
+    separation_note,
+    spread_note,
+    unfitted_note,
+)
 from popcli.core.counts.notes import NO_SINGLETONS, hidden_by_pooling, pooled_row
 from popcli.core.estimates import Verdicts
 from popcli.core.results import Note, Status
@@ -63,32 +71,45 @@ def rule_after_fitting(
     model = likelihood.model
     distribution, shape = likelihood.distribution, model.family.shape
     at_end = np.zeros(len(theta), dtype=bool)
-    if shape and shape not in likelihood.fixed:
-        on_bound = theta[:, likelihood.width] >= likelihood.upper[likelihood.width]
+    constants = {
+        name: likelihood.names.index(name)
+        for name in model.parameters[1:]
+        if name not in likelihood.fixed and name not in likelihood.links
+    }
+    if shape in constants:
+        on_bound = theta[:, constants[shape]] >= likelihood.upper[constants[shape]]
         at_end = converged & (on_bound | drift.shape)
-    # Inflation before truncation keeps some chance of being seen, however low the rate falls.
-    capped = drift.inflated & (theta[:, -1] > 0) & (model.rule is Rule.INFLATED_BEFORE)
-    falling, rising = drift.falling.any(axis=1), drift.rising.any(axis=1)
-    verdicts.rule(falling & ~capped, Status.UNBOUNDED, lambda row: separation_note(drift, row))
+    # An omega that has come to rest on 0 caps nothing.
+    uncapped = ~drift.capped | ((theta[:, -1:] == 0) & ("omega" in constants))
+    if alpha := drift.courses.get("alpha"):
+        # The mean falls as alpha grows, which is no separation.
+        verdicts.rule(
+            (alpha.rising & uncapped).any(axis=1), Status.UNBOUNDED, partial(spread_note, alpha)
+        )
+    rising = drift.rising.any(axis=1)
+    verdicts.rule(
+        (drift.falling & uncapped).any(axis=1), Status.UNBOUNDED, partial(separation_note, drift)
+    )
     if at_end.any():
         verdicts.rule(at_end, *distribution.at_end)
     verdicts.rule(~converged, Status.FAILED, NOT_CONVERGED)
     unfitted = drift.unfitted.any(axis=1)
     if model.rule is Rule.EVERY_UNIT:
-        verdicts.rule(unfitted, Status.UNDEFINED, lambda row: unfitted_note(drift, row))
-    verdicts.remark(unfitted, lambda row: unfitted_note(drift, row))
+        verdicts.rule(unfitted, Status.UNDEFINED, partial(unfitted_note, drift))
+    verdicts.remark(unfitted, partial(unfitted_note, drift))
 
     if likelihood.covariates:
-        verdicts.rule(falling | rising, Status.BOUNDARY, drift.boundary_note)
+        for name, course in drift.courses.items():
+            at_edge = (course.falling | course.rising).any(axis=1)
+            verdicts.rule(at_edge, Status.BOUNDARY, partial(boundary_note, name, course))
     else:
         verdicts.rule(rising & ~drift.shape, Status.BOUNDARY, RATE_AT_INFINITY)
-    for column, name in enumerate(likelihood.names):
-        if column >= likelihood.width and name not in likelihood.fixed:
-            simpler = distribution.at_zero if name == shape else "one without extra singletons"
-            message = (
-                f"The best fit has {name} at its limit of 0, where the model is {simpler}. "
-                f"The standard error takes {name} as known, so it may be too small."
-            )
-            verdicts.rule(theta[:, column] == 0, Status.BOUNDARY, Note("at_boundary", message))
+    for name, column in constants.items():
+        simpler = distribution.at_zero if name == shape else "one without extra singletons"
+        message = (
+            f"The best fit has {name} at its limit of 0, where the model is {simpler}. "
+            f"The standard error takes {name} as known, so it may be too small."
+        )
+        verdicts.rule(theta[:, column] == 0, Status.BOUNDARY, Note("at_boundary", message))
     if model.window.lowest == 1:
         verdicts.remark(rising & (likelihood.cells.frequency(1) == 0), NO_SINGLETONS)

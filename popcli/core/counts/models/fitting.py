@@ -83,7 +83,7 @@ def fit_model(model: Model, cells: Cells, options: FitOptions) -> Fit:
     likelihood = Likelihood(model, cells, options.fixed, to_limit=True)
     verdicts = Verdicts(len(cells))
     rule_before_fitting(likelihood, verdicts)
-    if (barren := barren_cells(model.window, cells)).any():
+    if (barren := barren_cells(model, cells)).any():
         rest = cells.weighted(np.where(barren, 0, cells.weights))
         likelihood = Likelihood(model, rest, options.fixed, to_limit=True)
     solution = _solved(likelihood, verdicts.has_estimate, options.start)
@@ -118,9 +118,10 @@ def _starts(likelihood: Likelihood, wanted: Mask) -> Iterator[Array]:
     if likelihood.covariates and likelihood.model.is_inflated:
         # Singletons may be put down to inflation, to spread or to a low rate: each can be a peak.
         yield likelihood.guess(extra_singletons=0.9)
-        for column in range(likelihood.width, len(likelihood.names)):
-            simpler = likelihood.holding_at_zero(column)
-            yield maximise(simpler, simpler.guess(), wanted).theta
+        for name in likelihood.model.parameters[1:]:
+            if name not in likelihood.links:
+                simpler = likelihood.holding_at_zero(likelihood.names.index(name))
+                yield maximise(simpler, simpler.guess(), wanted).theta
 
 
 def _concluded(
@@ -145,7 +146,7 @@ def _concluded(
         # A rate that falls for ever is taken at its limit, not where the solver left it.
         offset = np.where(
             drift.falling,
-            LIMITING_LOG_RATE - likelihood.log_rates(theta, cells.covariates),
+            LIMITING_LOG_RATE - likelihood.linear(theta, cells.covariates)[0],
             cells.covariates.offset,
         )
         cells = replace(cells, covariates=replace(cells.covariates, offset=offset))

@@ -1,13 +1,14 @@
 """A model's log-likelihood on a batch of tables, in the form that the solver takes.
 
 The parameters are the log rate's coefficients, then the shape and the inflation if the model has
-them.
+them. Each of those two is one number, or else the coefficients of its own covariates.
 """
 
 import math
 from collections.abc import Mapping
 from copy import copy
 from functools import cached_property
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from popcli.core.arrays import Array, Integers
 from popcli.core.counts.catalogue import Model
 from popcli.core.counts.cells import Cells, Covariates
 from popcli.core.counts.models.distributions import distribution_of
+from popcli.core.counts.models.links import LINKS
 from popcli.core.counts.models.truncation import Truncated
 from popcli.core.numerics.jet import Jet
 from popcli.core.numerics.jet_functions import softplus
@@ -42,16 +44,28 @@ class Likelihood:
         self.model, self.fixed, self.unseen = model, fixed or {}, unseen
         self.cells = cells.at(cells.inside(model.window))
         self.covariates = cells.covariates
-        self.width = self.covariates.basis.shape[1] if self.covariates else 1
-        free_intercept = not self.fixed and (not self.covariates or self.covariates.has_intercept)
+        designs = self.designs(self.covariates)
+        widths = [each.basis.shape[1] if each else 1 for each in designs]
+        self.columns = [slice(*ends) for ends in pairwise(accumulate(widths, initial=0))]
+        self.names = np.repeat(model.parameters, widths).tolist()
+        further = zip(model.parameters[1:], designs[1:], strict=True)
+        self.links = {name: LINKS[name] for name, design in further if design}
         self.distribution = distribution_of(model.family)
-        if to_limit and free_intercept:
+        can_shift = not self.fixed and all(each.has_intercept for each in designs if each)
+        if to_limit and can_shift and model.family.shape not in self.links:
             self.distribution = self.distribution.to_its_limit()
-        self.names = [model.family.rate] * self.width + list(model.parameters[1:])
         self.lower, self.upper = np.array([self._bounds(name) for name in self.names], float).T
+
+    def designs(self, covariates: Covariates | None) -> list[Covariates | None]:
+        """For each of the model's parameters, its covariates if it has any."""
+        others = covariates.others if covariates else {}
+        further = self.model.parameters[1:]
+        return [covariates, *(None if name in self.fixed else others.get(name) for name in further)]
 
     def _bounds(self, name: str) -> tuple[float, float]:
         family = self.model.family
+        if name in self.links:
+            return -math.inf, math.inf
         if name not in self.fixed:
             free = {
                 family.rate: (-math.inf, math.inf),
@@ -91,34 +105,37 @@ class Likelihood:
         mean = np.where(mean > 0, mean, 0.1)
         variance = np.vecdot(shares, (counts - lowest - mean[:, None]) ** 2)
         log_rate, shape = self.distribution.guess(mean, variance, lowest)
-        theta = np.empty((len(weights), len(self.names)))
         if covariates := self.cells.covariates:
             log_rate = log_rate - np.log(np.vecdot(shares, np.exp(covariates.offset)))
-        theta[:, : self.width] = log_rate[:, None] * (covariates.constant if covariates else 1)
-        if self.model.family.shape:
-            theta[:, self.width] = shape
-        if self.model.is_inflated:
-            theta[:, -1] = shares[:, counts == 1].sum(axis=1) * extra_singletons
-        return np.clip(theta, self.lower, self.upper)
+        omega = shares[:, counts == 1].sum(axis=1) * extra_singletons
+        starts = {self.model.family.rate: log_rate, self.model.family.shape: shape, "omega": omega}
+        starts |= {name: link.start(starts[name]) for name, link in self.links.items()}
+        parts = [
+            starts[name][:, None] * (design.constant if design else 1)
+            for name, design in zip(self.model.parameters, self.designs(covariates), strict=True)
+        ]
+        return np.clip(np.hstack(parts), self.lower, self.upper)
 
     def truncated(
         self, theta: Array, covariates: Covariates | None, derivatives: bool = True
     ) -> Truncated:
         """The model at these parameters, for the cells that have these covariates."""
-        log_rate = self.log_rates(theta, covariates) + (covariates.offset if covariates else 0)
-        others = (theta[:, [column]] for column in range(self.width, theta.shape[1]))
-        jets = [
-            Jet(value, {variable: 1.0} if derivatives else None)
-            for variable, value in enumerate([log_rate, *others])
-        ]
+        log_rate, *others = self.linear(theta, covariates)
+        values = [log_rate + (covariates.offset if covariates else 0), *others]
+        jets = []
+        for variable, (name, value) in enumerate(zip(self.model.parameters, values, strict=True)):
+            jet = Jet(value, {variable: 1.0} if derivatives else None)
+            jets.append(self.links[name].coded(jet) if name in self.links else jet)
         absent = Jet(np.zeros((len(theta), 1)))
         distribution = self.distribution(jets[0], jets[1] if self.model.family.shape else absent)
         return Truncated(self.model, distribution, jets[-1] if self.model.is_inflated else absent)
 
-    def log_rates(self, theta: Array, covariates: Covariates | None) -> Array:
-        """The log rate of each cell, less its offset."""
-        coefficients = theta[:, : self.width]
-        return coefficients @ covariates.basis.T if covariates else coefficients
+    def linear(self, theta: Array, covariates: Covariates | None) -> list[Array]:
+        """Each parameter in each cell, before its link. The log rate lacks its offset."""
+        return [
+            theta[:, columns] @ design.basis.T if design else theta[:, [columns.start]]
+            for columns, design in zip(self.columns, self.designs(covariates), strict=True)
+        ]
 
     def __call__(self, theta: Array, tables: Integers) -> Derivatives:
         sums = [self._block_sum(theta, tables, block) for block in self._blocks]
@@ -155,32 +172,29 @@ class Likelihood:
             # A cell that a table lacks may be impossible under that table's fit.
             return np.where(present, part * weights, 0)
 
-        def columns(variable: int) -> slice:
-            last = self.width + variable
-            return slice(last - 1 if variable else 0, last)
+        def summed(part: Array, design: Covariates | None) -> Array:
+            return part @ design.basis if design else part.sum(axis=-1, keepdims=True)
 
-        def summed(part: Array, variable: int) -> Array:
-            if covariates and variable == 0:
-                return weighted(part) @ covariates.basis
-            return weighted(part).sum(axis=1, keepdims=True)
-
+        columns, designs = self.columns, self.designs(covariates)
         gradient = np.zeros((len(weights), len(self.names)))
         hessian = np.zeros((*gradient.shape, len(self.names)))
         for i, part in terms.slopes.items():
-            gradient[:, columns(i)] = summed(part, i)
+            gradient[:, columns[i]] = summed(weighted(part), designs[i])
         for (i, j), part in terms.curvatures.items():
-            if covariates and j == 0:
-                block = (weighted(part)[:, None, :] * covariates.basis.T) @ covariates.basis
+            if other := designs[j]:
+                block = summed(weighted(part)[:, None, :] * other.basis.T, designs[i]).mT
             else:
-                block = summed(part, i)[:, :, None]
-            hessian[:, columns(i), columns(j)] = block
-            hessian[:, columns(j), columns(i)] = block.mT
+                block = summed(weighted(part), designs[i])[:, :, None]
+            hessian[:, columns[i], columns[j]] = block
+            hessian[:, columns[j], columns[i]] = block.mT
         return Derivatives(weighted(terms.value).sum(axis=1), gradient, hessian)
 
     def safe_fraction(self, theta: Array, step: Array) -> Array:
-        """No step moves a log rate by more than a few units, or more than it has come so far."""
-
-        def size(point: Array) -> Array:
-            return np.abs(self.log_rates(point, self.cells.covariates)).max(axis=1)
-
-        return np.minimum(np.maximum(size(theta), LONGEST_LOG_STEP) / size(step), 1)
+        """No step moves a log by more than a few units, or more than it has come so far."""
+        fraction = np.ones(len(theta))
+        sizes = (self.linear(point, self.cells.covariates) for point in (theta, step))
+        for name, come, going in zip(self.model.parameters, *sizes, strict=True):
+            if name == self.model.family.rate or name in self.links:
+                most = np.maximum(np.abs(come).max(axis=1), LONGEST_LOG_STEP)
+                fraction = np.minimum(most / np.abs(going).max(axis=1), fraction)
+        return fraction

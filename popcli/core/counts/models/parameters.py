@@ -6,9 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import ndtr
 
+from popcli.core.counts.catalogue import Rule
 from popcli.core.counts.data import Design, Factor
 from popcli.core.counts.models.fitting import Fit
 from popcli.core.estimates import Estimates, Verdicts
+from popcli.core.numerics.jet import Jet
 from popcli.core.results import Estimate, Note, Status, finite
 
 NO_STRATA = Note(
@@ -39,7 +41,7 @@ class Stratum:
 
 
 def parameters(fit: Fit) -> list[list[Parameter]]:
-    """For each table. With covariates the rate is left to the coefficients."""
+    """For each table. A parameter with covariates is left to the coefficients."""
     likelihood, model = fit.likelihood, fit.likelihood.model
     truncated = likelihood.truncated(fit.theta, None)
     jets = {
@@ -49,7 +51,11 @@ def parameters(fit: Fit) -> list[list[Parameter]]:
     }
     drifts = {model.family.rate: fit.drift.loose[:, 0], model.family.shape: fit.drift.shape}
     found: list[list[Parameter]] = [[] for _ in fit.theta]
-    for name in model.parameters[1 if likelihood.covariates else 0 :]:
+    for name, design in zip(
+        model.parameters, likelihood.designs(likelihood.covariates), strict=True
+    ):
+        if design:
+            continue
         value, gradient, _ = likelihood.total(jets[name], np.ones((len(fit.theta), 1)), None)
         value[:] = np.where(drifts.get(name, False), np.nan, likelihood.fixed.get(name, value))
         unknown = fit.held[:, likelihood.names.index(name)] | np.isnan(value)
@@ -59,27 +65,38 @@ def parameters(fit: Fit) -> list[list[Parameter]]:
     return found
 
 
-def coefficients(fit: Fit, design: Design) -> list[Coefficient]:
-    """Those of a fit to one table, on the log of the rate or mean."""
+def coefficients(fit: Fit, design: Design) -> dict[str, list[Coefficient]]:
+    """Those of a fit to one table: of the "rate", and of "alpha" and "omega" where they vary."""
     if not fit.verdicts.has_estimate[0]:
-        return []
-    likelihood, width = fit.likelihood, fit.likelihood.width
-    covariates = likelihood.covariates
+        return {}
+    likelihood = fit.likelihood
+    # The solver's log rate and logit omega may differ from the users' by a function of the shape.
+    distribution = likelihood.truncated(fit.theta, None).distribution
+    shifts = {"rate": distribution.natural()[0] - distribution.log_rate}
+    if likelihood.model.rule is Rule.INFLATED_BEFORE:
+        shifts["omega"] = distribution.scaled_detection()[1].log()
+    return {
+        name: _coefficients(fit, name, design.others.get(name, design), shifts.get(name, Jet(0.0)))
+        for name in fit.drift.courses
+    }
+
+
+def _coefficients(fit: Fit, name: str, design: Design, shift: Jet) -> list[Coefficient]:
+    likelihood, course = fit.likelihood, fit.drift.courses[name]
+    covariates = course.covariates
+    columns = likelihood.columns[0 if name == "rate" else likelihood.model.parameters.index(name)]
     transform = covariates.to_coefficients if covariates else np.eye(1)
     constant = transform @ covariates.constant if covariates else np.ones(1)
-    # The solver's log rate may differ from the users' by a function of the shape.
-    distribution = likelihood.truncated(fit.theta, None).distribution
-    shift = distribution.natural()[0] - distribution.log_rate
-    values = transform @ fit.theta[0, :width] + constant * shift.value[0, 0]
-    jacobian = np.zeros((width, fit.theta.shape[1]))
-    jacobian[:, :width] = transform
+    values = transform @ fit.theta[0, columns] + constant * np.ravel(shift.value)[0]
+    jacobian = np.zeros((len(values), fit.theta.shape[1]))
+    jacobian[:, columns] = transform
     if 1 in shift.slopes:
-        jacobian[:, width] = constant * np.ravel(shift.slopes[1])[0]
+        jacobian[:, likelihood.columns[1]] += np.outer(constant, shift.slopes[1])
     errors = np.sqrt(np.einsum("ci,ij,cj->c", jacobian, fit.covariance[0], jacobian))
-    values, errors = np.where(fit.drift.loose[0], np.nan, [values, errors])
+    values, errors = np.where(course.loose[0], np.nan, [values, errors])
     z = values / errors
-    columns = zip(design.columns, values, errors, z, 2 * ndtr(-np.abs(z)), strict=True)
-    return [Coefficient(name, *map(finite, numbers)) for name, *numbers in columns]
+    rows = zip(design.columns, values, errors, z, 2 * ndtr(-np.abs(z)), strict=True)
+    return [Coefficient(term, *map(finite, numbers)) for term, *numbers in rows]
 
 
 def strata(fit: Fit, factors: Sequence[Factor], level: float) -> list[Stratum]:

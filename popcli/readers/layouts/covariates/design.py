@@ -55,7 +55,7 @@ def build_design(
 
 
 def category(column: Column, wanted: Sequence[str] = ()) -> Category:
-    """The levels that occur, in the order `wanted`, and else in that of their numbers or names."""
+    """The levels that occur, in the order `wanted`, else the column's own, else sorted."""
     used, codes = np.unique(column.codes, return_inverse=True)
     texts = [column.texts[code] for code in used.tolist()]
     for level in wanted:
@@ -63,7 +63,8 @@ def category(column: Column, wanted: Sequence[str] = ()) -> Category:
             cause = f"no unit has the level {quoted(level)} of {column.label}."
             raise InputError(column.source, cause)
     numbers = np.nan_to_num(column.lexicon.reals.values[used], nan=np.inf).tolist()
-    ranks = [wanted.index(text) if text in wanted else len(wanted) for text in texts]
+    places = {text: at for at, text in enumerate(dict.fromkeys([*wanted, *column.categories]))}
+    ranks = [places.get(text, len(places)) for text in texts]
     order = sorted(
         range(len(texts)), key=lambda at: (ranks[at], numbers[at], texts[at].casefold(), texts[at])
     )

@@ -30,7 +30,7 @@ LONGEST_TAIL = 2**15
 
 
 class Distribution(ABC):
-    """`log_rate` is (tables, 1), or (tables, cells) with covariates. `shape` is (tables, 1).
+    """`log_rate` and `shape` are each (tables, 1), or (tables, cells) with covariates.
 
     The ranges are what users may fix the two parameters at, and `shape_bounds` what the solver may
     try. One with a shape says what it is `at_zero`, and what happens `at_end`, where the shape
