@@ -7,10 +7,14 @@ import signal
 import subprocess
 import sys
 import time
+from dataclasses import dataclass
 
 import pytest
 
+from popcli.core.results import Estimate, Origin, Status
 from popcli.report.blocks import Grid
+from popcli.report.outcome import Outcome
+from popcli.report.records import as_table
 from popcli.report.terminal import render
 
 VANCOUVER = "sample_data/vancouver.csv"
@@ -172,3 +176,54 @@ def test_no_color(popcli, monkeypatch, setting, coloured):
     monkeypatch.setenv("NO_COLOR", setting)
     monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
     assert ("\x1b[" in popcli(f"compare {VANCOUVER}").out) == coloured
+
+
+def test_many_failures_of_one_cause_are_said_once(popcli):
+    rows = [f"g{number},1,-{number}" for number in range(1, 30)] + ["odd,1,x", "fine,1,9"]
+    run = popcli("fit - --by g --count y --weights f --json", "\n".join(["g,y,f", *rows]))
+    many, odd = run.err.splitlines()
+    assert many.startswith("popcli: 29 data sets fail for one cause") and '"g1"' in many
+    assert '"odd"' in odd
+    assert (run.code, sum("error" in each for each in run.objects)) == (1, 30)
+
+
+def test_later_csv_columns_stand_after_the_first_releases():
+    @dataclass(frozen=True)
+    class Wider(Estimate):
+        extra: int = 7
+
+    rows = [Estimate("a", Status.OK), Wider("b", Status.OK)]
+    columns, cells = as_table([Outcome(list, Origin("x"), rows, details={"seed": 1})])
+    assert columns == ["source", "group", *ESTIMATE_KEYS.split(), "seed", "error", "extra"]
+    assert [row[-1] for row in cells] == [None, 7]
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/stdout"), reason="needs /dev/stdout")
+def test_standard_output_by_name_is_written_in_place(tmp_path):
+    log = tmp_path / "log"
+    log.write_text("earlier\n")
+    with log.open("a") as redirected:
+        process(
+            "tabulate",
+            "--frequencies",
+            "9",
+            "--format",
+            "csv",
+            "-o",
+            "/dev/stdout",
+            stdout=redirected,
+        )
+        redirected.write("later\n")
+    assert log.read_text() == "earlier\ncount,frequency\n1,9\nlater\n"
+
+
+def test_a_redirected_input_is_never_overwritten(earlier):
+    with earlier.open() as redirected:
+        run = process("fit", "-o", earlier, stdin=redirected)
+    assert (run.returncode, b"an input" in run.stderr) == (2, True)
+
+
+def test_windows_expands_file_names_and_nothing_else(popcli, monkeypatch):
+    assert "no such file" in popcli("fit sample_data/grizzly_*.csv").refusal()
+    monkeypatch.setattr("popcli.cli.skin.sys.platform", "win32")
+    assert len(popcli("fit sample_data/grizzly_*.csv --json").objects) == 3

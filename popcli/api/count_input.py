@@ -1,6 +1,6 @@
 """From a function's arguments to data sets of counts, and then, batch by batch, to results."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass, replace
 from typing import Any, Self, SupportsFloat, TypeAlias
 
@@ -58,18 +58,8 @@ class CountInput:
         options = checked([*COUNT_OPTIONS, *COVARIATE_OPTIONS, *SHAPE_OPTIONS], arguments)
         strata = tuple(TEXT.each("--strata", arguments.get("strata")))
         frequencies = checked([FREQUENCIES], arguments).get("frequencies")
-        data = arguments["data"]
-        if is_pandas(data, "Series"):
-            from popcli.api.series import counts_in
-
-            data = counts_in(data)
-        elif (
-            is_batch(data) and isinstance(data, Iterable) and not isinstance(data, Mapping | bytes)
-        ):
-            data = data.tolist() if hasattr(data, "tolist") else list(data)
-        return cls(
-            data, frequencies, file_options(arguments), CountOptions(**options, strata=strata)
-        )
+        data, of_files = _in_plain_types(arguments["data"]), file_options(arguments)
+        return cls(data, frequencies, of_files, CountOptions(**options, strata=strata))
 
     @property
     def has_covariates(self) -> bool:
@@ -162,7 +152,7 @@ class CountInput:
         if any(issubclass(kind, Iterable) and kind is not str for kind in set(map(type, entries))):
             raise UsageError(f"this {source} holds more than numbers. Give a table as a DataFrame.")
         reading = "each count and its frequency" if is_mapping else "each unit's count"
-        return typed_counts(source, reading, self.data, self.options)
+        return typed_counts(f"the {source}", reading, self.data, self.options)
 
     def _from_tables(self) -> list[CountData | Unreadable]:
         datasets: list[CountData | Unreadable] = []
@@ -175,3 +165,14 @@ class CountInput:
                     datasets.append(Unreadable(Origin(source_name(source)), str(error)))
                 advance(1)
         return datasets
+
+
+def _in_plain_types(data: Any) -> Any:
+    """A Series, an array or an iterator as a list or a mapping. Anything else stays as it is."""
+    if is_pandas(data, "Series"):
+        from popcli.api.series import counts_in
+
+        return counts_in(data)
+    if is_table(data) or not isinstance(data, Iterable) or isinstance(data, Mapping | Set | bytes):
+        return data
+    return data.tolist() if hasattr(data, "tolist") else list(data)

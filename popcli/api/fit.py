@@ -1,5 +1,7 @@
 """`popcli.fit`."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from typing import Literal
 

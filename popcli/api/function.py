@@ -21,11 +21,11 @@ def public(function: Function) -> Function:
     text = inspect.cleandoc(function.__doc__ or "")
     keywords = inspect.signature(function).parameters
     entries = [
-        textwrap.fill(f"{each.keyword}: {_as_keywords(each.meaning)}", 80, subsequent_indent="    ")
+        textwrap.fill(f"{each.keyword}: {_as_keywords(each.meaning)}", 76, subsequent_indent="    ")
         for each in SHARED
         if each.keyword in keywords and f"\n{each.keyword}:" not in text
     ]
-    function.__doc__ = "\n".join([text, "", *entries])
+    function.__doc__ = "\n".join([text, *entries])
     return np.errstate(all="ignore")(function)
 
 

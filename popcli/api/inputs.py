@@ -41,8 +41,8 @@ def tables(data: object, alternative: str = "") -> Sequence[Input]:
     found: list[Any] = list(data) if is_batch(data) and isinstance(data, Iterable) else [data]
     if isinstance(data, Mapping) or not found or not all(map(is_table, found)):
         raise UsageError(
-            f"this {type(data).__name__} is no table. Give a path, an open file, a pandas "
-            f"DataFrame or a list of them{alternative}."
+            f"data of type {type(data).__name__} cannot be read. Give a path, an open file, a "
+            "pandas DataFrame or a list of them."
         )
     found = [os.fsdecode(each) if isinstance(each, os.PathLike) else each for each in found]
     if sum(isinstance(each, str) and each == "-" for each in found) > 1:

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, TypeAlias, overload
 
 import numpy as np
@@ -42,7 +42,7 @@ class Report:
         return self.overview(self.outcomes) if self.outcomes else []
 
     def part(self, outcomes: Outcomes) -> "Report":
-        return Report(self.command, outcomes, self.overview, self.table)
+        return replace(self, outcomes=outcomes)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -78,6 +78,7 @@ class Shown:
         return type(other) is type(self) and self._records() == other._records()
 
 
+@dataclass(frozen=True, repr=False, eq=False)
 class Result(Shown):
     """One data set's result. It prints as the command's table, and shows as HTML in a notebook.
 
@@ -152,6 +153,7 @@ class Result(Shown):
         return answer and getattr(answer, name)
 
 
+@dataclass(frozen=True, repr=False, eq=False)
 class Results(Shown, Sequence[Result]):
     """A result for each data set, in the input's order. One that was not read has an `error`."""
 

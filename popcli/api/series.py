@@ -1,54 +1,67 @@
-"""A pandas Series holds either each unit's count, or the frequency of each count."""
+"""A pandas Series holds either each unit's count, or the frequency of each count.
+
+`value_counts` gives both: frequencies when it is applied to counts, and counts when it is applied
+to identifiers. Where those are numbers too, only the shape of the values tells which it is.
+"""
 
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from popcli.core.arrays import Array
 from popcli.errors import InputError
 
+SOURCE = "the Series"
 # In square roots, chance alone moves a frequency by about a half.
 NOISE = 2
+# A frequency table's sparse tail has gaps. So many rare rows without one are numbered units.
+RARE_ROWS = 8
+# The commonest count has at least this share of the units.
+LEAST_PEAK = 0.1
 
 
 def counts_in(series: "pd.Series[Any]") -> list[object] | dict[object, object]:
     """Each unit's count, unless `value_counts` plainly made a frequency table."""
     if series.name == "proportion":
-        raise InputError("Series", "these are shares, not counts. Leave out normalize=True.")
-    if not _may_be_tallied(series):
-        return series.tolist()
-    if _falls_away(series):
-        return series.to_dict()
+        raise InputError(SOURCE, "these are shares, not counts. Leave out normalize=True.")
+    labels, entries = series.index.get_level_values(0).tolist(), series.tolist()
+    numbers_rows = isinstance(series.index, pd.RangeIndex) and labels[:1] == [0]
+    if (numbers_rows and series.index.name is None) or not _may_be_table(labels, entries):
+        return entries
+    order = np.argsort(labels)
+    counts, values = np.array(labels, float)[order], np.array(entries, float)[order]
+    has_shape = _has_one_early_peak(counts, values)
+    is_steep = has_shape and np.ptp(np.sqrt(values)) > NOISE
+    if series.name == "count":
+        if is_steep or (has_shape and series.is_monotonic_decreasing):
+            return dict(zip(labels, entries, strict=True))
+        if values.max() < LEAST_PEAK * values.sum():
+            return entries
+    elif not is_steep:
+        return entries
     raise InputError(
-        "Series",
-        f"this may be the counts of {len(series):,} units, or the frequencies of "
-        f"{series.sum():,}. Give .to_list() for the first, or .to_dict() for the second.",
+        SOURCE,
+        f"this may be the counts of {len(values):,} units, or the frequencies of "
+        f"{values.sum():,.0f}. Give .to_list() for the first, or a dict for the second.",
     )
 
 
-def _may_be_tallied(series: "pd.Series[Any]") -> bool:
-    """`value_counts` names its result "count", and puts the values that it found in the index."""
-    index = series.index
-    if series.name != "count" or not pd.api.types.is_integer_dtype(series) or series.hasnans:
-        return False
-    numbers_rows = index.name is None and index.equals(pd.RangeIndex(len(index)))
-    if numbers_rows and isinstance(index, pd.RangeIndex):
-        return False
-    return index.is_unique and all(isinstance(each, int | float) for each in index.tolist())
+def _may_be_table(labels: list[Any], entries: list[Any]) -> bool:
+    are_numbers = all(type(each) in (int, float) and each >= 0 for each in (*labels, *entries))
+    return are_numbers and len(set(labels)) == len(labels) > 0
 
 
-def _falls_away(series: "pd.Series[Any]") -> bool:
-    """Whether it has a frequency table's shape: one clear peak, among the lower counts.
-
-    Tallied identifiers, and a column named "count" of some rows of a table, have none.
-    """
-    roots = np.sqrt(series.sort_index().to_numpy(float))
+def _has_one_early_peak(counts: Array, values: Array) -> bool:
+    roots = np.sqrt(values)
     peak = roots.argmax()
     rising, falling = roots[: peak + 1], roots[peak:]
+    is_unbroken = counts[-1] - counts[0] == len(counts) - 1
     return bool(
-        peak < len(roots) / 2
+        counts[0] <= 2
+        and peak <= len(roots) / 2
+        and values[peak] >= LEAST_PEAK * values.sum()
         and (np.maximum.accumulate(rising) - rising).max() <= NOISE
         and (falling - np.minimum.accumulate(falling)).max() <= NOISE
-        and roots[peak] - roots[-1] > NOISE
-        and series.index.min() <= 1
+        and not (is_unbroken and (values <= 2).sum() >= RARE_ROWS)
     )

@@ -1,5 +1,7 @@
 """`popcli.tabulate`."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from typing import Literal
 

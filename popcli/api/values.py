@@ -48,6 +48,8 @@ def _items(given: object) -> list[object]:
 
 
 def _text(given: object) -> str:
+    if isinstance(given, list | tuple):
+        raise ValueError(f"it takes one value, not a {type(given).__name__}.")
     if isinstance(given, float) and given.is_integer():
         return str(int(given))
     return str(given).strip()
@@ -83,13 +85,14 @@ def whole_number(least: int = 0, most: int = LARGEST_WHOLE) -> Value[int]:
 
 def _parse_number(given: object) -> float:
     """A finite decimal, or a fraction such as 1/6."""
-    numerator, slash, denominator = _text(given).partition("/")
+    text = _text(given)
+    numerator, slash, denominator = text.partition("/")
     try:
         value = float(numerator) / (float(denominator) if slash else 1)
     except (ValueError, ZeroDivisionError):
         value = math.nan
     if not math.isfinite(value):
-        raise ValueError(f'"{_text(given)}" is not a number.')
+        raise ValueError(f'"{text}" is not a number.')
     return value
 
 

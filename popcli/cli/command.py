@@ -1,6 +1,6 @@
 """A click command whose help ends with examples and exit codes, which the man pages reuse."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import click
@@ -43,11 +43,26 @@ class Command(click.Command):
 
 
 class LazyGroup(Command, click.Group):
-    """`modules` maps each command's name to the module whose `command` it is."""
+    """`topics` are titled lists of commands. Each is the `command` of `prefix` plus its name."""
 
-    def __init__(self, *args: Any, modules: dict[str, str], **kwargs: Any) -> None:
+    def __init__(
+        self, *args: Any, topics: Mapping[str, Sequence[str]], prefix: str, **kwargs: Any
+    ) -> None:
         super().__init__(*args, **kwargs)
-        self.modules = modules
+        self.topics = topics
+        names = [name for each in topics.values() for name in each]
+        self.modules = {name: prefix + name.replace("-", "_") for name in names}
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        width = max(map(len, self.modules))
+        for title, names in self.topics.items():
+            found = ((name, self.get_command(ctx, name)) for name in names)
+            rows = [(n.ljust(width), each.get_short_help_str(200)) for n, each in found if each]
+            formatter.write_paragraph()
+            formatter.write_text(title)
+            with formatter.indentation():
+                formatter.write_dl(rows)
+        click.Command.format_options(self, ctx, formatter)
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.modules)

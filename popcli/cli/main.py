@@ -14,24 +14,26 @@ from popcli.cli.streams import complain
 from popcli.errors import Refusal
 
 INTERRUPTED = 130
-COMMANDS = (
-    "compare",
-    "fit",
-    "ci",
-    "gof",
-    "tabulate",
-    "petersen",
-    "quadrat",
-    "rr",
-    "shared-species",
-    "simulate",
-)
+COMMANDS = {
+    "How many were never seen? From how often each unit was seen:": (
+        "compare",
+        "fit",
+        "ci",
+        "gof",
+        "tabulate",
+    ),
+    "How many are there? From a field survey:": ("petersen", "quadrat"),
+    "What share has a sensitive trait?": ("rr",),
+    "How many species do two communities share?": ("shared-species",),
+    "How well would a study do?": ("simulate",),
+}
 
 
 @click.group(
     "popcli",
     cls=LazyGroup,
-    modules={name: f"popcli.cli.{name.replace('-', '_')}" for name in COMMANDS},
+    topics=COMMANDS,
+    prefix="popcli.cli.",
     context_settings={"help_option_names": ["-h", "--help"]},
     examples=[
         ("Start here, with a file of how often each unit was seen", "popcli compare vancouver.csv"),

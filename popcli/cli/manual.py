@@ -14,21 +14,22 @@ from popcli.cli.main import popcli
 
 def pages() -> dict[str, str]:
     """Each page's text, by file name."""
-    contexts = list(_contexts(popcli, "popcli", None))
-    names = [context.command_path.replace(" ", "-") for context in contexts]
+    every = list(contexts())
+    names = [context.command_path.replace(" ", "-") for context in every]
     return {
         f"{name}.1": "\n".join(_page(context, name, names)) + "\n"
-        for name, context in zip(names, contexts, strict=True)
+        for name, context in zip(names, every, strict=True)
     }
 
 
-def _contexts(
-    command: click.Command, name: str, parent: click.Context | None
+def contexts(
+    command: click.Command = popcli, name: str = "popcli", parent: click.Context | None = None
 ) -> Iterator[click.Context]:
+    """One for the command, and for each command under it."""
     context = click.Context(command, parent, name, **command.context_settings)
     yield context
     for child_name, child in _subcommands(context).items():
-        yield from _contexts(child, child_name, context)
+        yield from contexts(child, child_name, context)
 
 
 def _subcommands(context: click.Context) -> dict[str, click.Command]:

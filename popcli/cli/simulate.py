@@ -8,7 +8,8 @@ from popcli.cli.command import LazyGroup
 @click.group(
     "simulate",
     cls=LazyGroup,
-    modules={"counts": "popcli.cli.simulate_counts", "shared": "popcli.cli.simulate_shared"},
+    topics={"Commands:": ["counts", "shared"]},
+    prefix="popcli.cli.simulate_",
     examples=[
         (
             "Try the methods on a population of 1,000",
