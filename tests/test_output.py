@@ -3,6 +3,7 @@
 import csv
 import io
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -62,7 +63,7 @@ def test_every_command_has_the_same_keys(popcli, line):
 
 def test_csv_has_the_json_rows_at_full_precision(popcli):
     rows = list(csv.DictReader(io.StringIO(popcli(f"compare {VANCOUVER} --format csv").out)))
-    assert list(rows[0]) == ["source", "group", *ESTIMATE_KEYS.split(), "error"]
+    assert list(rows[0]) == ["source", "group", *ESTIMATE_KEYS.split(), "error", "least_chance"]
     estimates = popcli(f"compare {VANCOUVER} --json").json["estimates"]
     assert [float(row["estimate"]) for row in rows] == [each["estimate"] for each in estimates]
     assert rows[3]["notes"] == "slope_above_one;one_inflation"
@@ -227,3 +228,13 @@ def test_windows_expands_file_names_and_nothing_else(popcli, monkeypatch):
     assert "no such file" in popcli("fit sample_data/grizzly_*.csv").refusal()
     monkeypatch.setattr("popcli.cli.skin.sys.platform", "win32")
     assert len(popcli("fit sample_data/grizzly_*.csv --json").objects) == 3
+
+
+def test_a_batch_says_what_its_upper_limits_assume(popcli):
+    files = f"{VANCOUVER} sample_data/netherlands.csv"
+    shown = popcli(f"compare {files} --least-chance 0.05").prose
+    assert re.search(
+        r"^sample_data/: .* vancouver.csv 886 robust [\d,]+ [\d,]+ to [\d,]+ 5%", shown
+    )
+    assert shown.count("the upper limit holds if") == 1
+    assert "least chance" not in popcli(f"fit {files}").prose

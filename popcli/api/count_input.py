@@ -25,7 +25,7 @@ from popcli.api.options import (
 )
 from popcli.api.results import OneOrMany, results
 from popcli.api.values import TEXT
-from popcli.core.counts.catalogue import MODELS
+from popcli.core.counts.catalogue import METHODS, MODELS, Combination
 from popcli.core.counts.cells import Cells, in_batches
 from popcli.core.counts.data import CountData
 from popcli.core.counts.notes import notes_on_data
@@ -40,7 +40,7 @@ from popcli.wording import listed
 Counts: TypeAlias = Tables | Mapping[Any, SupportsFloat] | Iterable[SupportsFloat]
 
 SHAPE_FORMULAS = {"inflation_formula": "omega", "dispersion_formula": "alpha"}
-WITH_LEAST_CHANCE = ("robust", "mixture")
+WITH_LEAST_CHANCE = [n for n, m in METHODS.items() if isinstance(m, Combination) and m.has_floor]
 
 
 @dataclass(frozen=True)

@@ -80,8 +80,8 @@ def fit(
     if fixed and source.varying:
         raise UsageError(f"--fix does not go with {listed(list(source.varying.values()))}.")
     options = FitOptions(solver, fixed, least_chance=source.least_chance(least_chance, [method]))
-    has_strata = method in MODELS or (method == "robust" and source.has_covariates)
-    if source.options.strata and not has_strata:
+    is_regression = source.has_covariates and takes_covariates(METHODS[method])
+    if source.options.strata and not (method in MODELS or is_regression):
         raise UsageError(f"--strata splits a model's estimate, and {method} is no model. Try --by.")
     if select and not (source.options.formula and takes_covariates(METHODS[method])):
         raise UsageError("--select needs a --formula, and a method that takes covariates.")

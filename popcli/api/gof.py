@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Literal
 
 from popcli.api.count_input import CountInput, Counts
 from popcli.api.function import public
@@ -20,6 +20,9 @@ from popcli.core.counts.diagnostics.assessment import Assessment, Ratio, assess,
 from popcli.errors import UsageError
 from popcli.report.counts.gof import gof_outcome
 from popcli.report.outcome import Outcome
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @public
@@ -80,7 +83,7 @@ def gof(
     return source.analysed("gof", analyse)
 
 
-def _plot(assessments: Sequence[Assessment], steps: Sequence[Ratio], outcome: Outcome) -> Any:
+def _plot(assessments: Sequence[Assessment], steps: Sequence[Ratio], outcome: Outcome) -> Figure:
     from popcli.report.plots.goodness import goodness_plot
 
     assert outcome.origin

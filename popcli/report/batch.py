@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from os.path import commonprefix
 
 from popcli.core.results import Estimate, Note, Origin, Unreadable
 from popcli.report.blocks import (
@@ -13,11 +14,15 @@ from popcli.report.blocks import (
     estimate_cells,
     interval_header,
 )
-from popcli.report.outcome import Outcome
-from popcli.wording import ABSENT, counted, listed, whole
+from popcli.report.outcome import Outcome, least_chance
+from popcli.wording import ABSENT, chance, counted, listed, whole
 
 # A data set's notes of one code, with the name of each data set that has one.
 NotesByCode = dict[str, dict[str, str]]
+LIMITS_ASSUME = (
+    "Where there is a least chance, the lower limit allows for any differences between units, and "
+    "the upper limit holds if every unit had at least that chance of being seen."
+)
 # So many data sets that fail for one cause are each named on a line of their own.
 FEW_FAILURES = 3
 # The particulars of a message: its quoted cells and its numbers.
@@ -57,24 +62,29 @@ def batch_view(outcomes: Sequence[Outcome | Unreadable]) -> list[Block]:
     rows: list[list[str]] = []
     for name, origin, outcome in zip(short_names(origins), origins, outcomes, strict=True):
         if isinstance(outcome, Unreadable):
-            rows.append([name, ABSENT, ABSENT, "unreadable", ABSENT, ""])
+            rows.append([name, ABSENT, ABSENT, "unreadable", ABSENT, "", ""])
             continue
         for position, estimate in enumerate(_shown(outcome)):
             own = [*(() if position else outcome.notes), *estimate.notes]
             value, _, limits = estimate_cells(estimate, outcome.number)
             limits = outcome.batch_column[1][estimate.method] if outcome.batch_column else limits
             lead = ["", ""] if position else [name, whole(origin.observed)]
-            label = estimate.method + (f", {estimate.interval}" if _one_method(outcome) else "")
-            rows.append([*lead, label, value, limits, marks(notes, name, own)])
+            label = estimate.method + (f", {estimate.interval}" if _by_kind(outcome) else "")
+            floor = chance(least) if (least := least_chance(estimate)) else ""
+            rows.append([*lead, label, value, limits, floor, marks(notes, name, own)])
     read = [outcome for outcome in outcomes if isinstance(outcome, Outcome)]
     header = interval_header(estimate for outcome in read for estimate in outcome.estimates or ())
     header = next((outcome.batch_column[0] for outcome in read if outcome.batch_column), header)
-    headers = ["data set", "seen", "method", "estimate", header, "notes"]
+    headers = ["data set", "seen", "method", "estimate", header, "least chance", "notes"]
+    table: list[Block] = [Grid(headers, rows, "lrlrrrl"), Paragraph(LIMITS_ASSUME)]
+    if not any(row[-2] for row in rows):
+        headers, *rows = ([*row[:-2], row[-1]] for row in (headers, *rows))
+        table = [Grid(headers, rows, "lrlrrl")]
     seed = next((outcome.details["seed"] for outcome in read if "seed" in outcome.details), None)
     repeat = "" if seed is None else f" Repeat the run with --seed {seed}."
     return [
         batch_read(origins),
-        Grid(headers, rows, "lrlrrl"),
+        *table,
         numbered_notes(notes),
         Paragraph(f"--format csv or --json gives every method's result and notes.{repeat}"),
     ]
@@ -86,25 +96,29 @@ def _shown(outcome: Outcome) -> Sequence[Estimate]:
     return [estimate for estimate in estimates if estimate.method in methods] or estimates
 
 
-def _one_method(outcome: Outcome) -> bool:
+def _by_kind(outcome: Outcome) -> bool:
     """Whether the rows differ only in their kind of interval."""
     shown = _shown(outcome)
-    return len(shown) > 1 and len({estimate.method for estimate in shown}) == 1
+    return len({e.method for e in shown}) == 1 < len({e.interval for e in shown})
 
 
 def short_names(origins: Sequence[Origin]) -> list[str]:
-    """The data sets' names, without a source that they all share."""
-    shared = _one_source(origins)
-    return [e.group if shared and e.group is not None else data_name(e) for e in origins]
+    """The data sets' names, without a source or a folder that they all share."""
+    shared = _shared(origins)
+    return [
+        (e.group or data_name(e)) if e.source == shared else data_name(e).removeprefix(shared)
+        for e in origins
+    ]
 
 
-def _one_source(origins: Sequence[Origin]) -> bool:
-    return len({origin.source for origin in origins}) == 1
+def _shared(origins: Sequence[Origin]) -> str:
+    sources = list({origin.source for origin in origins})
+    return sources[0] if len(sources) == 1 else re.sub(r"[^/\\]*$", "", commonprefix(sources))
 
 
 def batch_read(origins: Sequence[Origin]) -> Paragraph:
     readings = list(dict.fromkeys(origin.reading for origin in origins if origin.reading))
-    source = f"{origins[0].source}: " if _one_source(origins) else ""
+    source = f"{shared}: " if (shared := _shared(origins)) else ""
     how = f", read as {'; '.join(readings[:3])}" if readings else ""
     others = f"; and in {counted(len(readings) - 3, 'other way')}" if len(readings) > 3 else ""
     return Paragraph(f"{source}{counted(len(origins), 'data set')}{how}{others}.")

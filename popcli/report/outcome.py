@@ -12,6 +12,10 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
+def least_chance(estimate: Estimate) -> float | None:
+    return getattr(estimate, "least_chance", None)
+
+
 @dataclass(frozen=True)
 class Outcome:
     """`view` builds the terminal's blocks, and `details` are further JSON keys.
@@ -40,9 +44,11 @@ class Outcome:
 
     @property
     def answer(self) -> Estimate | None:
-        """The recommended method's row, or the only method's; of several intervals, the first."""
+        """The recommended method's row, or the only method's. Of `ci`'s rows it is the first."""
         rows = [e for e in self.estimates or () if self.recommended in (None, e.method)]
-        return rows[0] if len({(e.method, e.estimate) for e in rows}) == 1 else None
+        if len({e.method for e in rows}) != 1:
+            return None
+        return rows[0] if least_chance(rows[0]) or len({e.estimate for e in rows}) == 1 else None
 
     @property
     def has_answer(self) -> bool:

@@ -154,7 +154,7 @@ def test_calls_from_several_threads_give_the_same(popcli):
         (f"fit {CLINIC} --count nothing", lambda: library.fit(CLINIC, count="nothing")),
         (f"fit {VANCOUVER} --method chow", lambda: library.fit(VANCOUVER, method="chow")),
         (f"fit {VANCOUVER} --level 95", lambda: library.fit(VANCOUVER, level=95)),
-        (f"fit {VANCOUVER} --solver em", lambda: library.fit(VANCOUVER, solver="em")),
+        (f"fit {VANCOUVER} --select aic", lambda: library.fit(VANCOUVER, select="aic")),
         (f"fit {VANCOUVER} --fix nu=1", lambda: library.fit(VANCOUVER, fix={"nu": 1})),
         ("fit --frequencies 5,-2", lambda: library.fit(frequencies=[5, -2])),
         (

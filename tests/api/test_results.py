@@ -30,6 +30,7 @@ def test_the_estimate_is_the_recommended_methods():
 def test_without_a_recommendation_only_a_lone_method_is_the_answer():
     assert popcli.fit(VANCOUVER).estimate == pytest.approx(886 + 541**2 / (2 * 169))
     assert popcli.compare(VANCOUVER, method=["lb", "turing"]).estimate is None
+    assert popcli.ci(VANCOUVER, method="robust").upper == popcli.compare(VANCOUVER).upper
     wald = popcli.ci(VANCOUVER, interval=["wald", "log"])
     assert wald.upper - wald.estimate == pytest.approx(wald.estimate - wald.lower)
 

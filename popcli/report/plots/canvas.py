@@ -66,10 +66,6 @@ def figure_for(origin: Origin | None, title: str, height: float) -> Iterator[Fig
         yield figure
 
 
-def saved(figure: Figure, file_format: str) -> Any:
-    return figure
-
-
 def as_bytes(figure: Figure, file_format: str, dpi: int = 200) -> bytes:
     """Without a date, so that the same figure is the same file."""
     undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(file_format)
