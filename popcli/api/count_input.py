@@ -96,9 +96,10 @@ class CountInput:
             )
         return chance
 
-    def read(self) -> list[CountData | Unreadable]:
+    def read(self, one_plot_each: bool = True) -> list[CountData | Unreadable]:
         datasets = [self._typed()] if self._is_typed else self._from_tables()
-        refuse_several(len(datasets))
+        if one_plot_each:
+            refuse_several(len(datasets))
         return [
             replace(data, notes=(*data.notes, *notes_on_data(data)))
             if isinstance(data, CountData)
@@ -111,10 +112,16 @@ class CountInput:
         return not self._is_typed and is_batch(self.data)
 
     def analysed(
-        self, command: str, analyse: Callable[[list[CountData], Cells], list[Outcome]]
+        self,
+        command: str,
+        analyse: Callable[[list[CountData], Cells], list[Outcome]],
+        **showing: Any,
     ) -> OneOrMany:
-        """A result for each data set, in the input's order. `analyse` takes a batch of them."""
-        datasets = self.read()
+        """A result for each data set, in the input's order. `analyse` takes a batch of them.
+
+        `showing` is as in `Report`.
+        """
+        datasets = self.read(one_plot_each="together" not in showing)
         readable = [data for data in datasets if isinstance(data, CountData)]
         done: dict[int, Outcome] = {}
         with progress("Estimating", len(readable)) as advance:
@@ -124,7 +131,7 @@ class CountInput:
                 advance(len(positions))
         in_order = (done[position] for position in range(len(readable)))
         outcomes = [next(in_order) if isinstance(data, CountData) else data for data in datasets]
-        return results(command, outcomes, batch=self.is_batch)
+        return results(command, outcomes, batch=self.is_batch, **showing)
 
     @property
     def _is_typed(self) -> bool:

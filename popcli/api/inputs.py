@@ -57,7 +57,11 @@ def file_options(arguments: Mapping[str, object]) -> FileOptions:
 def refuse_several(datasets: int) -> None:
     """Call this once the data sets are read, if the command has --plot."""
     if (flag := CALLER.get().wants_one) and datasets > 1:
-        raise UsageError(f"{flag} takes one data set, and the input has {datasets:,}.")
+        raise too_many_for(flag, datasets)
+
+
+def too_many_for(flag: str, datasets: int) -> UsageError:
+    return UsageError(f"{flag} takes one data set, and the input has {datasets:,}.")
 
 
 def write_beside(path: Path, data: object) -> Callable[[bytes], None]:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias, overload
 import numpy as np
 
 from popcli.api.caller import CALLER
+from popcli.api.inputs import too_many_for
 from popcli.api.options import plot_format
 from popcli.core.results import Unreadable
 from popcli.errors import InputError, UsageError
@@ -28,18 +29,33 @@ class Report:
     """A call's outcomes, and how they are shown. The command line writes this.
 
     `overview` is the view of several outcomes, and `table` gives the CSV's columns and rows.
+    `together` draws one or more outcomes in one figure, in place of each one's own `plot`.
     """
 
     command: str
     outcomes: Outcomes
     overview: Callable[[Outcomes], Sequence[Block]] = batch_view
     table: Callable[[Outcomes], Table] = as_table
+    together: Callable[[Sequence[Outcome]], "Figure"] | None = None
 
     @np.errstate(all="ignore")
     def view(self) -> Sequence[Block]:
         if len(self.outcomes) == 1 and isinstance(self.outcomes[0], Outcome):
             return self.outcomes[0].view()
         return self.overview(self.outcomes) if self.outcomes else []
+
+    @np.errstate(all="ignore")
+    def figure(self) -> "Figure":
+        read = [each for each in self.outcomes if isinstance(each, Outcome)]
+        if not read:
+            raise InputError.worded(next(iter(failures(self.outcomes)), "there is no data set."))
+        if self.together:
+            return self.together(read)
+        if read[0].plot is None:
+            raise UsageError(f"{self.command} has no plot.")
+        if len(self.outcomes) > 1:
+            raise too_many_for("--plot", len(self.outcomes))
+        return read[0].plot(read[0])
 
     def part(self, outcomes: Outcomes) -> "Report":
         return replace(self, outcomes=outcomes)
@@ -56,6 +72,17 @@ class Shown:
         columns, rows = self._report.table(self._report.outcomes)
         frame = DataFrame(rows, columns=columns)
         return frame.astype(dict.fromkeys(frame.columns[frame.isna().all()], float))
+
+    def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
+        """The figure of the command's --plot, also saved if `path` names a .png, .svg or .pdf."""
+        path = None if path is None else os.fspath(path)
+        file_format = plot_format(path)
+        figure = self._report.figure()
+        if path:
+            from popcli.report.plots.canvas import as_bytes
+
+            CALLER.get().write({path: as_bytes(figure, file_format)})
+        return figure
 
     def _blocks(self) -> list[Block]:
         # A command says these on standard error.
@@ -127,22 +154,6 @@ class Result(Shown):
     def to_dict(self) -> dict[str, Any]:
         """Exactly the command's JSON."""
         return self._records()[0]
-
-    @np.errstate(all="ignore")
-    def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
-        """The figure of the command's --plot, also saved if `path` names a .png, .svg or .pdf."""
-        outcome, path = self._outcome, None if path is None else os.fspath(path)
-        if isinstance(outcome, Unreadable):
-            raise InputError.worded(outcome.message)
-        if outcome.plot is None:
-            raise UsageError(f"{self._report.command} has no plot.")
-        file_format = plot_format(path)
-        figure = outcome.plot(outcome)
-        if path:
-            from popcli.report.plots.canvas import as_bytes
-
-            CALLER.get().write({path: as_bytes(figure, file_format)})
-        return figure
 
     @property
     def _outcome(self) -> Outcome | Unreadable:

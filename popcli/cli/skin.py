@@ -35,7 +35,7 @@ def run(function: str, flags: dict[str, Any]) -> int:
     targets = [each for each in (path, plot, given.get("save_replicates")) if each and each != "-"]
     check_targets(targets, files or ["-"])
 
-    from popcli.api.results import Results, report_of
+    from popcli.api.results import report_of
 
     if files:
         given["data"] = files if len(files) > 1 else files[0]
@@ -48,7 +48,7 @@ def run(function: str, flags: dict[str, Any]) -> int:
             import logging
 
             logging.getLogger("matplotlib").setLevel(logging.ERROR)
-            (result[0] if isinstance(result, Results) else result).plot(plot)
+            result.plot(plot)
     finally:
         CALLER.reset(token)
     return _publish(report_of(result), output_format, None if path == "-" else path, contents)

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from os.path import commonprefix
 
 from popcli.core.results import Estimate, Note, Origin, Unreadable
 from popcli.report.blocks import (
@@ -112,8 +111,10 @@ def short_names(origins: Sequence[Origin]) -> list[str]:
 
 
 def _shared(origins: Sequence[Origin]) -> str:
-    sources = list({origin.source for origin in origins})
-    return sources[0] if len(sources) == 1 else re.sub(r"[^/\\]*$", "", commonprefix(sources))
+    sources = {origin.source for origin in origins}
+    if len(sources) > 1:
+        sources = {re.sub(r"[^/\\]+$", "", source) for source in sources}
+    return sources.pop() if len(sources) == 1 else ""
 
 
 def batch_read(origins: Sequence[Origin]) -> Paragraph:

@@ -48,6 +48,8 @@ def test_a_batch_goes_on_past_a_bad_data_set_and_shows_it():
     assert (round(good.estimate), good.error) == (1752, None)
     assert bad.error in str(results) and bad.error in results._repr_html_()
     assert results.to_frame()["error"][0] == bad.error
+    with pytest.raises(popcli.UsageError, match="takes one data set"):
+        popcli.gof([SAMPLES / "vancouver.csv"] * 2).plot()
     assert list(results[1:]) == [results[-1]] != [bad]
 
 
