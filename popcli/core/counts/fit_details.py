@@ -14,7 +14,6 @@ from popcli.core.counts.models.parameters import (
     Stratum,
     coefficients,
     parameters,
-    strata,
 )
 from popcli.core.counts.models.selection import Step, select_terms
 from popcli.core.results import Estimate, Note
@@ -58,7 +57,7 @@ def fit_details(members: list[CountData], cells: Cells, request: FitRequest) -> 
     )
     fitted = parameters(fit) if fit else [[] for _ in members]
     slopes = coefficients(fit, first.design) if fit and first.design else {}
-    parts = strata(fit, first.strata, request.level) if fit else []
+    parts = analysis.strata(method, first.strata)
 
     def influence(data: CountData) -> list[Influence]:
         if not request.influence:

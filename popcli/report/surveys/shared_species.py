@@ -1,5 +1,7 @@
 """The terminal view of `shared-species`."""
 
+from functools import partial
+
 from popcli.core.results import Estimate
 from popcli.core.surveys.shared_species.analysis import Analysis, q_counts
 from popcli.core.surveys.shared_species.methods import LARGE_FRACTION
@@ -23,7 +25,7 @@ def shared_species_outcome(analysis: Analysis) -> Outcome:
     shown = {estimate.method: estimate for estimate in analysis.estimates}
     headline = shown.get(analysis.recommended or "", analysis.estimates[0])
     return Outcome(
-        lambda: _view(analysis, headline),
+        partial(_view, analysis, headline),
         analysis.survey.origin,
         analysis.estimates,
         analysis.recommended,

@@ -200,3 +200,13 @@ def test_the_farms_agree_with_single_rcapture(popcli, shared):
     )
     assert "log-likelihood -17,233.8" in run.prose and "133," in run.out
     assert "Coefficients of ln alpha" in run.out
+
+
+def test_robust_has_strata_and_influential_units(popcli):
+    units = levels(a=USUAL, b=EVEN)
+    record = fit(popcli, units, "robust", "--strata g --influence --json", formula="y ~ g").json
+    assert [each["name"] for each in record["strata"]] == ["g=a", "g=b"]
+    first = record["influence"][0]
+    rest = fit(popcli, units.drop(first["line"] - 2), "robust", "--json", formula="y ~ g")
+    change = rest.estimates["robust"]["estimate"] - record["estimates"][0]["estimate"]
+    assert first["change"] == pytest.approx(change, rel=1e-5)

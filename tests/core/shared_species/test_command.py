@@ -1,9 +1,13 @@
 import csv
 import io
+import pickle
 
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+
+from popcli.api.shared_species import shared_species
 
 SAMPLES = "sample_data/communities/simulated_"
 RIDGE = "species,p1,p2,p3\noak,1,0,0\nash,1,1,0\nelm,1,1,1\nyew,0,0,1\n"
@@ -103,6 +107,13 @@ def test_row_numbers_are_neither_names_nor_a_unit(two_files, expected, header):
     assert two_files(numbered(RIDGE), numbered(VALLEY)).estimates == expected
 
 
+def test_two_data_frames_are_told_apart(expected):
+    frames = [pd.read_csv(io.StringIO(text), index_col=0) for text in (RIDGE, VALLEY)]
+    record = pickle.loads(pickle.dumps(shared_species(frames))).to_dict()
+    assert {each["method"]: each for each in record["estimates"]} == expected
+    assert len({each["name"] for each in record["communities"]}) == 2
+
+
 def test_abundance_tables_are_summed(popcli, two_files):
     summed = popcli("shared-species - --abundance --json", FREQUENCIES)
     assert two_files(RIDGE, VALLEY, "--abundance --json").estimates == summed.estimates
@@ -161,6 +172,8 @@ def test_csv_has_the_methods_asked_for(popcli):
         (FREQUENCIES + "box,,1\n", "--units 3,2", 1, "the frequency is empty"),
         (FREQUENCIES + "box,1.5,1\n", "--units 3,2", 1, "not a whole number"),
         (FREQUENCIES, "", 1, "Give --units A,B"),
+        (FREQUENCIES, "", 1, "individuals, give --abundance (5 species)"),
+        (transposed(FREQUENCIES), "--units 3,2", 1, "give --layout samples-in-rows (5 species)"),
         ("species,a,b\nT,1,5\noak,1,1\n", "", 1, "line 2: T gives 1 unit"),
         ("species,a,b\nT,4,5\noak,1,1\n", "--units 5,5", 1, "T gives 4 and 5 units"),
         ("species,a,b\nT,4,5\noak,1,1\n", "--abundance", 1, "Leave out --abundance"),
@@ -185,6 +198,7 @@ def test_refusals_of_one_file(popcli, text, options, code, cause):
         (VALLEY + "box,,1\n", "", "the entry is empty"),
         (VALLEY, "--units 3,5", "the table has 2 units, but --units says 5"),
         ("species,p1\noak,1\n", "", "fewer than two units"),
+        ("species,count,mass\noak,2,1\nash,1,7\n", "", '"count" is named like a species'),
         ("1,0\n1,1\n", "", "no species names"),
         ("plot,oak,ash,elm\n1,1,0,1\n2,1,1,0\n", "", "--layout samples-in-rows"),
         ("plot,oak,oak\n1,1,0\n2,1,1\n", "--layout samples-in-rows", 'column 3: the species "oak"'),

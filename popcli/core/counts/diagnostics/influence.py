@@ -6,7 +6,9 @@ import numpy as np
 
 from popcli.core.arrays import Integers
 from popcli.core.counts.analysis import Analysis
+from popcli.core.counts.catalogue import MODELS
 from popcli.core.counts.cells import batch_sizes
+from popcli.core.counts.combinations.robust_regression import AVERAGED
 from popcli.core.counts.data import CountData
 from popcli.core.counts.models.fitting import Fit
 from popcli.core.results import finite
@@ -36,7 +38,9 @@ def influential_units(analysis: Analysis, method: str, data: CountData) -> list[
     if not np.isfinite(estimate):
         return []
     if cells.covariates:
-        candidates = _screened(analysis.fit(method))
+        fits = map(analysis.fit, [method] if method in MODELS else ["chao", *AVERAGED])
+        screened = [_screened(fit) for fit in fits if fit.verdicts.has_estimate[0]]
+        candidates = np.unique(np.concatenate(screened))
     else:
         order = np.argsort(cells.counts)
         candidates = np.union1d(order[:BY_CHANGE], order[-BY_LEVERAGE:])

@@ -1,10 +1,10 @@
 """A fit's parameters and coefficients as users know them, and its estimate by stratum."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import ndtr
 
 from popcli.core.counts.catalogue import Rule
 from popcli.core.counts.data import Design, Factor
@@ -95,7 +95,8 @@ def _coefficients(fit: Fit, name: str, design: Design, shift: Jet) -> list[Coeff
     errors = np.sqrt(np.einsum("ci,ij,cj->c", jacobian, fit.covariance[0], jacobian))
     values, errors = np.where(course.loose[0], np.nan, [values, errors])
     z = values / errors
-    rows = zip(design.columns, values, errors, z, 2 * ndtr(-np.abs(z)), strict=True)
+    p = [math.erfc(abs(each) / math.sqrt(2)) for each in z]
+    rows = zip(design.columns, values, errors, z, p, strict=True)
     return [Coefficient(term, *map(finite, numbers)) for term, *numbers in rows]
 
 

@@ -1,125 +1,200 @@
-"""A table of species by units or communities, turned so that each row is a species."""
+"""One table of species, as the samples of one community or of two."""
 
 import re
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from popcli.core.arrays import Integers, Mask
+from popcli.core.arrays import Array, Mask
 from popcli.core.results import Note
 from popcli.errors import InputError
-from popcli.readers.layouts.samples import ROW_NAMES, Matrix, is_mothur, read_matrix
+from popcli.readers.layouts.plans import Plan
+from popcli.readers.layouts.roles import Doubt, Reading, Resolver, Role, Unsettled, weigh
+from popcli.readers.layouts.samples import ROW_NAMES, UNITS_ROW, Matrix, is_mothur, read_matrix
 from popcli.readers.names import plain, quoted
-from popcli.readers.tables.table import Table
-from popcli.wording import listed
+from popcli.readers.tables.table import Column, Table
+from popcli.wording import counted, listed
 
 IN_COLUMNS, IN_ROWS = "samples-in-columns", "samples-in-rows"
+AS_COLUMNS = Reading("If each row is a species", {"layout": IN_COLUMNS})
+AS_ROWS = Reading("If each column is a species", {"layout": IN_ROWS})
+INDIVIDUALS = Reading("If the numbers count individuals", {"abundance": True})
+SUMMARY = Role("a species' total", "", {"count", "freq", "frequency", "abundance"})
 UNIT_NAME = re.compile(r"(site|plot|sample|quadrat|station|unit|trap|team|visit)?[\W_]*\d+", re.I)
-# Spaces, and the marks that stand for them, unless they part two numbers.
-SPACING = re.compile(r"(?<!\d)[\s_.]+|[\s_.]+(?!\d)")
 
 
 @dataclass(frozen=True)
-class SpeciesTable:
-    """`matrix` is the part of `whole` that is used. Its first `start` rows are no species."""
+class TableOptions:
+    """`units` has a number for each of the table's `communities`."""
 
-    whole: Table
-    matrix: Matrix
-    layout: str
-    start: int = 0
+    units: Sequence[int] | None
+    abundance: bool
+    layout: str | None
+    communities: int = 2
 
-    @property
-    def source(self) -> str:
-        return self.matrix.table.source
 
-    @property
-    def species(self) -> list[str] | None:
-        table, names = self.matrix.table, self.matrix.names
-        if self.layout == IN_COLUMNS:
-            return names.text()[self.start :] if names else None
-        headers = [table.header[at] for at in self.matrix.positions]
-        return headers[self.start :] if table.has_header else None
+@dataclass(frozen=True)
+class Sample:
+    """One community as it was read. `units` is None for abundances."""
 
-    @property
-    def samples(self) -> list[str]:
-        table, names = self.matrix.table, self.matrix.names
-        if self.layout == IN_COLUMNS:
-            return [table.header[at] or table.label(at) for at in self.matrix.positions]
-        return names.text() if names else [f"line {line}" for line in table.lines]
+    name: str
+    species: list[str] | None
+    frequencies: Array
+    units: int | None
+
+
+class Species:
+    """The table turned so that each row is a species, and each column one of the `samples`."""
+
+    def __init__(self, matrix: Matrix, in_rows: bool) -> None:
+        self.matrix, self.in_rows, table = matrix, in_rows, matrix.table
+        rows = matrix.names.text() if matrix.names else None
+        headers = [table.header[at] for at in matrix.positions]
+        self.names = (headers if table.has_header else None) if in_rows else rows
+        self.samples = [table.header[at] or table.label(at) for at in matrix.positions]
+        if in_rows:
+            self.samples = rows or [table.place(line) for line in table.lines]
 
     def place(self, row: int) -> str:
-        if self.layout == IN_COLUMNS:
-            return f"line {self.matrix.table.lines[self.start + row]}"
-        return f"column {self.matrix.positions[self.start + row] + 1}"
+        if self.in_rows:
+            return f"column {self.matrix.positions[row] + 1}"
+        return self.matrix.table.place(self.matrix.table.lines[row])
 
-    def without_first(self) -> "SpeciesTable":
-        return replace(self, start=self.start + 1)
-
-    def counts(self, what: str) -> Integers:
-        values = self.matrix.values(what)
-        return (values if self.layout == IN_COLUMNS else values.T)[self.start :]
-
-    def presences(self) -> Mask:
-        """Any positive entry, be it a count, a cover or a mass."""
-        cells = self.matrix.cells
-        entries = cells.loose_numbers()
-        cells.refuse(~np.isfinite(entries) & ~cells.blank, "the entry is {cell}, not a number.")
-        cells.refuse(entries < 0, "the entry is {cell}, and cannot be negative.")
-        if (entries == 0).any():
-            cells.refuse(cells.blank, "the entry is empty. Write 0 if the species was absent.")
-        return (entries if self.layout == IN_COLUMNS else entries.T)[self.start :] > 0
-
-    def reading(self, kind: str) -> str:
-        return self.whole.reading(kind, self.matrix.left_out_of(self.whole))
-
-    @property
-    def notes(self) -> list[Note]:
-        return [*self.matrix.table.notes, *self.matrix.notes]
+    def fault(self, row: int, cause: str) -> InputError:
+        return InputError(self.matrix.table.source, cause, self.place(row))
 
 
-def species_table(table: Table, layout: str | None) -> SpeciesTable:
+def plan_species(table: Table, options: TableOptions) -> Plan[list[Sample]]:
     if is_mothur(table):
         labels = table.column("label")
         cause = "a second label, {cell}, repeats the samples. Keep the rows of one label."
         labels.refuse(labels.codes != labels.codes[0], cause)
     matrix = read_matrix(table)
-    read = SpeciesTable(table, matrix, layout or (IN_ROWS if is_mothur(table) else IN_COLUMNS))
-    if layout is None and read.layout == IN_COLUMNS and _rows_look_like_units(read):
+    layout = options.layout or (IN_ROWS if is_mothur(table) else IN_COLUMNS)
+    species, notes = Species(matrix, layout == IN_ROWS), list(matrix.notes)
+    if not species.in_rows:
+        notes += weigh(table, _doubts(species), None if options.layout else AS_COLUMNS)
+    _check_shape(species, table.source, options)
+    axis, width = "row" if species.in_rows else "column", len(species.samples)
+    if width > options.communities:
+        entries = matrix.values() if options.abundance else _presences(matrix.cells)
+        totals = entries.sum(axis=0 if species.in_rows else 1, dtype=float)
+        samples = [Sample("", species.names, totals, None if options.abundance else width)]
+        kind = "individuals, summed over units" if options.abundance else "presences"
+        kind += f", with a {axis} for each unit"
+        notes = [Note(note.code, f"{table.source}: {note.message}") for note in notes]
+    else:
+        layout = "abundances" if options.abundance else "incidence-frequencies"
+        samples, kind = _frequencies(species, options, notes)
+    reading = table.reading(kind, matrix.left_out_of(table))
+    return Plan(layout, reading, [(None, lambda: (samples, notes))])
+
+
+def _doubts(species: Species) -> Iterator[Doubt]:
+    """What speaks against a row for each species, and a column for each unit or community."""
+    matrix, samples = species.matrix, species.samples
+    if (names := matrix.names) and len(samples) > 2 and not all(map(UNIT_NAME.fullmatch, samples)):
+        are_units = all(map(UNIT_NAME.fullmatch, names.texts))
+        if plain(names.name) in ROW_NAMES if names.name else are_units:
+            cause = "the rows are named like sampling units, not species."
+            yield Doubt("doubtful_name", cause, [AS_ROWS])
+    totals = Resolver(matrix.table.only(matrix.positions), None, []).usual(SUMMARY)
+    if len(totals) == 1 < len(samples):
         cause = (
-            "the rows are named like sampling units, not species. "
-            f"Give --layout {IN_ROWS}, or --layout {IN_COLUMNS} if they are species."
+            f"{totals[0].label} is named like {SUMMARY.what}, but is one of {len(samples):,} "
+            "columns of numbers that are each read as a sample. Keep only the samples."
         )
-        raise InputError(table.source, cause)
+        yield Doubt("rival_column", cause, [])
+
+
+def _check_shape(species: Species, source: str, options: TableOptions) -> None:
     first_rows: dict[str, int] = {}
-    for row, name in enumerate(read.species or ()):
+    for row, name in enumerate(species.names or ()):
         if not name:
-            raise InputError(table.source, "the species has no name.", read.place(row))
-        if first_rows.setdefault(name, row) != row:
-            cause = f"the species {quoted(name)} is repeated from {read.place(first_rows[name])}."
-            raise InputError(table.source, cause, read.place(row))
-    return read
+            raise species.fault(row, "the species has no name.")
+        if (first := first_rows.setdefault(name, row)) != row:
+            raise species.fault(
+                row, f"the species {quoted(name)} is repeated from {species.place(first)}."
+            )
+    width, labels = len(species.samples), species.matrix.names
+    if options.communities == 2 != width:
+        lines, other = ("rows", AS_COLUMNS) if species.in_rows else ("columns", AS_ROWS)
+        beside = f", with {labels.label} read as names" if labels else ""
+        cause = (
+            f"one file needs two {lines} of numbers, one for each community, and this has "
+            f"{width:,}{beside}. Give the other community's file too, or two {lines} "
+            "beside the names."
+        )
+        raise Unsettled(source, cause, [other])
+    if options.communities == 1 and species.names is None:
+        cause = "there are no species names, by which to match the two files."
+        raise InputError(source, f'{cause} If they are numbers, head their column "species".')
+    if options.communities < width and options.units and options.units[0] != width:
+        cause = f"the table has {width:,} units, but --units says {options.units[0]:,}."
+        raise InputError(source, f"{cause} Leave --units out.")
 
 
-def _rows_look_like_units(read: SpeciesTable) -> bool:
-    names, samples = read.matrix.names, read.samples
-    if names is None or len(samples) <= 2 or all(map(UNIT_NAME.fullmatch, samples)):
-        return False
-    if names.name:
-        return plain(names.name) in ROW_NAMES
-    return all(map(UNIT_NAME.fullmatch, names.texts))
+def _presences(cells: Column) -> Mask:
+    """Any positive entry, be it a count, a cover or a mass."""
+    entries = cells.loose_numbers()
+    cells.refuse(~np.isfinite(entries) & ~cells.blank, "the entry is {cell}, not a number.")
+    cells.refuse(entries < 0, "the entry is {cell}, and cannot be negative.")
+    if (entries == 0).any():
+        cells.refuse(cells.blank, "the entry is empty. Write 0 if the species was absent.")
+    return entries > 0
 
 
-def similar_names(species: list[str]) -> list[Note]:
-    """Warn of distinct names that differ only in case or spacing."""
-    spellings: dict[str, list[str]] = {}
-    for name in species:
-        spellings.setdefault(SPACING.sub("", name.casefold()), []).append(name)
-    alike = [" / ".join(map(quoted, names[:2])) for names in spellings.values() if len(names) > 1]
-    if not alike:
-        return []
-    message = (
-        "Some names differ only in case or spacing, and were counted as different species: "
-        f"{listed(alike, most=3)}. If they are the same, spell them alike: the estimates depend "
-        "on it."
+def _frequencies(
+    species: Species, options: TableOptions, notes: list[Note]
+) -> tuple[list[Sample], str]:
+    """A sample for each column, whose numbers count units or individuals; and that in words."""
+    values = species.matrix.values("the count" if options.abundance else "the frequency")
+    columns = (values if species.in_rows else values.T).astype(float)
+    start = int((species.names or [""])[0].upper() == UNITS_ROW)
+    names = species.names and species.names[start:]
+    if options.abundance:
+        if start:
+            cause = f"{UNITS_ROW} gives numbers of units, so these are no counts of individuals."
+            raise species.fault(0, f"{cause} Leave out --abundance.")
+        return list(
+            map(Sample, species.samples, [names] * 2, columns, [None] * 2)
+        ), "counts of individuals"
+    top = [int(column[0]) for column in columns]
+    units = _units(species, top if start else None, options.units)
+    if not start and top == units:
+        message = (
+            f"The numbers at {species.place(0)} equal --units, and were read as a species found in "
+            "every unit. If they are the sample sizes, remove them."
+        )
+        notes.append(Note("first_row_equals_units", message))
+    for sample, column, size in zip(species.samples, columns, units, strict=True):
+        if column[row := int((column > size).argmax())] > size:
+            cause = (
+                f"{quoted(species.names[row]) if species.names else 'the species'} is in "
+                f"{column[row]:,.0f} units of {sample}, but only {size:,} were sampled. For counts "
+                "of individuals, give --abundance."
+            )
+            raise species.fault(row, cause)
+    kind = (
+        "the number of units that held each species" + f", out of those in row {UNITS_ROW}" * start
     )
-    return [Note("similar_names", message)]
+    return list(map(Sample, species.samples, [names] * 2, columns[:, start:], units)), kind
+
+
+def _units(species: Species, stated: list[int] | None, given: Sequence[int] | None) -> list[int]:
+    if stated and min(stated) < 2:
+        fewest = counted(min(stated), "unit")
+        raise species.fault(0, f"{UNITS_ROW} gives {fewest}, and a sample needs at least two.")
+    if stated and given and list(given) != stated:
+        own, asked = (listed([f"{size:,}" for size in sizes]) for sizes in (stated, given))
+        cause = f"{UNITS_ROW} gives {own} units, but --units says {asked}. Keep one of them."
+        raise species.fault(0, cause)
+    if units := stated or given:
+        return list(units)
+    lone = "there are fewer than two units. If these are frequencies, then " * (
+        len(species.samples) == 1
+    )
+    ways = f"Give --units A,B or a first row named {UNITS_ROW}."
+    cause = f"{lone}the numbers of units sampled are needed. {ways}"
+    raise Unsettled(species.matrix.table.source, cause, [INDIVIDUALS])
