@@ -108,7 +108,7 @@ def test_row_numbers_are_neither_names_nor_a_unit(two_files, expected, header):
 
 
 def test_two_data_frames_are_told_apart(expected):
-    frames = [pd.read_csv(io.StringIO(text), index_col=0) for text in (RIDGE, VALLEY)]
+    frames = [pd.read_csv(io.StringIO(text)) for text in (RIDGE, VALLEY)]
     record = pickle.loads(pickle.dumps(shared_species(frames))).to_dict()
     assert {each["method"]: each for each in record["estimates"]} == expected
     assert len({each["name"] for each in record["communities"]}) == 2
