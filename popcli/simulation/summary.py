@@ -14,6 +14,8 @@ class Performance:
 
     The moments are over the samples that gave an estimate, and `failures` counts the others.
     `coverage` and `no_upper_limit` are shares of all samples: one without an interval is a miss.
+    So is `lower_limit_holds`. `median_width` is of the upper limit over the lower, and
+    `median_log_error` of |ln(estimate/truth)|; what a sample lacks ranks as infinite.
     """
 
     method: str
@@ -27,6 +29,9 @@ class Performance:
     coverage: float
     failures: int
     no_upper_limit: float
+    lower_limit_holds: float
+    median_width: float | None
+    median_log_error: float | None
 
 
 def performance(
@@ -49,7 +54,14 @@ def performance(
         coverage=float(np.mean((lower <= truth) & (truth <= upper))),
         failures=len(estimate) - len(found),
         no_upper_limit=float(np.mean(np.isposinf(upper))),
+        lower_limit_holds=float(np.mean(lower <= truth)),
+        median_width=_median(upper / lower),
+        median_log_error=_median(np.abs(np.log(estimate / truth))),
     )
+
+
+def _median(values: Array) -> float | None:
+    return finite(np.quantile(np.where(np.isnan(values), np.inf, values), 0.5, method="lower"))
 
 
 def _mean(values: Array) -> float:

@@ -1,8 +1,10 @@
 """The terminal views of `simulate counts`."""
 
+import math
 from collections.abc import Sequence
-from statistics import fmean, geometric_mean
+from statistics import fmean, geometric_mean, median_low
 
+from popcli.core.results import finite
 from popcli.report.blocks import Block, Grid, Paragraph
 from popcli.report.simulated import Record, run_sentence
 from popcli.wording import ABSENT, confidence, counted, decimals, figure, percent, whole
@@ -14,15 +16,15 @@ def scenario_view(record: Record) -> list[Block]:
             result["method"],
             whole(result["mean"]),
             _bias(result),
-            figure(result["relative_variance"], 3),
             figure(result["relative_mse"], 3),
             percent(result["coverage"]),
+            decimals(result["median_width"], 2),
             percent(result["no_upper_limit"]),
             whole(result["failures"]),
         ]
         for result in record["results"]
     ]
-    headers = ["method", "mean", "bias", "variance", "MSE", "coverage", "open", "no estimate"]
+    headers = ["method", "mean", "bias", "MSE", "coverage", "width", "open", "no estimate"]
     return [
         Paragraph(
             f"Simulated {counted(record['scenario']['size'], 'unit')} with counts from "
@@ -43,41 +45,45 @@ def study_view(records: Sequence[Record]) -> list[Block]:
             whole(record["scenario"]["size"]),
             _bias(results[lead]),
             percent(results[lead]["coverage"]),
-            percent(results[lead]["no_upper_limit"]),
+            decimals(results[lead]["median_width"], 2),
             decimals(_against_chao(results, lead), 3),
         ]
         for record, results in zip(records, by_method, strict=True)
     ]
-    overall = ["method", "coverage", "worst", "open", "no estimate", "|bias|", "MSE / chao's"]
-    each = ["distribution", "size", "bias", "coverage", "open", "MSE / chao's"]
+    overall = ["method", "coverage", "worst", "open", "width", "error", "MSE / chao's"]
+    each = ["distribution", "size", "bias", "coverage", "width", "MSE / chao's"]
     return [
         Paragraph(f"Simulated {counted(len(records), 'scenario')}. {run_sentence(records[0])}"),
         Grid(
             overall,
-            [_overall(by_method, method, records[0]["replicates"]) for method in by_method[0]],
+            [_overall(by_method, method) for method in by_method[0]],
             "lrrrrrr",
-            "Means over the scenarios (geometric, for the MSE)",
+            "Over the scenarios: means, but medians of the width and of the error in ln N",
         ),
         Grid(each, details, "lrrrrr", f"{lead} in each scenario"),
         _legend(records[0]),
     ]
 
 
-def _overall(scenarios: Sequence[Record], method: str, replicates: int) -> list[str]:
+def _overall(scenarios: Sequence[Record], method: str) -> list[str]:
     def column(key: str) -> list[float]:
         return [value for each in scenarios if (value := each[method][key]) is not None]
 
     ratios = [ratio for each in scenarios if (ratio := _against_chao(each, method))]
-    biases = [abs(bias) for bias in column("relative_bias")]
     return [
         method,
         percent(fmean(column("coverage"))),
         percent(min(column("coverage"))),
         percent(fmean(column("no_upper_limit"))),
-        percent(fmean(column("failures")) / replicates),
-        percent(fmean(biases) if biases else None),
+        decimals(_median(scenarios, method, "median_width"), 2),
+        decimals(_median(scenarios, method, "median_log_error"), 3),
         decimals(geometric_mean(ratios) if ratios else None, 3),
     ]
+
+
+def _median(scenarios: Sequence[Record], method: str, key: str) -> float | None:
+    values = (each[method][key] for each in scenarios)
+    return finite(median_low(math.inf if value is None else value for value in values))
 
 
 def _against_chao(results: Record, method: str) -> float | None:
@@ -97,7 +103,8 @@ def _distribution(record: Record) -> str:
 
 def _legend(record: Record) -> Paragraph:
     return Paragraph(
-        "Bias is relative to the true size, and variance and MSE to its square, over the samples "
+        "Bias is relative to the true size, and MSE to its square, over the samples "
         f"that gave an estimate. Coverage is how often the {confidence(record['level'])} interval "
-        "held the truth, and open how often it had no upper limit, over all samples."
+        "held the truth, and open how often it had no upper limit, over all samples. Width is "
+        "the median of its upper limit over its lower."
     )
