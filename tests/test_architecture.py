@@ -11,7 +11,7 @@ import pytest
 from popcli.cli.manual import pages
 
 ROOT = Path(__file__).parent.parent
-EVERYWHERE = {"errors", "wording", "_typeshed"}
+EVERYWHERE = {"errors", "wording"}
 DATA_FILES = {"pandas", "pyarrow", "pyreadstat", "rdata"}
 # What each part may import: of popcli, and from outside the standard library.
 ALLOWED = {
@@ -19,7 +19,6 @@ ALLOWED = {
     "simulation": {"simulation", "core", "numpy", "scipy"},
     "readers": {"readers", "core", "numpy", "formulaic", "python_calamine", *DATA_FILES},
     "report": {"report", "core", "numpy", "rich", "matplotlib"},
-    "api": {"api", "readers", "core", "simulation", "report", "numpy", "pandas", "matplotlib"},
     "errors": set(),
     "wording": set(),
 }

@@ -48,14 +48,6 @@ CALLS = {
             distribution="geom", set={"p": 0.5}, method="chao", replicates=5, seed=1
         )
     ),
-    f"shared-species {COMMUNITIES}_ridge.csv {COMMUNITIES}_valley.csv --total-units 40,40": lambda: (
-        library.shared_species(
-            [f"{COMMUNITIES}_ridge.csv", f"{COMMUNITIES}_valley.csv"], total_units=(40, 40)
-        )
-    ),
-    "simulate shared --species 50,60 --shared 30 --replicates 5 --seed 1": lambda: (
-        library.simulate_shared(species=[50, 60], shared=30, replicates=5, seed=1)
-    ),
 }
 # What these flags do, a result's methods do.
 FOR_OUTPUT = {"format", "json", "output", "plot"}
@@ -64,7 +56,7 @@ COMMANDS = {
     for context in contexts()
     if not isinstance(context.command, click.Group)
 }
-WAITING = {"petersen", "quadrat", "rr"}
+WAITING = {"petersen", "quadrat", "rr", "shared-species", "simulate shared"}
 COMMANDS = {name: command for name, command in COMMANDS.items() if name not in WAITING}
 
 

@@ -17,7 +17,16 @@ def table(frequencies, counts=None, pooled_from=None):
     return Cells(np.array(counts, dtype=float), weights, pooled_from)
 
 
+LOGNORMAL = MODELS["ztlognormal"].family
+Z = np.linspace(-9, 9, 361)[:, None]
+
+
 def pmf(family, rate, shape):
+    if family is LOGNORMAL:
+        log_rates = np.log(rate) + shape * Z
+        terms = np.exp(Y[:40] * log_rates - np.exp(log_rates) - LOG_FACTORIAL[:40])
+        head = special.softmax(-(Z[:, 0] ** 2) / 2) @ terms
+        return np.concatenate([head, [max(1 - head.sum(), 0)], np.zeros(len(Y) - 41)])
     if family is GEOMETRIC:
         return stats.geom.pmf(Y + 1, 1 / (1 + rate))
     if family is CMP:
@@ -90,6 +99,8 @@ def profile(family, frequencies, unseen):
 
     if family is CMP:
         best = best_over(lambda nu: best_over(lambda x: loglik(np.exp(x), nu), -14, 2 * nu), 0, 12)
+    elif family is LOGNORMAL:
+        best = best_over(lambda s: best_over(lambda x: loglik(np.exp(x), s), -12, 2), 0, 4)
     elif family.shape:
         best = best_over(lambda x: loglik(mean, np.expm1(x)), 0, 14)
     else:

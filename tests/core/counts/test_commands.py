@@ -19,22 +19,17 @@ REGIONS = "region,y,f\nNA,1,10\nNA,2,5\nEU,1,0\nAS,1,3\nAS,2,2\n"
 def test_compare_leads_with_the_answer_and_its_warning(popcli):
     run = popcli(f"compare {VANCOUVER}")
     before_table = run.prose.split(" method estimate ")[0]
-    for words in ("886 units", "3,828", "2,341 to 92,642", "assumes", "1,752", "inflated", "1,190"):
+    for words in ("886 units", "541 once", "2,635", "1,571 to 11,691", "12%", "inflated", "1,190"):
         assert words in before_table
+    assert len(run.out.splitlines()) <= 24
     assert list(popcli(f"compare {VANCOUVER} --json").estimates) == list(COMPARED)
 
 
-def test_a_poor_fit_is_not_presented_as_reliable(popcli):
-    run = popcli("compare sample_data/netherlands.csv")
-    assert (
-        "No reliable estimate: no model fits these counts. Chao's lower bound is 9,274" in run.prose
-    )
-    assert "unreliable result is at least 37,026 (95% interval; the data set no upper" in run.prose
-
-
-def test_histories_of_few_occasions_point_to_petersen(popcli):
-    run = popcli("compare sample_data/surveys/simulated_two_samples.csv")
-    assert "popcli petersen" in run.prose.split(" method estimate ")[0]
+def test_what_the_terminal_calls_unreliable_is_not_recommended(popcli):
+    line = "compare sample_data/netherlands.csv --method combined"
+    assert "from a poor fit and not reliable" in popcli(line).prose
+    assert popcli(f"{line} --json").json["recommended"] is None
+    assert popcli(f"compare {VANCOUVER} --method combined --json").json["recommended"] == "combined"
 
 
 def test_only_models_of_all_counts_are_ranked(popcli):

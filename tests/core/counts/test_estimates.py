@@ -76,7 +76,8 @@ def test_reported_parameters_give_the_reported_fit_and_none_are_better(name):
     analysis = Analysis(table(frequencies), 0.95)
     (row,), (found,) = analysis.rows(name), parameters(analysis.fit(name))
     roles = {"lambda": "rate", "mean": "rate", "omega": "omega"}
-    plain = {roles.get(each.name, "shape"): each.estimate for each in found}
+    plain = {roles.get(each.name, "shape"): each.estimate for each in found if each.name != "mu"}
+    plain |= {"rate": np.exp(each.estimate) for each in found if each.name == "mu"}
     assert (row.loglik, row.estimate) == pytest.approx(evaluate(name, frequencies, **plain))
     assert row.loglik >= best_loglik(name, frequencies) - 1e-8
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from reference import close, profile, table
+from reference import close, pmf, profile, table
 from scipy import stats
 
 from popcli.core.counts.analysis import Analysis
@@ -29,10 +29,9 @@ TRUE_MODELS = {
 
 def samples(name, replicates, inflation=0.0):
     """Tables from the model's own distribution."""
-    distribution = next(
-        true for key, true in TRUE_MODELS.items() if MODELS[key].family is MODELS[name].family
-    )
-    chances = probabilities(*distribution)[:80]
+    family = MODELS[name].family
+    known = [true for key, true in TRUE_MODELS.items() if MODELS[key].family is family]
+    chances = (probabilities(*known[0]) if known else pmf(family, 1.6, 0.7))[:80]
     chances[1:] = (1 - inflation) * chances[1:] + inflation * (1 - chances[0]) * (
         np.arange(1, 80) == 1
     )
@@ -45,9 +44,13 @@ def one(name, frequencies, kind, replicates=400, seed=1):
 
 
 @pytest.mark.parametrize("frequencies", [VANCOUVER, [380, 210, 62, 11, 2], [13, 7, 4, 1, 3, 0, 1]])
-@pytest.mark.parametrize("name", TRUE_MODELS)
+@pytest.mark.parametrize("name", [*TRUE_MODELS, "ztlognormal"])
 def test_profile_limits_lie_on_the_cutoff(name, frequencies):
     (row,) = one(name, frequencies, "profile").rows
+    assert row.lower > sum(frequencies)
+    if row.upper is None:
+        at_end = profile(MODELS[name].family, frequencies, 1e4 * sum(frequencies))
+        assert 2 * (row.loglik - at_end) < CUTOFF
     for limit in filter(None, (row.lower, row.upper)):
         drop = row.loglik - profile(MODELS[name].family, frequencies, limit - sum(frequencies))
         assert 2 * drop == pytest.approx(CUTOFF, abs=1e-3)

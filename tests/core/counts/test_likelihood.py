@@ -44,7 +44,7 @@ def test_loglik_matches_scipy(name, pooled):
     values = dict(zip(model.parameters, [1.3, 0.4, 0.2], strict=False))
     likelihood = Likelihood(model, table(FREQUENCIES, pooled_from=6 if pooled else None), values)
     plain = {
-        "rate": 1.3,
+        "rate": np.exp(1.3) if "mu" in values else 1.3,
         "shape": values.get(model.family.shape, 0),
         "omega": values.get("omega", 0),
     }

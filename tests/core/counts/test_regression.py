@@ -174,15 +174,18 @@ def test_a_window_with_only_its_lowest_count_is_unbounded(popcli, name, terms):
 
 
 def test_no_model_fits_worse_than_one_that_it_contains(popcli):
-    rng = np.random.default_rng(4)
+    rng, compared = np.random.default_rng(4), 0
     for _ in range(8):
         frame = pd.DataFrame({"x": rng.normal(size=60).round(1), "g": rng.choice(["a", "b"], 60)})
         frame["y"] = np.where(rng.random(60) < 0.2, 1, rng.geometric(1 / (2 + np.exp(frame.x))))
         found = popcli("compare - --all --json --formula 'y ~ g + x'", frame.to_csv(index=False))
         loglik = {name: each["loglik"] for name, each in found.estimates.items()}
+        assert "failed" not in {each["status"] for each in found.estimates.values()}
         for wider in filter(loglik.get, ("oiztnegbin", "ztoinegbin")):
             for inner in filter(loglik.get, ("ztnegbin", wider.replace("negbin", "poisson"))):
                 assert loglik[wider] >= loglik[inner] - 1e-6
+                compared += 1
+    assert compared >= 24
 
 
 def test_a_level_without_singletons_adds_no_unseen(popcli):
@@ -207,11 +210,14 @@ def test_methods_without_covariates_say_so(popcli):
         assert [note["code"] for note in found[name]["notes"]] == ["no_covariates"]
 
 
-def test_compare_recommends_the_best_model_of_all_counts(popcli, units):
-    result = popcli(
-        "compare - --json --formula 'y ~ x + b' --exposure t", units.to_csv(index=False)
-    )
-    assert result.json["recommended"] == "ztnegbin"
+def test_compare_recommends_robust_whatever_else_is_listed(popcli, units):
+    line, text = "compare - --json --formula 'y ~ x + b' --exposure t", units.to_csv(index=False)
+    usual, every = popcli(line, text), popcli(f"{line} --all", text)
+    assert usual.json["recommended"] == every.json["recommended"] == "robust"
+    assert usual.estimates["robust"] == every.estimates["robust"]
+    assert usual.estimates["robust"]["lower"] < 1500 < usual.estimates["robust"]["upper"]
+    without = popcli(f"{line} --method ztpoisson --method ztnegbin", text)
+    assert without.json["recommended"] == "ztnegbin"
 
 
 @pytest.mark.parametrize("kind", ["semiparametric", "parametric"])
