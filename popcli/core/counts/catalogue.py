@@ -237,6 +237,10 @@ COMPARED_WITH_COVARIATES = ("chao", "zelterman", "ztpoisson", "ztgeom", "ztnegbi
 # With more occasions than this, counts are as good as unlimited.
 FEW_OCCASIONS = 30
 
+# The multiples of the effort made that `extrapolate` shows, and the most that it takes.
+USUAL_EFFORTS = (0.5, 1, 2, 5, 10)
+MOST_EFFORT = 1_000
+
 BOOTSTRAPS = ("nonparametric", "semiparametric", "parametric")
 INTERVALS = {
     "log": "Takes the number unseen as lognormal. The default of the other commands.",

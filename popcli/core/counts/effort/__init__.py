@@ -1,0 +1,1 @@
+"""How many units less effort would have found, and more would."""
