@@ -11,6 +11,7 @@ CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
 COUNT = frozenset(
     {"y", "k", "x", "count", "counts", "times", "capture", "captures", "abundance", "var1"}
 )
+SIGHTINGS = frozenset({"times", "capture", "captures", "abundance"})
 FREQUENCY = frozenset(
     {"f", "fy", "fk", "fx", "nk", "freq", "freqs", "frequency", "frequencies"}
     | {"f y", "f k", "f x", "n k", "n y", "n x"}

@@ -48,7 +48,6 @@ READ = [
     (units("bear,capture_count", "{i},{y}"), set()),
     (units("id,times_seen,children", "{i},{y},{few}"), {"rival_column"}),
     (units("id,species,count", "{i},hare,{y}"), set()),
-    (units("id,count", "{few},{y}"), {"repeated_id"}),
     (units("id,visits,hiv,urban", "{i},{y},{yes},{yes}"), set()),
     (units("id,n,hiv,urban", "{i},{y},{yes},{yes}"), set()),
     (units("id,a,b,c,d", "{i},{marks}"), set()),
@@ -67,6 +66,7 @@ READ = [
 ]
 
 REFUSED = [
+    (units("id,count", "{few},{y}"), "--id id --weights count (3 units)"),
     (SPECIES + "Total,80\nMean,1\n", "line 66: the total is 80"),
     (SPECIES + "Total,86\nShannon,3\n", "line 66: a total stands among the rows"),
     (units("id,visits,cd4_count", "{i},{y},{age}0"), '"cd4_count" or "visits"'),
@@ -78,12 +78,12 @@ REFUSED = [
     (tally("sex,visits,count", "M,{y},{f}") + tally("", "F,{y},{f}"), '"count" or "visits"'),
     ("y,f\n1,50\n2,8\n+3,2\n", 'line 4: the count "+3" may be pooled'),
     (units("word,frequency", "w{i},{y}"), "--layout units"),
-    ("id,a,b\n1,x,\n2,x,x\n3,,x\n", "write 1 for each mark"),
-    ("id,a,b,c\n1,1,,\n2,1,1,\n3,1,,1\n", "write 1 for each mark"),
+    ("id,a,b\n1,x,\n2,x,x\n3,,x\n", "Write 1 for each mark"),
+    ("id,a,b,c\n1,1,,\n2,1,1,\n3,1,,1\n", "Write 1 for each mark"),
     (units("id,ch", "{i},{stripped}"), "leading zeros"),
     ("1000 50\n" + MARK + "Hares\n", "line 6"),
     ("date,n,m,R\nMay,20,0,20\nJune,30,4,30\n", "popcli petersen"),
-    ("a,b,c,d,e\n1,2,3,4,7\n5,3,2,2,9\n4,4,2,8,2\n", "any of 5 columns"),
+    ("a,b,c,d,e\n1,2,3,4,7\n5,3,2,2,9\n4,4,2,8,2\n", "--layout samples-in-rows --pool (5 units)"),
 ]
 
 

@@ -31,6 +31,7 @@ SAME = {
     "any name beside a frequency": "freq,arrests\n3,1\n2,2\n1,4\n",
     "unknown words": "Zatrzymania;Osoby\n1;3\n2;2\n4;1\n",
     "count second, in unknown company": "People,Times\n3,1\n2,2\n1,4\n",
+    "count for the frequency, and first": "count,visits\n3,1\n2,2\n1,4\n",
     "numbers of things": "Number of captures,Number of species\n1,3\n2,2\n4,1\n",
     "abundance and species": "abundance,species\n1,3\n2,2\n4,1\n",
     "frequency of capture": "Frequency of capture,Number of animals\n1,3\n2,2\n4,1\n",
@@ -211,10 +212,9 @@ REFUSED = [
     ("y,f\n1,1e15\n2,1e15\n", "more units than the limit"),
     ("name,a,b\nx,1,7\ny,2,9\nz,1,4\n", "--count"),
     ("50 1\n8 2\n4 3\n2 4\n", "--count"),
-    ("count,visits\n50,1\n8,2\n4,3\n", "--count"),
     ("id,frequency\n1,5\n2,3\n3,3\n", "--layout units"),
     ("f\n50\n8\n4\n", "--"),
-    ("".join(f"{unit},{1 + unit % 7 // 5}\n" for unit in range(1, 60)), "--layout frequencies"),
+    ("".join(f"{unit},{1 + unit % 7 // 5}\n" for unit in range(1, 60)), "--count 2 (59 units)"),
     ("Kennung,Besuche\n1001,1\n1002,2\n1003,1\n", "--count"),
     ("y,1996,1997\n1,15,13\n2,10,7\n3,2,4\n", "--weights"),
     ("y,sex,n\n1,f,10\n2,f,5\n1,m,6\n", "--weights"),
@@ -231,7 +231,7 @@ REFUSED = [
     ("y,1,2,3\nf,5,,1\n", "line 2"),
     ("t1,t2,hiv\n1,0,1\n1,1,0\n", "an occasion or a covariate"),
     ("species,count,frequency\na,5,2\nb,3,1\n", "--count"),
-    ("1 5\n2 3\n1 4\n", "--by"),
+    ("1 5\n2 3\n1 4\n", "--count"),
     ("y,1,2,3-9\nf,5,2,1\n", 'the count is "3-9"'),
     ("frequency,count\n1,50\n2,8\n3,4\n", "--count"),
     (",count\n1,50\n2,8\n3,4\n", "--count"),
@@ -239,7 +239,7 @@ REFUSED = [
     ("g,y,n_people\na,1,5\na,2,3\nb,1,4\n", "--weights"),
     ("when,who\nMay,48213\nMay,51007\nJune,48213\n", "--id"),
     ("id y age\n1 2 30\n2 41\n3 1 28\n", "line 3: there are 2 cells"),
-    ("1000 1 23;\n1000 2 31;\n", "--weights"),
+    ("1000 1 23;\n1000 2 31;\n", "--groups 1 (3 units)"),
     ("y,1,2,3,Total\nf,5,2,1,9\n", "add up to 8"),
 ]
 
@@ -366,6 +366,7 @@ def test_contradictory_options_are_wrong_usage(read, options):
 
 def test_the_reference_inputs_hold_one_data_set(read, shared):
     flags = {"events.csv": {"id": "person"}, "flat_pairs.txt": {"layout": "pairs"}}
-    for path in (shared / "inputs").iterdir():
+    others = ("soil", "error_cell", "hidden_sheet", "zipped")
+    for path in (each for each in (shared / "inputs").iterdir() if each.stem not in others):
         first, *_ = read.all(path.read_bytes(), **flags.get(path.name, {}))
         assert read.as_dict(first) == {1: 50, 2: 8, 3: 4, 4: 2}, path.name

@@ -9,7 +9,7 @@ import numpy as np
 from popcli.core.arrays import Integers, Mask
 from popcli.core.results import Note
 from popcli.errors import InputError
-from popcli.readers.layouts.counts.sightings import read_frequency_column
+from popcli.readers.layouts.values import read_frequency_column
 from popcli.readers.names import (
     FREQUENCY,
     HISTORY,

@@ -46,7 +46,7 @@ class Reading:
     flags: Flags
 
     def advice(self, outcome: str = "") -> str:
-        flags = " ".join(_typed(name, value) for name, value in self.flags.items())
+        flags = " ".join(as_flag(name, value) for name, value in self.flags.items())
         return f"{self.condition}, give {flags}{outcome and f' ({outcome})'}."
 
 
@@ -105,6 +105,10 @@ class Resolver:
         self._found[role.flag] = column
         return column
 
+    def reassign(self, old: Role, new: Role) -> Column:
+        self._found[new.flag] = self._found.pop(old.flag)
+        return self._found[new.flag]
+
     def take(self, *positions: int) -> None:
         """Mark these columns as having a role."""
         for position in set(positions) - self.spare.header.keys():
@@ -140,7 +144,7 @@ class Resolver:
     def need(self, role: Role) -> Column:
         if column := self.find(role, guess=True):
             return column
-        cause = f"no column looks like {role.what}. Name it with {_typed(role.flag, True)}."
+        cause = f"no column looks like {role.what}. Name it with {as_flag(role.flag)}."
         raise InputError(self.table.source, cause)
 
     def explain(self, role: Role, otherwise: str = "If not, remove the column.") -> None:
@@ -164,7 +168,7 @@ class Resolver:
         return Unsettled(self.table.source, f"{role.what} may be {labels}.{otherwise}", readings)
 
 
-def _typed(name: str, value: str | int | tuple[str, ...]) -> str:
+def as_flag(name: str, value: str | int | tuple[str, ...] = True) -> str:
     flag = "--" + name.replace("_", "-")
     text = ",".join(value) if isinstance(value, tuple) else str(value)
     return flag if value is True else f"{flag} {shlex.quote(text)}"

@@ -1,5 +1,6 @@
 """Tables of species by samples, as QIIME, mothur, vegan and spreadsheets write them."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +14,7 @@ from popcli.readers.tables.table import Column, Table
 from popcli.readers.tables.totals import without_total
 from popcli.wording import listed
 
-MOTHUR = ["label", "group", "numotus"]
+MOTHUR = re.compile(r"label,group,num\w+")
 QIIME = {"otuid", "featureid", "asvid"}
 ROW_NAMES = {"sample", "samples", "site", "plot", "quadrat", "station", "group", "year"}
 # Numbers that say where or when a sample was taken.
@@ -63,7 +64,7 @@ class Matrix:
 
 
 def is_mothur(table: Table) -> bool:
-    return [plain(name) for name in table.names[:3]] == MOTHUR
+    return bool(MOTHUR.fullmatch(",".join(map(plain, table.names[:3]))))
 
 
 def is_qiime(table: Table) -> bool:

@@ -22,7 +22,7 @@ AT_LEAST = re.compile(rf"(?:[≥⩾≧]|>=|at least) ?(\d{{1,15}})|(\d{{1,15}}) 
 ABOVE = re.compile(r"(?:>|more than|over) ?(\d{1,15})", re.I)
 F_PREFIX = re.compile(r"f[_ .]?\(?(?=[\d≥>])|\)$", re.I)
 WORDY = re.compile(r"\W*[^\W\d]")
-TRUTH = dict.fromkeys(["true", "yes", "y"], 1.0) | dict.fromkeys(["false", "no", "n"], 0.0)
+TRUTH = dict.fromkeys(["true", "yes", "y", "x"], 1.0) | dict.fromkeys(["false", "no", "n"], 0.0)
 LETTERS = frozenset({"x", "y", "k"})
 CELLS_JUDGED = 50
 

@@ -108,7 +108,8 @@ def _string_column(table: Table) -> list[int]:
             return [column.position]
     for column in map(table.at, list(table.header)[:3]):
         first = column.cell(0)
-        if STRING.fullmatch(first) and not (column.name and names.is_identifier(column.name)):
+        is_other = names.is_identifier(column.name) or names.is_usual(column.name, names.FREQUENCY)
+        if STRING.fullmatch(first) and not (column.name and is_other):
             texts = [text for text in column.texts if not names.is_total(text)]
             is_even = all(STRING.fullmatch(text) and len(text) == len(first) for text in texts)
             is_number = any(re.fullmatch(r"1*\.0*|[01]\.[01]+", text) for text in texts[:9])

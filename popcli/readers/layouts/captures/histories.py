@@ -12,15 +12,11 @@ from popcli.core.results import Unreadable
 from popcli.errors import InputError, UsageError
 from popcli.readers.layouts.captures import mark
 from popcli.readers.layouts.captures.columns import doubts, find_frequency, find_occasions, strays
-from popcli.readers.layouts.captures.log import describe_log, occasions_of, read_log, unused_amounts
+from popcli.readers.layouts.captures.log import ROLES, Log, occasions_of, plan_log, read_log
 from popcli.readers.layouts.formats import preset
 from popcli.readers.layouts.missing import seen_rows
 from popcli.readers.layouts.plans import DataSet, Noted, Part, Plan, by_group, data_sets
 from popcli.readers.layouts.roles import (
-    FREQUENCY,
-    GROUP,
-    IDENTIFIER,
-    OCCASION,
     Reading,
     Resolver,
     weigh,
@@ -32,7 +28,6 @@ from popcli.readers.records.source import Input
 from popcli.readers.tables.table import Column, Table, read_table
 from popcli.wording import counted, listed
 
-ROLES = (GROUP, IDENTIFIER, OCCASION, FREQUENCY)
 # A dot is an occasion on which nobody looked. Any other digit or letter is a state.
 STATES = re.compile(r"[0-9A-Za-z.]+")
 
@@ -62,19 +57,21 @@ def read_histories(
     data: Input, file_options: FileOptions, options: HistoryOptions
 ) -> list[DataSet[Histories] | Unreadable]:
     """A data set for each group, or the file's only one."""
-
-    def plan(table: Table, options: HistoryOptions) -> Plan[Histories]:
-        if found := plan_histories(table, options):
-            return found
-        cause = (
-            "there are no histories: neither two columns of 0 and 1, nor strings such as 0110. If "
-            "each row is one record, give --id and --seen-in."
-        )
-        raise InputError(table.source, cause)
-
     check_history_options(options)
     table = read_table(data, file_options, named=named_in(options), tally=bool(options.seen_in))
-    return data_sets(table, options, plan, lambda histories: histories.size)
+    return data_sets(table, options, need_histories, lambda histories: histories.size)
+
+
+def need_histories(
+    table: Table, options: HistoryOptions, covariates: Sequence[str] = (), *, sure: bool = False
+) -> Plan[Histories]:
+    if found := plan_histories(table, options, covariates, sure=sure):
+        return found
+    cause = (
+        "there are no histories: neither two columns of 0 and 1, nor strings such as 0110. If "
+        "each row is one record, give --id and --seen-in."
+    )
+    raise InputError(table.source, cause)
 
 
 def named_in(options: HistoryOptions) -> list[str]:
@@ -100,13 +97,12 @@ def plan_histories(
     options = preset(table, options)
     if options.groups is not None and table.format != "mark":
         raise InputError(table.source, "--groups is for MARK files, and this is not one.")
+    if options.seen_in:
+        return (
+            plan_log(table, options, covariates).then(partial(_of_log, options.seen_in)).then(_seen)
+        )
     roles = ROLES[1:] if mark.is_by_group(table, options) else ROLES
     columns = Resolver(table, options, roles, covariates)
-    if options.seen_in:
-        read = partial(_read_log, options, covariates)
-        reading = table.reading("capture histories", *describe_log(table, options))
-        parts, notes = by_group(table, options.by, [], read), unused_amounts(table, options)
-        return Plan("histories", reading, parts, notes, columns.spare).then(_seen)
     flagged = [table.column(name).position for name in options.lists]
     occasions = flagged or ([0] if table.format == "mark" else find_occasions(columns.free))
     if not occasions:
@@ -179,7 +175,7 @@ def _read_rows(
     histories = Histories(table, names, seen, weights, lost)
     if not options.id or frequencies:
         return histories, ()
-    log, notes = read_log(table, options, covariates)
+    log, notes = read_log(options, covariates, table)
     merged = np.zeros((len(log.units), len(names)), dtype=bool)
     np.logical_or.at(merged, log.owners, seen[np.isin(table.lines, log.rows.lines)])
     return Histories(log.units, names, merged, weights[: len(merged)], lost[: len(merged)]), notes
@@ -208,19 +204,17 @@ def _signed_frequencies(cells: Column, seen: Mask) -> tuple[Integers, Integers]:
     return np.abs(signed).sum(axis=1), -signed.clip(max=0).sum(axis=1)
 
 
-def _read_log(options: HistoryOptions, covariates: Sequence[str], table: Table) -> Noted[Histories]:
-    assert options.seen_in
-    log, notes = read_log(table, options, covariates)
-    found = occasions_of(log, options.seen_in)
+def _of_log(seen_in: str, log: Log) -> Noted[Histories]:
+    table, found = log.rows, occasions_of(log, seen_in)
     shape = len(log.units), len(found.names)
     if shape[0] * shape[1] > LARGEST_MATRIX:
         cause = f"{shape[0]:,} units on {shape[1]:,} occasions are too many to keep each history."
         raise InputError(table.source, cause)
     seen = np.zeros(shape, dtype=bool)
     seen[found.units, found.codes] = True
-    died = log.rows.column(options.seen_in).loose_numbers() < 0
+    died = table.column(seen_in).loose_numbers() < 0
     lost = np.bincount(log.owners, died & (table.format == "secr")).clip(max=1).astype(np.int64)
-    return Histories(log.units, found.names, seen, np.ones_like(lost), lost, found.in_order), notes
+    return Histories(log.units, found.names, seen, np.ones_like(lost), lost, found.in_order), ()
 
 
 def _seen(found: Histories) -> Noted[Histories]:

@@ -3,21 +3,30 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from popcli.core.arrays import Integers
-from popcli.core.results import Note
 from popcli.readers import names
 from popcli.readers.layouts.missing import complete_rows, doubtful_names
-from popcli.readers.layouts.plans import Noted
-from popcli.readers.layouts.roles import Doubt, Reading, Resolver
+from popcli.readers.layouts.plans import Noted, Plan, by_group
+from popcli.readers.layouts.roles import (
+    FREQUENCY,
+    GROUP,
+    IDENTIFIER,
+    OCCASION,
+    Doubt,
+    Reading,
+    Resolver,
+)
 from popcli.readers.layouts.values import holds_text, holds_wholes, repeated
 from popcli.readers.limits import LARGEST_COUNT
 from popcli.readers.options import HistoryOptions
 from popcli.readers.records.numbering import combinations, distinct
 from popcli.readers.tables.table import Column, Table
 
+ROLES = (GROUP, IDENTIFIER, OCCASION, FREQUENCY)
 DIGITS = re.compile(r"(\d{1,18})")
 ISO_DATE = re.compile(r"\d{4}\D\d\d?\D\d")
 # The names of columns that say how many detections a row of a log stands for.
@@ -45,7 +54,27 @@ class Occasions:
     codes: Integers
 
 
-def read_log(table: Table, options: HistoryOptions, covariates: Sequence[str]) -> Noted[Log]:
+def plan_log(table: Table, options: HistoryOptions, covariates: Sequence[str]) -> Plan[Log]:
+    spare = Resolver(table, options, ROLES, covariates).spare
+    flagged = {"unit": options.id, "occasion": options.seen_in, "detections": options.weights}
+    details = [f"{role} {table.column(name).label}" for role, name in flagged.items() if name]
+    parts = by_group(table, options.by, [], partial(read_log, options, covariates))
+    # A log is read by its flagged columns alone, so the others are known only by name.
+    amounts = [
+        name for name in getattr(table, "unread", ()) if " ".join(names.words(name)) in AMOUNT
+    ]
+    notes = []
+    for name in [] if options.weights else amounts[:1]:
+        cause = f"each row is read as one detection, whatever {names.quoted(name)} says."
+        reading = Reading("If that is their number", {"weights": name})
+        notes.append(Doubt("rival_column", cause, [reading]).warning())
+    layout, words = (
+        ("histories", "capture histories") if options.seen_in else ("events", "an event log")
+    )
+    return Plan(layout, table.reading(words, *details), parts, notes, spare)
+
+
+def read_log(options: HistoryOptions, covariates: Sequence[str], table: Table) -> Noted[Log]:
     named = [table.column(name) for name in (options.id, options.seen_in) if name]
     gaps = [(column, column.blank) for column in named]
     if amounts := options.weights and table.column(options.weights):
@@ -93,21 +122,6 @@ def occasions_of(log: Log, name: str) -> Occasions:
     seen = log.detections > 0
     pairs = np.unique(log.owners[seen] * len(texts) + np.argsort(order)[codes[seen]])
     return Occasions(tuple(texts[at] for at in order), in_order, *np.divmod(pairs, len(texts)))
-
-
-def describe_log(table: Table, options: HistoryOptions) -> list[str]:
-    flagged = {"unit": options.id, "occasion": options.seen_in, "detections": options.weights}
-    return [f"{role} {table.column(name).label}" for role, name in flagged.items() if name]
-
-
-def unused_amounts(table: Table, options: HistoryOptions) -> list[Note]:
-    """A log is read by its flagged columns alone, so the others are known only by name."""
-    found = [name for name in getattr(table, "unread", ()) if " ".join(names.words(name)) in AMOUNT]
-    if options.weights or not found:
-        return []
-    cause = f"each row is read as one detection, whatever {names.quoted(found[0])} says."
-    reading = Reading("If that is their number", {"weights": found[0]})
-    return [Doubt("rival_column", cause, [reading]).warning()]
 
 
 def identifiers(table: Table) -> list[Column]:

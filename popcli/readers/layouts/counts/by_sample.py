@@ -1,81 +1,133 @@
-"""A species-by-sample table as counts: each sample is a data set, and its species the units."""
+"""A species-by-sample table as counts: the species are the units."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from popcli.core.results import Note
-from popcli.readers.layouts.counts.request import Request
-from popcli.readers.layouts.counts.sightings import DataSet, Plan, Sightings
-from popcli.readers.layouts.samples import UNITS_ROW, Matrix, is_mothur, read_matrix
+from popcli.readers import names
+from popcli.readers.layouts.counts.sightings import Sightings
+from popcli.readers.layouts.plans import Noted, Part, Plan
+from popcli.readers.layouts.roles import Reading, Unsettled
+from popcli.readers.layouts.samples import Matrix, is_mothur, is_qiime, read_matrix
 from popcli.readers.limits import LARGEST_COUNT
-from popcli.readers.tables.table import Column, Table
+from popcli.readers.options import CountOptions
+from popcli.readers.tables.table import Table
 from popcli.wording import counted
 
+IN_COLUMNS, IN_ROWS = "samples-in-columns", "samples-in-rows"
+# The words of a first row that says how many plots were searched, as in SpadeR's "T".
+SIZE = frozenset(
+    {"t", "n", "no", "num", "number", "of", "total", "sampling", "size", "effort", "occasions"}
+    | {"plot", "plots", "unit", "units", "sample", "samples", "sites", "quadrats", "traps"}
+)
 
-def plan_samples(table: Table, request: Request, layout: str) -> Plan:
-    by = table.column(request.options.by) if request.options.by else None
-    matrix = read_matrix(table if by is None or is_mothur(table) else table.without(by))
-    matrix = _without_units_row(matrix) if layout == "samples-in-columns" else matrix
+
+def orientations(table: Table) -> list[str]:
+    """Which way the table may run, to judge by the header of its first column."""
+    if is_mothur(table) or names.is_just(table.names[0], names.PLACE):
+        return [IN_ROWS]
+    is_species = is_qiime(table) or names.is_usual(table.names[0], names.TAXON)
+    return [IN_COLUMNS] if is_species else [IN_COLUMNS, IN_ROWS]
+
+
+def as_samples(table: Table, layouts: Sequence[str] = ()) -> list[Reading]:
+    is_presence = not (table.block(list(table.header)[1:]).loose_numbers() > 1).any()
+    readings = []
+    for layout in layouts or orientations(table):
+        line, flags = layout.split("-")[-1][:-1], {"layout": layout}
+        if not is_presence:
+            readings.append(Reading(f"If each {line} is a sample of its own", flags))
+        together = {"incidence" if is_presence else "pool": True}
+        readings.append(Reading(f"If the {line}s are samples of one community", flags | together))
+    return readings
+
+
+def plan_samples(table: Table, options: CountOptions) -> Plan[Sightings]:
+    layout, *others = [options.layout] if options.layout else orientations(table)
+    if others:
+        readings = [
+            Reading(f"If they are its {each[11:]}", {"layout": each}) for each in (layout, *others)
+        ]
+        raise Unsettled(table.source, "the table does not say where its samples are.", readings)
+    by = table.column(options.by) if options.by else None
+    read = table if by is None or is_mothur(table) else table.without(by)
+    matrix = read_matrix(read)
+    notes, in_rows = list(matrix.notes), layout == IN_ROWS
+    if not (in_rows or by or options.occasions == "first") and (name := _size_row(matrix)):
+        message = f"The row {name} is taken for the numbers of units sampled, and is no species."
+        notes.append(Note("summary_rows", message))
+        options = replace(options, occasions="first")
     # The groups must be those of the rows that are left after a total row.
     rows = table.take(np.isin(table.lines, matrix.table.lines))
-    groups = [] if by is None else rows.groups(rows.at(by.position))
-    if layout == "samples-in-rows":
-        data_sets = _rows(matrix, groups)
-        words = "a table of samples by species"
-        size = counted(len(matrix.positions), "column")
-    else:
-        data_sets = _columns(matrix, groups)
-        words = "a table of species by samples"
-        size = counted(len(matrix.table), "row")
-    unread = matrix.left_out_of(table if by is None else table.without(by))
-    return Plan(layout, table.reading(words, f"{size} of species", unread), data_sets)
+    count = partial(_read, options, matrix.empty_cell, in_rows)
+    parts: list[Part[Sightings]] = []
+    for prefix, part in _divisions(rows, options):
+        if options.pool or options.incidence or (in_rows and by):
+            parts.append((", ".join(prefix) or None, partial(count, part, matrix.positions)))
+        elif in_rows:
+            labels = (
+                part.at(matrix.names.position).text()
+                if matrix.names
+                else map(part.place, part.lines)
+            )
+            for at, label in enumerate(labels):
+                row = part.take(slice(at, at + 1))
+                parts.append((", ".join([label, *prefix]), partial(count, row, matrix.positions)))
+        else:
+            for at, label in zip(matrix.positions, matrix.column_names, strict=True):
+                parts.append((", ".join([*prefix, label]), partial(count, part, [at])))
+    words = "a table of samples by species" if in_rows else "a table of species by samples"
+    size = counted(len(matrix.positions), "column") if in_rows else counted(len(rows), "row")
+    how = "each sample an occasion" if options.incidence else "samples added up" * options.pool
+    return Plan(
+        layout,
+        table.reading(words, f"{size} of species", how, matrix.left_out_of(read)),
+        parts,
+        notes,
+    )
 
 
-def _without_units_row(matrix: Matrix) -> Matrix:
-    """SpadeR's first row gives the number of units sampled, which no species can exceed."""
-    if matrix.names is None or matrix.names.cell(0) != UNITS_ROW or len(matrix.table) < 2:
-        return matrix
+def _divisions(table: Table, options: CountOptions) -> list[tuple[list[str], Table]]:
+    """By the user's groups; and by mothur's labels, each of which has all the samples again."""
+    keys = [table.column(options.by)] if options.by else []
+    if is_mothur(table) and len((label := table.at(min(table.header))).lexicon) > 1:
+        keys += [label] if all(key.position != label.position for key in keys) else []
+    parts: list[tuple[list[str], Table]] = [([], table)]
+    for key in keys:
+        parts = [
+            ([*prefix, name], replace(group, header=table.header))
+            for prefix, part in parts
+            for name, group in part.groups(part.at(key.position))
+        ]
+    return parts
+
+
+def _size_row(matrix: Matrix) -> str | None:
+    """The name of a first row that gives the numbers of units sampled: no species exceeds it."""
+    name = matrix.names.cell(0) if matrix.names and len(matrix.table) > 1 else ""
+    if not name or not set(names.words(name) or [name]) <= SIZE:
+        return None
     values = matrix.cells.loose_numbers()
-    if (values[1:] > values[0]).any():
-        return matrix
-    message = f"The row {UNITS_ROW} is taken for the numbers of units sampled, and is no species."
-    table, names = matrix.table.take(slice(1, None)), matrix.names.take(slice(1, None))
-    notes = (*matrix.notes, Note("summary_rows", message))
-    return replace(matrix, table=table, names=names, notes=notes)
+    return None if (values[1:] > values[0]).any() else name
 
 
-def _columns(matrix: Matrix, groups: list[tuple[str, Table]]) -> list[DataSet]:
-    read = partial(_read_sample, matrix.empty_cell, matrix.notes)
-    parts = [(f"{name}, ", group) for name, group in groups] or [("", matrix.table)]
-    return [
-        (prefix + name, partial(read, part, [position]))
-        for prefix, part in parts
-        for position, name in zip(matrix.positions, matrix.column_names, strict=True)
-    ]
-
-
-def _rows(matrix: Matrix, groups: list[tuple[str, Table]]) -> list[DataSet]:
-    """The rows of one group are added up into one sample."""
-    read = partial(_read_pooled, matrix.empty_cell, matrix.notes)
-    if groups:
-        return [(name, partial(read, group.block(matrix.positions))) for name, group in groups]
-    table, cells = matrix.table, matrix.cells
-    names = matrix.names.text() if matrix.names else [f"line {line}" for line in table.lines]
-    if is_mothur(table) and len(set(labels := table.at(min(table.header)).text())) > 1:
-        names = [f"{name}, {label}" for name, label in zip(names, labels, strict=True)]
-    return [(name, partial(read, cells.take(slice(at, at + 1)))) for at, name in enumerate(names)]
-
-
-def _read_sample(
-    empty: int | None, notes: tuple[Note, ...], table: Table, positions: list[int]
-) -> Sightings:
+def _read(
+    options: CountOptions, empty: int | None, in_rows: bool, table: Table, positions: list[int]
+) -> Noted[Sightings]:
     cells = table.block(positions)
-    counts = cells.whole_numbers("the count", most=LARGEST_COUNT, missing=empty)[:, 0]
-    return Sightings(counts, (counts > 0).astype(np.int64), table, notes=notes)
-
-
-def _read_pooled(empty: int | None, notes: tuple[Note, ...], cells: Column) -> Sightings:
-    counts = cells.whole_numbers("the count", most=LARGEST_COUNT, missing=empty).sum(axis=0)
-    return Sightings(counts, (counts > 0).astype(np.int64), notes=notes)
+    if options.incidence:
+        # Any amount is a presence, be it a count, a cover or a mass.
+        amounts = cells.real_numbers("the entry", missing=empty)
+        cells.refuse(amounts < 0, "the entry is {cell}, and cannot be negative.")
+        values = (amounts > 0).astype(np.int64)
+    else:
+        values = cells.whole_numbers("the count", most=LARGEST_COUNT, missing=empty)
+    values = values.T if in_rows else values
+    counts, start = values.sum(axis=1), int(options.occasions == "first")
+    rows = Sightings(counts, (counts > 0).astype(np.int64), None if in_rows else table)
+    if options.incidence:
+        rows = replace(rows, occasions=values.shape[1], totals=values[start:].sum(axis=0))
+    return rows.after_first() if start else rows, ()

@@ -1,117 +1,172 @@
-"""From a file to data sets of counts, for `fit`, `compare`, `ci` and `gof`."""
+"""From a file to data sets of counts, for `fit`, `compare`, `ci` and the like."""
 
-from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from popcli.core.counts.data import CountData
-from popcli.core.results import Note, Origin, Unreadable
+from popcli.core.counts.data import CountData, Factor, Rows
+from popcli.core.results import Origin, Unreadable
 from popcli.errors import InputError, UsageError
-from popcli.readers.layouts.counts.detection import plan_table
-from popcli.readers.layouts.counts.request import Request, make_request
-from popcli.readers.layouts.counts.sideways import plan_pairs
-from popcli.readers.layouts.counts.sightings import (
-    Sightings,
-    read_count_column,
-    read_frequency_column,
-)
-from popcli.readers.limits import LARGEST_FREQUENCY
-from popcli.readers.names import quoted
+from popcli.readers.layouts.captures.histories import named_in
+from popcli.readers.layouts.counts.by_row import plan_events, plan_history_counts, plan_rows
+from popcli.readers.layouts.counts.by_sample import plan_samples
+from popcli.readers.layouts.counts.request import SAMPLES, possible_layouts
+from popcli.readers.layouts.counts.sideways import plan_pairs, plan_sideways
+from popcli.readers.layouts.counts.sightings import Sightings
+from popcli.readers.layouts.formats import preset
+from popcli.readers.layouts.missing import complete_rows, seen_rows
+from popcli.readers.layouts.plans import DataSet, Noted, Plan, data_sets
+from popcli.readers.layouts.samples import is_mothur, is_qiime
+from popcli.readers.names import COUNT, HISTORY, plain
 from popcli.readers.options import CountOptions, FileOptions
 from popcli.readers.records.numbering import distinct
-from popcli.readers.records.source import source_name
-from popcli.readers.tables.column import column_of
-from popcli.readers.tables.table import read_table
+from popcli.readers.records.source import Columns, Input
+from popcli.readers.tables.table import Table, read_table, read_words
 from popcli.wording import counted, times
+
+if TYPE_CHECKING:
+    from popcli.readers.layouts.covariates.wanted import Wanted
 
 
 def read_counts(
-    path: str, file_options: FileOptions, options: CountOptions
+    data: Input, file_options: FileOptions, options: CountOptions
 ) -> list[CountData | Unreadable]:
     """A data set for each group or sample, in the file's order; or the file's only one."""
-    request = make_request(options)
-    notes: tuple[Note, ...] = ()
+    layouts, wanted = possible_layouts(options), _wanted(options)
     if options.layout == "pairs":
-        plan = plan_pairs(path, file_options)
+        table = read_words(data, file_options)
     else:
-        table = read_table(path, file_options, named=request.named, tally=request.is_event_log)
-        plan, notes = plan_table(table, request), table.notes
-    source = source_name(path)
-    results: list[CountData | Unreadable] = []
-    for group, read in plan.data_sets:
-        origin = Origin(source, group, plan.layout, None, plan.reading)
-        try:
-            rows = within_occasions(source, _seen(source, read().noted(*notes)), options)
-            results.append(_as_cells(rows, origin, request))
-        except InputError as error:
-            if group is None:
-                raise
-            message = f"{source}, group {quoted(group)}{str(error).removeprefix(source)}"
-            results.append(Unreadable(origin, message))
-    return results
+        named = [*named_in(options), *filter(None, [options.count]), *_covariates(wanted)]
+        is_log = bool(options.id) and "events" in layouts and not (wanted and wanted.is_open)
+        may_have_count = wanted and wanted.response and "units" in layouts
+        table = read_table(data, file_options, named=named, tally=is_log and not may_have_count)
+    found = data_sets(
+        table, options, partial(_plan, wanted), lambda data: counted(data.weights.sum(), "unit")
+    )
+    return [_labelled(each) if isinstance(each, DataSet) else each for each in found]
 
 
 def typed_counts(
-    source: str, reading: str, data: Mapping[Any, Any] | Iterable[object], options: CountOptions
+    source: str, reading: str, data: Mapping[Any, Any] | Iterable[Any], options: CountOptions
 ) -> CountData:
     """From a mapping of each count to its frequency, or from each unit's count."""
-    layout = "frequencies" if isinstance(data, Mapping) else "units"
-    tally = data if isinstance(data, Mapping) else Counter(data)
-    if not tally:
-        raise InputError(source, "there are no counts.")
-    places = range(1, len(tally) + 1)
-    try:
-        column = column_of(source, list(map(str, tally)), places, ".")
-        counts, pooled_from = read_count_column(column)
-        frequencies = column_of(source, list(map(str, tally.values())), places, ".")
-        weights = read_frequency_column(frequencies, counts > 0)
-    except InputError as error:
-        # There are no lines here, and the message quotes the value.
-        raise InputError(source, str(error).removeprefix(source).partition(": ")[2]) from None
-    rows = within_occasions(
-        source, _seen(source, Sightings(counts, weights, None, pooled_from)), options
+    columns, options = {"count": list(data)}, replace(options, layout="units", count="count")
+    if isinstance(data, Mapping):
+        columns["frequency"] = list(data.values())
+        options = replace(options, layout="frequencies", weights="frequency")
+    (found,) = read_counts(Columns(source, columns), FileOptions(), options)
+    assert isinstance(found, CountData)
+    return replace(found, origin=replace(found.origin, reading=reading), rows=None)
+
+
+def _wanted(options: CountOptions) -> "Wanted | None":
+    formulas = {options.formula, options.inflation_formula, options.dispersion_formula}
+    if formulas == {None} and not (options.exposure or options.strata):
+        return None
+    from popcli.readers.layouts.covariates.wanted import wanted_covariates
+
+    return wanted_covariates(options)
+
+
+def _covariates(wanted: "Wanted | None") -> list[str]:
+    return wanted.columns if wanted else []
+
+
+def _plan(wanted: "Wanted | None", table: Table, options: CountOptions) -> Plan[CountData]:
+    if wanted and wanted.response and "units" in possible_layouts(options):
+        # Events and histories have no count column, so a formula may call the count anything.
+        response = plain(wanted.response)
+        is_column = response in map(plain, table.names)
+        if response not in HISTORY if is_column else (options.layout or not options.id):
+            options = replace(options, count=wanted.response)
+    options = preset(table, options)
+    plan = _layout(table, options, _covariates(wanted))
+    if wanted and wanted.is_open:
+        wanted = wanted.settled(table, plan.spare or table)
+        plan = _layout(table, options, wanted.columns)
+    if options.occasions == "first" and plan.layout == "frequencies":
+        raise UsageError("--occasions first has no meaning in a frequency table. Give the number.")
+    return plan.then(partial(_as_data, table.source, options, wanted))
+
+
+def _layout(table: Table, options: CountOptions, covariates: Sequence[str]) -> Plan[Sightings]:
+    layouts = possible_layouts(options)
+    if layouts == {"pairs"}:
+        return plan_pairs(table, options)
+    if options.id and "events" in layouts:
+        return plan_events(table, options, covariates)
+    has_count = any(len(name) > 1 and plain(name) in COUNT for name in table.names)
+    is_known = is_mothur(table) or (is_qiime(table) and not has_count)
+    if layouts <= SAMPLES or (layouts > SAMPLES and is_known):
+        return plan_samples(table, options)
+    is_bare = not (options.count or options.weights or table.format)
+    sideways = "frequencies" in layouts and is_bare and plan_sideways(table, options, covariates)
+    histories = not sideways and "histories" in layouts
+    return (
+        sideways
+        or (histories and plan_history_counts(table, options, covariates, layouts == {"histories"}))
+        or plan_rows(table, options, covariates)
     )
-    return _as_cells(rows, Origin(source, None, layout, None, reading), Request(options, None))
 
 
-def within_occasions(source: str, rows: Sightings, options: CountOptions) -> Sightings:
-    occasions = options.occasions
-    if occasions == "first":
-        raise UsageError("--occasions first needs a file that starts with that number.")
-    if occasions is None:
-        return rows
-    if rows.occasions not in (None, occasions):
-        raise InputError(source, f"there are {rows.occasions} occasions, not {occasions}.")
-    if (above := rows.counts > occasions).any():
-        row = above.argmax()
-        cause = f"a unit is seen {times(rows.counts[row])}, but --occasions is {occasions}."
-        raise InputError(source, cause, None if rows.table is None else int(rows.table.lines[row]))
-    return replace(rows, occasions=occasions)
+def _as_data(
+    source: str, options: CountOptions, wanted: "Wanted | None", rows: Sightings
+) -> Noted[CountData]:
+    rows = _within_occasions(source, rows, options)
+    kept, notes = seen_rows(source, rows.counts > 0, rows.weights)
+    rows = rows if kept.all() else rows.take(kept)
+    design = None
+    strata: tuple[Factor, ...] = ()
+    if wanted and rows.table:
+        from popcli.readers.layouts.covariates.cells import described, gaps
+
+        kept, dropped = complete_rows(gaps(rows.table, wanted), rows.weights, options.drop_missing)
+        rows = replace(rows.take(kept), totals=None) if dropped else rows
+        assert rows.table
+        found = described(rows.table, rows.counts, rows.weights, wanted)
+        counts, cells = rows.counts[found.firsts], found.cells
+        design, strata, notes = found.design, found.strata, [*notes, *dropped, *found.notes]
+    else:
+        counts, codes = distinct(rows.counts)
+        cells = codes.astype(np.int64)
+    data = CountData(
+        Origin(source, observed=int(rows.weights.sum()), occasions=rows.occasions),
+        counts,
+        np.bincount(cells, rows.weights).astype(float),
+        rows.pooled_from if rows.pooled_from == counts.max() else None,
+        design,
+        strata,
+        Rows(rows.table.lines, cells) if rows.table else None,
+        occasion_totals=rows.totals,
+    )
+    return data, notes
 
 
-def _seen(source: str, rows: Sightings) -> Sightings:
-    """The rows that stand for units that were seen."""
-    if rows.weights.sum(dtype=float) > LARGEST_FREQUENCY:
-        raise InputError(source, f"there are more units than the limit of {LARGEST_FREQUENCY:,}.")
-    if unseen := int(rows.weights[rows.counts == 0].sum()):
-        message = (
-            f"Set aside: {counted(unseen, 'unit')} with a count of 0. The estimate is made from "
-            "the units that were seen, and already includes all that were not."
+def _within_occasions(source: str, rows: Sightings, options: CountOptions) -> Sightings:
+    if options.occasions == "first":
+        rows = rows.after_first() if rows.occasions is None else rows
+    elif options.occasions not in (None, rows.occasions):
+        # Only a log can lack an occasion: one on which nothing was seen.
+        if rows.occasions and not (options.seen_in and options.occasions > rows.occasions):
+            cause = (
+                f"there are {rows.occasions:,} occasions, but --occasions is {options.occasions}."
+            )
+            raise InputError(source, cause)
+        rows = replace(rows, occasions=options.occasions, totals=None)
+    counts = rows.counts * (rows.weights > 0)
+    if rows.occasions is not None and counts.max(initial=0) > rows.occasions:
+        row, most = counts.argmax(), counted(rows.occasions, "occasion")
+        place = rows.table.place(rows.table.lines[row]) if rows.table else None
+        raise InputError(
+            source, f"a unit cannot be seen {times(rows.counts[row])} on {most}.", place
         )
-        rows = rows.noted(Note("zeros_set_aside", message))
-    kept = (rows.counts > 0) & (rows.weights > 0)
-    if not kept.any():
-        raise InputError(source, "no unit was seen: every count or frequency is 0.")
-    return rows if kept.all() else rows.take(kept)
+    return rows
 
 
-def _as_cells(rows: Sightings, origin: Origin, request: Request) -> CountData:
-    if request.formula or request.covariates:
-        from popcli.readers.layouts.covariates.cells import with_covariates
-
-        return with_covariates(rows, origin, request)
-    counts, cells = distinct(rows.counts)
-    return rows.as_data(origin, counts, cells.astype(np.int64))
+def _labelled(found: DataSet[CountData]) -> CountData:
+    own = found.data.origin
+    origin = replace(found.origin, observed=own.observed, occasions=own.occasions)
+    return replace(found.data, origin=origin, notes=found.notes)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from popcli.core.arrays import Array
-from popcli.readers.layouts.counts.sightings import as_counts
+from popcli.readers.layouts.values import as_counts
 from popcli.readers.names import COUNT, NO_COUNT, is_identifier, is_usual, plain, words
 from popcli.readers.records.numbering import combinations
 from popcli.readers.tables.table import Column, Table

@@ -1,73 +1,44 @@
 """What the user asked for, checked for contradictions before any file is opened."""
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from itertools import combinations
 
 from popcli.errors import UsageError
-from popcli.readers.names import plain
-from popcli.readers.options import CountOptions
+from popcli.readers.layouts.captures.histories import check_history_options
+from popcli.readers.layouts.roles import as_flag
+from popcli.readers.options import LAYOUTS, CountOptions
 
-if TYPE_CHECKING:
-    from popcli.readers.layouts.covariates.formula import Formula
-
-WITH_COVARIATES = ("formula", "exposure", "strata")
-# For each layout, the options that have no meaning in it.
-MEANINGLESS = {
-    "frequencies": ("id",),
-    "events": ("count",),
-    "histories": ("count",),
-    "samples-in-columns": ("count", "weights", "id", *WITH_COVARIATES),
-    "samples-in-rows": ("count", "weights", "id", *WITH_COVARIATES),
-    "pairs": ("count", "weights", "id", "by", *WITH_COVARIATES),
+SAMPLES = frozenset({"samples-in-columns", "samples-in-rows"})
+ROWS = frozenset({"frequencies", "units", "events", "histories"})
+# The layouts in which each option has a meaning.
+MEANINGFUL = {
+    "count": {"frequencies", "units"},
+    "id": {"units", "events", "histories"},
+    "seen_in": {"events", "histories"},
+    "by": ROWS | SAMPLES,
+    "lists": {"histories"},
+    "groups": {"histories"},
+    **dict.fromkeys(["incidence", "pool"], SAMPLES),
+    **dict.fromkeys(["weights", "exposure", "strata"], ROWS),
+    **dict.fromkeys(["formula", "inflation_formula", "dispersion_formula"], ROWS),
 }
 
 
-@dataclass(frozen=True)
-class Request:
-    options: CountOptions
-    formula: "Formula | None"
-
-    @property
-    def response(self) -> str | None:
-        return self.formula.response if self.formula else None
-
-    @property
-    def covariates(self) -> list[str]:
-        """The columns that describe a unit."""
-        in_formula = self.formula.columns if self.formula else []
-        return list(filter(None, [*in_formula, self.options.exposure, *self.options.strata]))
-
-    @property
-    def is_event_log(self) -> bool:
-        """Whether that is certain before the file is opened."""
-        options = self.options
-        may_have_count = options.count or self.response or options.layout
-        return options.layout == "events" or bool(options.id and not may_have_count)
-
-    @property
-    def named(self) -> list[str]:
-        """The columns that must be in the file."""
-        options = self.options
-        roles = [options.count, options.weights, options.id, options.by]
-        return [*filter(None, roles), *self.covariates]
-
-
-def make_request(options: CountOptions) -> Request:
-    for name in MEANINGLESS.get(options.layout or "", ()):
-        if getattr(options, name):
-            raise UsageError(f"--{name} has no meaning with --layout {options.layout}.")
+def possible_layouts(options: CountOptions) -> set[str]:
+    """Those in which every option that was given has a meaning."""
+    for role in ("count", "weights", "id", "by", "seen_in", "exposure"):
+        if getattr(options, role) == "":
+            raise UsageError(f"{as_flag(role)} needs the name of a column.")
+    given = {as_flag(name): each for name, each in MEANINGFUL.items() if getattr(options, name)}
+    if options.occasions == "first":
+        given["--occasions first"] = {"units", "pairs", *SAMPLES}
+    if options.layout:
+        given[f"--layout {options.layout}"] = {options.layout}
+    for one, other in combinations(given, 2):
+        if not given[one] & given[other]:
+            raise UsageError(f"{one} has no meaning with {other}.")
+    if options.incidence and (options.pool or options.occasions == "first"):
+        raise UsageError("--incidence counts the samples: leave out --pool and --occasions first.")
     if options.layout == "events" and not options.id:
         raise UsageError("--layout events needs --id, the column that says who was detected.")
-    for role in ("count", "weights", "id", "by", "exposure"):
-        if getattr(options, role) == "":
-            raise UsageError(f"--{role} needs the name of a column.")
-    if options.formula is None:
-        return Request(options, None)
-    from popcli.readers.layouts.covariates.formula import parse_formula
-
-    formula = parse_formula(options.formula)
-    if formula.response and options.count and plain(formula.response) != plain(options.count):
-        raise UsageError(
-            f'the formula\'s count is "{formula.response}", but --count is "{options.count}".'
-        )
-    return Request(options, formula)
+    check_history_options(options)
+    return set(LAYOUTS).intersection(*given.values())

@@ -6,15 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from popcli.core.arrays import Array, Integers, Mask
-from popcli.core.counts.data import CountData, Design, Factor, crossed
-from popcli.core.results import Note, Origin
-from popcli.readers.layouts.counts.missing import doubtful_names, without_missing
-from popcli.readers.layouts.counts.request import Request
-from popcli.readers.layouts.counts.sightings import Sightings
+from popcli.core.counts.data import Design, Factor, crossed
+from popcli.core.results import Note
 from popcli.readers.layouts.covariates.design import build_design, category
 from popcli.readers.layouts.covariates.formula import parse_formula
 from popcli.readers.layouts.covariates.variables import Variable
-from popcli.readers.layouts.covariates.wanted import Wanted, wanted_covariates
+from popcli.readers.layouts.covariates.wanted import Wanted
+from popcli.readers.layouts.missing import doubtful_names
 from popcli.readers.names import plain, quoted
 from popcli.readers.records.numbering import combinations
 from popcli.readers.tables.table import Column, Table
@@ -30,18 +28,6 @@ class Described:
     design: Design | None
     strata: tuple[Factor, ...]
     notes: tuple[Note, ...]
-
-
-def with_covariates(rows: Sightings, origin: Origin, request: Request) -> CountData:
-    table, options = rows.as_table(), request.options
-    wanted = wanted_covariates(options) or Wanted()
-    if wanted.is_open:
-        roles = filter(None, [wanted.response, options.count, options.weights, options.id])
-        wanted = wanted.settled(table, table.without(*map(table.column, roles)))
-    rows = without_missing(rows, gaps(table, wanted), request)
-    found = described(rows.as_table(), rows.counts, rows.weights, wanted)
-    data = rows.as_data(origin, rows.counts[found.firsts], found.cells)
-    return replace(data, design=found.design, strata=found.strata, notes=data.notes + found.notes)
 
 
 def gaps(table: Table, wanted: Wanted) -> list[tuple[Column, Mask]]:
