@@ -54,6 +54,7 @@ READ = [
     (tally("Row Labels,Count of ID") + "Grand Total,64\n", {"total_row"}),
     (tally("visits,Count of patient_id"), set()),
     (tally("individuals,species"), set()),
+    (tally("count,visits", "{f},{y}"), set()),
     (tally("reads,OTU"), set()),
     (tally("reads,OTU count"), set()),
     (tally("individuals,species count"), set()),

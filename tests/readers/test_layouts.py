@@ -31,7 +31,6 @@ SAME = {
     "any name beside a frequency": "freq,arrests\n3,1\n2,2\n1,4\n",
     "unknown words": "Zatrzymania;Osoby\n1;3\n2;2\n4;1\n",
     "count second, in unknown company": "People,Times\n3,1\n2,2\n1,4\n",
-    "count for the frequency, and first": "count,visits\n3,1\n2,2\n1,4\n",
     "numbers of things": "Number of captures,Number of species\n1,3\n2,2\n4,1\n",
     "abundance and species": "abundance,species\n1,3\n2,2\n4,1\n",
     "frequency of capture": "Frequency of capture,Number of animals\n1,3\n2,2\n4,1\n",

@@ -54,6 +54,10 @@ def typed_counts(
 ) -> CountData:
     """From a mapping of each count to its frequency, or from each unit's count."""
     columns, options = {"count": list(data)}, replace(options, layout="units", count="count")
+    if options.occasions == "first":
+        raise UsageError("--occasions first needs a file that starts with that number.")
+    if not columns["count"]:
+        raise InputError(source, "there are no counts.")
     if isinstance(data, Mapping):
         columns["frequency"] = list(data.values())
         options = replace(options, layout="frequencies", weights="frequency")
