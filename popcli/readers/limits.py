@@ -9,3 +9,6 @@ MOST_COEFFICIENTS = 500
 HIGHEST_DEGREE = 10
 # Entries in the matrix of covariates: its distinct rows times its columns.
 LARGEST_MATRIX = 10**8
+# These hold after decompression. An event log is read in blocks, and meets neither.
+LARGEST_HELD_FILE = 2**30
+MOST_CELLS = 2 * 10**8

@@ -1,7 +1,9 @@
 """Encodings, compression, workbooks, numbers and limits."""
 
+import bz2
 import gzip
 import io
+import lzma
 import os
 import subprocess
 import sys
@@ -14,6 +16,7 @@ from popcli.errors import InputError
 from popcli.readers.layouts.samples import read_matrix
 from popcli.readers.limits import LONGEST_LINE, MOST_COLUMNS
 from popcli.readers.options import FileOptions
+from popcli.readers.records import record, source
 from popcli.readers.tables.table import read_table
 
 TEXT = "région,y,f\nZürich,1,5\nZürich,2,3\n"
@@ -56,7 +59,7 @@ def test_texts_that_look_alike_are_one(read):
         (gzip.compress(TEXT.encode() * 99)[:-20], "cut short"),
         (bytes(range(256)) * 9, "not text"),
         (b"PK\x03\x04 and no more", "damaged workbook"),
-        (b"1" * (LONGEST_LINE + 2**21), "longer than the limit"),
+        (gzip.compress(b"1" * (LONGEST_LINE + 2**21), 1), "longer than the limit"),
         (b"1," * MOST_COLUMNS + b"1\n", "more columns than the limit"),
     ],
     ids=["gzip", "binary", "zip", "line", "columns"],
@@ -99,18 +102,33 @@ def test_one_of_several_sheets_is_chosen(read):
     assert 'Did you mean "South"?' in read.refusal(content, sheet="Suth")
 
 
-def test_an_open_document_sheet_is_read(read):
-    cell = '<table:table-cell office:value-type="float" office:value="{}"/>'
-    rows = "".join(
-        f"<table:table-row>{cell.format(y)}{cell.format(f)}</table:table-row>"
-        for y, f in [(1, 5), (2, 3)]
-    )
-    content = io.BytesIO()
-    with zipfile.ZipFile(content, "w") as archive:
-        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
-        archive.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
-        archive.writestr("content.xml", f'<table:table table:name="A">{rows}</table:table>')
-    assert read.frequencies(content.getvalue()) == {1: 5, 2: 3}
+def zipped(files):
+    with zipfile.ZipFile(content := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, text in files.items():
+            archive.writestr(name, text)
+    return content.getvalue()
+
+
+PACKERS = [
+    *(gzip.compress, bz2.compress, lzma.compress),
+    lambda text: zipped({"a/": "", "a/b.csv": text, "__MACOSX/a/._b.csv": "x"}),
+]
+
+
+@pytest.mark.parametrize("pack", PACKERS)
+def test_a_packed_file_is_read_and_meets_the_limits_unpacked(read, pack, monkeypatch):
+    assert read.frequencies(pack(TEXT.encode()), by="région") == {1: 5, 2: 3}
+    assert read.frequencies(pack(workbook(A=[["y", "f"], [1, 5]]))) == {1: 5}
+    assert "damaged" in read.refusal(pack(TEXT.encode() * 99)[:-25])
+    monkeypatch.setattr(source, "LARGEST_HELD_FILE", 10_000)
+    monkeypatch.setattr(record, "MOST_CELLS", 1000)
+    assert "limit of 10,000 bytes" in read.refusal(pack(b"110 1;\n" * 2000))
+    assert "more cells than the limit" in read.refusal(pack(b"id\n" + b"7\n" * 2000))
+    assert read.frequencies(pack(b"id\n" + b"7\n" * 2000), id="id") == {2000: 1}
+
+
+def test_a_zip_of_several_files_names_them(read):
+    assert '"a.csv" and "b.csv"' in read.refusal(zipped({"a.csv": TEXT, "b.csv": TEXT}))
 
 
 @pytest.mark.parametrize(

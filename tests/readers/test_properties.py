@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from popcli.core.counts.data import CountData
 from popcli.errors import InputError, Refusal
 from popcli.readers.options import LAYOUTS, FileOptions
-from popcli.readers.records import scan, source
+from popcli.readers.records import delimited, source
 from popcli.readers.records.numbering import combinations
 from popcli.readers.tables.table import read_table
 
@@ -179,7 +179,7 @@ def test_the_quick_split_and_the_blocks_change_nothing(read, body, delimiter, bl
         return table.lines.tolist(), [column.text() for column in table.columns]
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(scan, "_split_regular", lambda *_: None)
+        patch.setattr(delimited, "_split_regular", lambda *_: None)
         line_by_line = outcome()
     assert outcome() == line_by_line
     with pytest.MonkeyPatch.context() as patch:

@@ -1,1 +1,1 @@
-"""Bytes to rows of cells."""
+"""Bytes or a DataFrame to records of cells. `opening.py` is the way in."""

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -33,7 +33,7 @@ def tidy(text: str) -> str:
 
 
 def spell(texts: Iterable[str]) -> bytes:
-    return "\0".join([*texts, ""]).encode()
+    return "\0".join([*texts, ""]).encode(errors="backslashreplace")
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +43,7 @@ class Lexicon:
     spelt: bytes
     decimal: str | None
     delimiter: str
+    exact: Collection[str] = ()
 
     def __len__(self) -> int:
         return len(self._bounds) - 1
@@ -78,22 +79,29 @@ class Lexicon:
 
     @cached_property
     def reals(self) -> Readings:
-        return self._plain or read_numbers(self.texts, self.decimal, self.delimiter, whole=False)
+        return self._plain or self._read(whole=False)
 
     @cached_property
     def wholes(self) -> Readings:
-        if not self.reals.twofold:
-            return self.reals
-        return read_numbers(self.texts, self.decimal, self.delimiter, whole=True)
+        return self._read(whole=True) if self.reals.twofold else self.reals
 
     def tidied(self, codes: Codes) -> tuple["Lexicon", Codes]:
         """Merge the texts that differ only in what cannot be seen."""
         padded = b" " in self.spelt and (b" \0" in self.spelt or b"\0 " in b"\0" + self.spelt)
         if not padded and not self.spelt.translate(None, TIDY_BYTES):
             return self, codes
+        return self.respelt(map(tidy, self.texts), codes)
+
+    def respelt(self, texts: Iterable[str], codes: Codes) -> tuple["Lexicon", Codes]:
+        """With a new text for each of the old. Those that are now equal become one."""
         places: dict[str, int] = {}
-        moved = [places.setdefault(tidy(text), len(places)) for text in self.texts]
+        moved = [places.setdefault(text, len(places)) for text in texts]
         return replace(self, spelt=spell(places)), np.array(moved, dtype=np.int32)[codes]
+
+    def _read(self, *, whole: bool) -> Readings:
+        # With a fourth decimal, 1.234 has only one reading.
+        texts = [f"{text}0" if text in self.exact else text for text in self.texts]
+        return read_numbers(texts, self.decimal, self.delimiter, whole=whole)
 
     @cached_property
     def _bounds(self) -> Integers:

@@ -105,6 +105,8 @@ class Vocabulary:
 
     def encode(self, data: bytes, starts: Integers, ends: Integers) -> Codes:
         """A code for each cell `data[start:end]`."""
+        if starts.ndim > 1:
+            return self.encode(data, starts.ravel(), ends.ravel()).reshape(starts.shape)
         lengths = ends - starts
         longest = int(lengths.max(initial=0))
         padded = data + bytes(2 * longest + WORD)

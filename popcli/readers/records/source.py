@@ -1,41 +1,32 @@
-"""From a path to blocks of whole lines in UTF-8, whatever the compression and the encoding."""
+"""What can be read, and its bytes with any compression undone. Free of numpy and pandas."""
 
-import codecs
-import contextlib
-import csv
-import gzip
 import io
-import itertools
 import os
 import re
 import sys
 import zlib
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from io import BufferedReader
-from typing import IO, TYPE_CHECKING, TypeAlias, Union, cast
+from importlib import import_module
+from itertools import chain
+from typing import IO, TYPE_CHECKING, Any, TypeAlias, Union
 
-from popcli.errors import InputError
-from popcli.readers.limits import LONGEST_LINE
+from popcli.errors import InputError, did_you_mean
+from popcli.readers.limits import LARGEST_HELD_FILE
+from popcli.readers.names import quoted
 from popcli.readers.options import FileOptions
+from popcli.wording import listed
 
 if TYPE_CHECKING:
     import pandas
 
 BLOCK_SIZE = 2**20
-GZIP = b"\x1f\x8b"
-WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-CONTROLS = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1e]")
-# Decoding with "surrogateescape" leaves each byte that is not UTF-8 as a surrogate.
-CP1252 = {
-    0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
-}
+ZIP = b"PK\x03\x04"
+# Each group is named for the module that unpacks it.
+PACKED = re.compile(rb"(?P<gzip>\x1f\x8b)|(?P<bz2>BZh\d1AY&SY)|(?P<lzma>\xfd7zXZ\0)")
+WORKBOOK_PARTS = {"[Content_Types].xml", "xl/workbook.xml", "mimetype"}
+ZIP_CLUTTER = re.compile(r"^__MACOSX/|/$|\.DS_Store$")
+MOST_LAYERS = 3
 
 
 @dataclass(frozen=True)
@@ -60,128 +51,129 @@ def source_name(data: Input) -> str:
 
 
 class Source:
-    """`remarks` say what was guessed or chosen. They are complete once `blocks` has ended."""
+    """`remarks` say what was guessed or chosen. `file_name` is that inside a zip, if any."""
 
-    def __init__(self, path: Input, options: FileOptions) -> None:
-        self.path = path
-        self.name = source_name(path)
+    def __init__(self, data: Input, options: FileOptions) -> None:
+        self.data = data
+        self.name = self.file_name = source_name(data)
         self.options = options
+        self.encoding = options.encoding
         self.remarks: list[str] = []
-        self.is_workbook = False
 
-    def blocks(self) -> Iterator[bytes]:
-        """Each block ends with a line, and each line with a line feed."""
+    def refusal(self, cause: str, place: int | str | None = None) -> InputError:
+        return InputError(self.name, cause, place)
+
+    def chunks(self) -> Iterator[bytes]:
+        """A file that the caller opened is left open."""
         try:
-            with self._open() as stream:
-                unpacked = gzip.GzipFile(fileobj=stream) if stream.peek(2)[:2] == GZIP else stream
-                first = unpacked.read(BLOCK_SIZE)
-                rest = iter(lambda: unpacked.read(BLOCK_SIZE), b"")
-                if first.startswith(WORKBOOKS):
-                    yield from self._whole_lines(self._sheet(b"".join([first, *rest])))
-                elif first:
-                    yield from self._text(first, rest)
-        except (EOFError, zlib.error, gzip.BadGzipFile):
-            raise InputError(self.name, "the gzip file is cut short or damaged.") from None
+            if not isinstance(self.data, str | os.PathLike):
+                yield from self._unpacked(self.data)
+            elif self.data != "-":
+                with open(self.data, "rb") as file:
+                    yield from self._unpacked(file)
+            elif sys.stdin is None:
+                raise self.refusal("it is closed.")
+            else:
+                yield from self._unpacked(getattr(sys.stdin, "buffer", sys.stdin))
         except FileNotFoundError:
             hint = " Download it first: popcli reads only local files." * ("://" in self.name)
-            raise InputError(self.name, f"there is no such file.{hint}") from None
+            raise self.refusal(f"there is no such file.{hint}") from None
         except IsADirectoryError:
-            raise InputError(self.name, "this is a folder, not a file.") from None
-        except OSError as error:
-            raise InputError(self.name, f"cannot read: {error.strerror or error}.") from None
+            raise self.refusal("this is a folder, not a file.") from None
+        except InputError:
+            raise
+        except (OSError, ValueError) as error:
+            reason = str(getattr(error, "strerror", None) or error).rstrip(".")
+            raise self.refusal(f"cannot read: {reason}.") from None
 
-    def reading(self, layout: str, *details: str) -> str:
-        said = "; ".join(filter(None, [", ".join(filter(None, details)), *self.remarks]))
-        return f"{layout} ({said})" if said else layout
+    def blocks(self) -> Iterator[bytes]:
+        from popcli.readers.records.text import text_blocks
 
-    def _open(self) -> contextlib.AbstractContextManager[BufferedReader]:
-        data = self.path
-        if not isinstance(data, str | os.PathLike):
-            if isinstance(data, Columns):
-                text = io.StringIO()
-                csv.writer(text).writerows([data.values, *zip(*data.values.values(), strict=True)])
-                content: str | bytes = text.getvalue()
-            else:
-                content = data.to_csv(index=False) if hasattr(data, "to_csv") else data.read()
-            content = content.encode() if isinstance(content, str) else content
-            return BufferedReader(io.BytesIO(content))
-        if data != "-":
-            return open(data, "rb")
-        if sys.stdin is None:
-            raise InputError(self.name, "it is closed.")
-        return contextlib.nullcontext(cast(BufferedReader, sys.stdin.buffer))
+        chunks = self.chunks()
+        return text_blocks(self, next(chunks, b""), chunks)
 
-    def _sheet(self, content: bytes) -> Iterator[bytes]:
-        from popcli.readers.records.workbook import sheet_as_csv
+    def reading(self, layout: str) -> str:
+        return layout
 
-        name, text = sheet_as_csv(self.name, content, self.options)
-        self.is_workbook = True
-        self.remarks.append(f'sheet "{name}"')
-        return (text[at : at + BLOCK_SIZE] for at in range(0, len(text), BLOCK_SIZE))
-
-    def _text(self, first: bytes, rest: Iterator[bytes]) -> Iterator[bytes]:
-        chunks: Iterable[bytes] = itertools.chain([first], rest)
-        if encoding := self.options.encoding or _wide_encoding(first):
-            chunks = self._recoded(chunks, encoding)
-        for position, block in enumerate(self._whole_lines(self._not_binary(chunks))):
-            text = block if block.isascii() else self._as_utf8(block)
-            # Fixed-width exports pad with NUL, and DOS ends a file with Ctrl-Z.
-            text = text.replace(b"\0", b"").replace(b"\x1a", b"")
-            yield text if position else text.removeprefix(codecs.BOM_UTF8)
-
-    def _recoded(self, chunks: Iterable[bytes], encoding: str) -> Iterator[bytes]:
-        try:
-            for text in codecs.iterdecode(chunks, encoding):
-                yield text.encode()
-        except UnicodeError:
-            cause = f"this is not {encoding} text. Give the right --encoding."
-            raise InputError(self.name, cause) from None
-
-    def _not_binary(self, chunks: Iterable[bytes]) -> Iterator[bytes]:
-        for position, chunk in enumerate(chunks):
-            start = b"" if position else chunk[:4096]
-            if len(CONTROLS.findall(start)) > 2 + len(start) / 50 or start.startswith(b"%PDF"):
-                cause = "this is not text or a workbook. Save the table as CSV, or give --encoding."
-                raise InputError(self.name, cause)
-            yield chunk
-
-    def _whole_lines(self, chunks: Iterable[bytes]) -> Iterator[bytes]:
-        rest = b""
+    def whole(self, chunks: Iterable[bytes]) -> bytes:
+        """For the formats that cannot be read in blocks."""
+        content = io.BytesIO()
         for chunk in chunks:
-            text = rest + chunk
-            # A carriage return at the very end may be half of a line end.
-            end = max(text.rfind(b"\n"), text.rfind(b"\r", 0, -1)) + 1
-            if len(text) - end > LONGEST_LINE:
-                cause = f"a line is longer than the limit of {LONGEST_LINE:,} bytes."
-                raise InputError(self.name, cause)
-            rest = text[end:]
-            if end:
-                yield _line_feeds(text[:end])
-        if rest:
-            yield _line_feeds(rest + b"\n")
+            content.write(chunk)
+            self.check_size(content.tell())
+        return content.getvalue()
 
-    def _as_utf8(self, block: bytes) -> bytes:
+    def check_size(self, size: int) -> None:
+        if size > LARGEST_HELD_FILE:
+            limit = f"{LARGEST_HELD_FILE:,} bytes"
+            raise self.refusal(f"unpacked, it is above the limit of {limit} for its format.")
+
+    def choose(self, kind: str, names: Sequence[str], with_data: Sequence[str]) -> str:
+        """The sheet or object that --sheet names or numbers, or else the only one with data."""
+        if (wanted := self.options.sheet) is None:
+            if not with_data:
+                raise self.refusal(f"the file is empty: no {kind} holds data.")
+            name, *others = with_data
+            if others:
+                all_of = listed(list(map(quoted, with_data)), most=8)
+                raise self.refusal(f"the {kind}s {all_of} all hold data. Choose one with --sheet.")
+        else:
+            known = {str(number): each for number, each in enumerate(names, start=1)}
+            known |= {each.strip().casefold(): each for each in names}
+            if not (name := known.get(wanted.strip().casefold(), "")):
+                has = f" It has {listed(list(map(quoted, names)), most=8)}."
+                hint = did_you_mean(wanted, names) or has
+                raise self.refusal(f"there is no {kind} {quoted(wanted)}.{hint}")
+        self.remarks.append(f'{kind} "{name}"')
+        return name
+
+    def _unpacked(self, file: Any, layers: int = 0) -> Iterator[bytes]:
+        first = file.read(BLOCK_SIZE)
+        chunks = chain([first], iter(lambda: file.read(BLOCK_SIZE), first[:0]))
+        if isinstance(first, str):
+            self.encoding = None
+            yield from (text.encode(errors="backslashreplace") for text in chunks)
+        elif layers > MOST_LAYERS:
+            raise self.refusal("it is packed too many times over. Unpack it first.")
+        elif first.startswith(ZIP):
+            yield from self._unzipped(self.whole(chunks), layers)
+        elif packed := PACKED.match(first):
+            module = import_module(str(packed.lastgroup))
+            try:
+                with module.open(_Rejoined(chunks)) as inner:
+                    yield from self._unpacked(inner, layers + 1)
+            except (EOFError, OSError, zlib.error, getattr(module, "LZMAError", EOFError)):
+                raise self.refusal("the compressed file is cut short or damaged.") from None
+        else:
+            yield from chunks
+
+    def _unzipped(self, content: bytes, layers: int) -> Iterator[bytes]:
+        import zipfile
+
         try:
-            block.decode()
-        except UnicodeDecodeError:
-            remark = "text taken as cp1252; see --encoding"
-            if remark not in self.remarks:
-                self.remarks.append(remark)
-            return block.decode(errors="surrogateescape").translate(CP1252).encode()
-        return block
+            archive = zipfile.ZipFile(io.BytesIO(content))
+            names = [name for name in archive.namelist() if not ZIP_CLUTTER.search(name)]
+            if WORKBOOK_PARTS.intersection(names):
+                yield content
+            elif len(names) == 1:
+                self.file_name = names[0]
+                yield from self._unpacked(archive.open(names[0]), layers + 1)
+            else:
+                files = listed(list(map(quoted, names)), most=4) if names else "no file"
+                raise self.refusal(f"the zip holds {files}. Unpack it, and give the one to read.")
+        except (zipfile.BadZipFile, EOFError, zlib.error, RuntimeError):
+            cause = "this is a damaged workbook or zip, or one with a password."
+            raise self.refusal(cause) from None
 
 
-def _line_feeds(text: bytes) -> bytes:
-    return text.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in text else text
+class _Rejoined(io.RawIOBase):
+    """Chunks as a file again: a pipe cannot go back to its start."""
 
+    def __init__(self, chunks: Iterator[bytes]) -> None:
+        self.chunks, self.chunk = chunks, io.BytesIO()
 
-def _wide_encoding(start: bytes) -> str | None:
-    """UTF-16 or UTF-32, known by its mark or by a zero in every other byte."""
-    for mark, encoding in MARKS:
-        if start.startswith(mark):
-            return encoding
-    even, odd = start[:400:2], start[1:400:2]
-    for high, low, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
-        if high.count(0) > len(high) / 2 > 4 * low.count(0):
-            return encoding
-    return None
+    def readinto(self, buffer: Any) -> int:
+        if size := self.chunk.readinto(buffer):
+            return size
+        self.chunk = io.BytesIO(next(self.chunks, b""))
+        return self.chunk.readinto(buffer)

@@ -1,63 +1,127 @@
-"""One sheet of an .xlsx, .xls or .ods file, as CSV with a line for each of its rows."""
+"""One sheet of an .xlsx, .xls or .ods file, with a record for each of its rows."""
 
-import csv
 import io
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator
+from typing import Any
 
-from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, PasswordError
+import python_calamine as calamine
 
-from popcli.errors import InputError, did_you_mean
-from popcli.readers.names import quoted
-from popcli.readers.options import FileOptions
-from popcli.wording import listed
+from popcli.readers.names import is_total
+from popcli.readers.records.record import HEAD_RECORDS, Fault, Record, Sheet, Traits, records_of
+from popcli.readers.records.source import ZIP, Source
+from popcli.readers.records.typed import Speller
+
+NO_VALUE = "#FORMULA!"
+ERROR = re.compile(r"#(?:N/A|DIV/0!|[A-Z_]+[!?])|Err:\d{3}")
+# calamine gives an error, or a formula without its value, as an empty cell. These make it text.
+AS_TEXT = {
+    rb'(<(?:\w+:)?c [^>]*?\bt=")e"': rb'\1str"',
+    rb'<((?:\w+:)?)c\b(?![^>]*t="str")([^>]*?)(?: t="\w+")?((?: \w+="[^"]*")*)>\s*'
+    rb"<\1f\b[^>]*(?:/>|>[^<]*</\1f>)\s*(?:<\1v ?/>|<\1v></\1v>)?\s*</\1c>": (
+        rb'<\1c\2\3 t="str"><\1v>%s</\1v></\1c>' % NO_VALUE.encode()
+    ),
+    rb'(?: office:string-value="")? calcext:value-type="error"': b"",
+}
 
 
-def sheet_as_csv(source: str, content: bytes, options: FileOptions) -> tuple[str, bytes]:
-    """The sheet's name and its text."""
+def read_sheet(source: Source, content: bytes) -> Sheet:
     try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        if options.sheet is None:
-            sheet = _only_sheet(source, book)
-        else:
-            sheet = book.get_sheet_by_name(_sheet_name(source, book.sheet_names, options.sheet))
-        rows = sheet.to_python(skip_empty_area=False)
-    except PasswordError:
-        raise InputError(source, "the workbook has a password. Save it without one.") from None
-    except CalamineError:
-        cause = "this is a damaged workbook, or an archive that must be unpacked first."
-        raise InputError(source, cause) from None
-    text = io.StringIO()
-    mark = options.decimal or "."
-    csv.writer(text).writerows([_as_text(cell, mark) for cell in row] for row in rows)
-    return sheet.name, text.getvalue().encode()
+        is_zip = content.startswith(ZIP)
+        readable = _with_errors_as_text(source, content) if is_zip else io.BytesIO(content)
+        sheet = _chosen(source, calamine.CalamineWorkbook.from_filelike(readable))
+        values = sheet.to_python(skip_empty_area=False)
+    except calamine.PasswordError:
+        raise source.refusal("the workbook has a password. Save it without one.") from None
+    except (calamine.CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError):
+        raise source.refusal("this is a damaged workbook, or another kind of document.") from None
+    traits = Traits()
+    spell = Speller(source, traits)
+    rows = [[" ".join(spell(value).splitlines()).strip() for value in row] for row in values]
+    if not is_zip:
+        _restore_errors(content, sheet.name, rows)
+    merged = sheet.merged_cell_ranges or []
+    for (top, left), (bottom, _) in merged:
+        for row in rows[top + 1 : bottom + 1]:
+            row[left : left + 1] = rows[top][left : left + 1]
+    # Filled sideways, a title or a heading over several columns would pass for the header.
+    head = list(_records(rows[: 10 * HEAD_RECORDS]))[:HEAD_RECORDS]
+    for (top, left), (bottom, right) in merged:
+        for row in rows[top : bottom + 1]:
+            if left < len(row) and (any(row[:left]) or any(row[right + 1 :])):
+                row[left : right + 1] = [row[left]] * (right + 1 - left)
+
+    def pieces(line: int, width: int) -> Iterator[list[Record]]:
+        yield [record for record in _records(rows) if record.line >= line]
+
+    return Sheet(head, pieces, traits, faults=list(_faults(rows)))
 
 
-def _only_sheet(source: str, book: CalamineWorkbook) -> CalamineSheet:
-    filled = [sheet for sheet in map(book.get_sheet_by_name, book.sheet_names) if sheet.height]
+def _records(rows: list[list[str]]) -> Iterator[Record]:
+    return records_of(
+        (line, line, list(row), False, False) for line, row in enumerate(rows, start=1)
+    )
+
+
+def _chosen(source: Source, book: calamine.CalamineWorkbook) -> calamine.CalamineSheet:
+    visible = calamine.SheetVisibleEnum.Visible
+    shown = [each.name for each in book.sheets_metadata if each.visible == visible]
+    sheets = map(book.get_sheet_by_name, shown if source.options.sheet is None else [])
+    filled = {sheet.name: sheet for sheet in sheets if sheet.height}
     # A sheet without a single number is a cover or a page of notes.
-    sheets = filled if len(filled) < 2 else list(filter(_has_numbers, filled)) or filled
-    if not sheets:
-        raise InputError(source, "the workbook is empty.")
-    if len(sheets) > 1:
-        names = listed([quoted(sheet.name) for sheet in sheets], most=8)
-        raise InputError(source, f"the sheets {names} all hold data. Choose one with --sheet.")
-    return sheets[0]
+    with_numbers = [name for name, sheet in filled.items() if _has_numbers(sheet)]
+    name = source.choose("sheet", book.sheet_names, with_numbers or list(filled))
+    return filled.get(name) or book.get_sheet_by_name(name)
 
 
-def _has_numbers(sheet: CalamineSheet) -> bool:
+def _has_numbers(sheet: calamine.CalamineSheet) -> bool:
     cells = (cell for row in sheet.iter_rows() for cell in row)
-    return any(not isinstance(cell, str) or cell.strip().isdigit() for cell in cells)
+    return any(
+        not isinstance(cell, str) or cell.strip().isdigit() or cell == NO_VALUE for cell in cells
+    )
 
 
-def _sheet_name(source: str, names: list[str], wanted: str) -> str:
-    by_number = {str(number): name for number, name in enumerate(names, start=1)}
-    known = by_number | {name.strip().casefold(): name for name in names}
-    if name := known.get(wanted.strip().casefold()):
-        return name
-    hint = did_you_mean(wanted, names) or f" It has {listed(list(map(quoted, names)), most=8)}."
-    raise InputError(source, f"there is no sheet {quoted(wanted)}.{hint}")
+def _with_errors_as_text(source: Source, content: bytes) -> io.BytesIO:
+    copy = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(content)) as archive, zipfile.ZipFile(copy, "w") as rewritten:
+        source.check_size(sum(part.file_size for part in archive.infolist()))
+        for name in dict.fromkeys(archive.namelist()):
+            part = archive.read(name)
+            if re.search(rb'f[ >]|t="e"|"error"', part) and re.search(r"sheets/|^content", name):
+                for pattern, replacement in AS_TEXT.items():
+                    part = re.sub(pattern, replacement, part)
+            rewritten.writestr(name, part)
+    copy.seek(0)
+    return copy
 
 
-def _as_text(cell: object, decimal_mark: str) -> str:
-    if isinstance(cell, float):
-        return repr(cell).removesuffix(".0").replace(".", decimal_mark)
-    return " ".join(str(cell).splitlines())
+def _restore_errors(content: bytes, name: str, rows: list[list[str]]) -> None:
+    """An .xls file cannot be rewritten so, but xlrd tells its errors."""
+    import xlrd
+
+    try:
+        book: Any = xlrd.open_workbook(file_contents=content, logfile=io.StringIO(), on_demand=True)
+        sheet = book.sheet_by_name(name)
+    except (xlrd.XLRDError, xlrd.compdoc.CompDocError, AssertionError, IndexError):
+        return
+    for row, cells in zip(rows, sheet.get_rows(), strict=False):
+        for at, cell in enumerate(cells[: len(row)]):
+            if cell.ctype == xlrd.XL_CELL_ERROR:
+                row[at] = xlrd.error_text_from_code.get(cell.value, "#VALUE!")
+
+
+def _faults(rows: list[list[str]]) -> Iterator[Fault]:
+    """A total is not data, so it may lack its value."""
+    for line, row in enumerate(rows, start=1):
+        faulty = [at for at, cell in enumerate(row) if ERROR.fullmatch(cell)]
+        for at in faulty if faulty and not any(map(is_total, row)) else ():
+            cause = f"it holds the error {row[at]}. Correct it, or clear it."
+            if row[at] == NO_VALUE:
+                cause = "its formula has no value. Open the workbook in a spreadsheet, and save it."
+            yield Fault(at, f"cell {_letters(at)}{line}", cause)
+
+
+def _letters(position: int) -> str:
+    return (_letters(position // 26 - 1) if position > 25 else "") + chr(ord("A") + position % 26)

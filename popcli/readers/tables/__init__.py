@@ -1,1 +1,1 @@
-"""Bytes to a table of text: encodings, dialects, headers and numbers. `table.py` is the way in."""
+"""Records to a table: its header, footer, totals and numbers. `table.py` is the way in."""

@@ -1,21 +1,15 @@
-"""Where the table lies among a file's titles and comments, and what its header is."""
+"""Where the table starts among a file's titles and comments, and what its header is."""
 
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 
 from popcli.readers import names
-from popcli.readers.records.dialect import (
-    ALIGNED,
-    CAPTION,
-    EXCEL_HINT,
-    SPACES,
-    is_blank,
-    is_comment,
-    split,
-    trimmed,
-)
+from popcli.readers.records.delimited import SPACES
+from popcli.readers.records.dialect import CAPTION
+from popcli.readers.records.record import Record, Sheet
 from popcli.readers.tables.numbers import MISSING, is_number
 
 LONGEST_PREAMBLE = 30
@@ -28,26 +22,22 @@ YEAR = re.compile(r"(19|20)\d\d")
 
 @dataclass(frozen=True)
 class Frame:
-    """The data begin after `skipped` lines. `numeric` are the positions of columns of numbers."""
+    """The rows begin on line `start`. `numeric` are the positions of columns of numbers.
 
-    delimiter: str
-    width: int
+    `comments` are the lines above that start with #, and yet look like rows.
+    """
+
     header: list[str] | None
-    skipped: int
-    numeric: frozenset[int]
-
-
-@dataclass(frozen=True)
-class Row:
-    index: int
-    cells: list[str]
-    after_gap: bool
+    width: int
+    start: int
+    numeric: Collection[int]
+    comments: Sequence[int] = ()
 
 
 class Body:
     """What the rows of data look like, judged from the later ones among the first lines."""
 
-    def __init__(self, rows: Sequence[Row]) -> None:
+    def __init__(self, rows: Sequence[Record]) -> None:
         later = [row.cells for row in rows[min(len(rows) // 2, LONGEST_PREAMBLE) :]]
         later = [cells for cells in later if any(map(is_number, cells[:COLUMNS_JUDGED]))] or later
         widths = Counter(map(len, later))
@@ -67,18 +57,18 @@ class Body:
                 elif all(map(DIGIT.search, cells)):
                     self.coded.add(position)
 
-    def evidence(self, row: Row) -> list[bool]:
+    def evidence(self, row: Record) -> list[bool]:
         """For each cell that can tell, whether it looks like the data below it."""
         test, positions = (is_number, self.numeric) if self.numeric else (DIGIT.search, self.coded)
         cells = [row.cells[at] for at in sorted(positions) if at < len(row.cells)]
         return [bool(test(cell)) for cell in cells if cell not in MISSING]
 
-    def is_data(self, row: Row) -> bool:
+    def is_data(self, row: Record) -> bool:
         first = next(filter(None, row.cells), "")
         evidence = [] if first.endswith(":") else self.evidence(row)
         return is_number(first) or (any(evidence) and all(evidence) and self.is_spanned(row))
 
-    def is_spanned(self, row: Row) -> bool:
+    def is_spanned(self, row: Record) -> bool:
         """Whether the row reaches across the table, as a title does not. Row names need no head."""
         named = sum(map(bool, row.cells[:COLUMNS_JUDGED]))
         short = len(row.cells) == self.width - 1 and (named > 1 or row.cells[0] in USUAL)
@@ -86,15 +76,31 @@ class Body:
         return named >= min(needed, max(2, 0.6 * needed))
 
 
-def find_frame(lines: Sequence[str], delimiter: str, named: Collection[str]) -> Frame | None:
-    """None if no line holds anything. `named` are columns that the header is expected to have."""
-    rows = _rows(lines, delimiter)
+def is_comment(record: Record, width: int, numeric: Collection[int]) -> bool:
+    """Whether it starts with #, and is not a whole row whose first cell is a name such as #17."""
+    cells = record.cells
+    if not record.is_hashed:
+        return False
+    if record.is_remark or not min(width, 2) <= len(cells) <= width <= record.places:
+        return True
+    numbers = [is_number(cells[at]) for at in numeric if at < len(cells)]
+    is_name = not record.may_be_comment or (" " not in cells[0] and 0 not in numeric)
+    return not (is_name or (numbers and all(numbers)))
+
+
+def find_frame(sheet: Sheet, named: Collection[str]) -> Frame | None:
+    """None if no record holds anything. `named` are columns that the header should have."""
+    delimiter = sheet.traits.delimiter
+    records = sheet.head
+    remarks = list(takewhile(lambda each: each.may_be_comment or CAPTION.match(each.text), records))
+    rows = records[len(remarks) :] or [each for each in records if not CAPTION.match(each.text)]
+    rows = [row for row in rows if not row.is_remark]
     if not rows:
         return None
     body = Body(rows)
-    if delimiter == SPACES:
-        rows = [_realigned(row, lines[row.index], body) for row in rows]
-    rows = [row for row in rows if not is_comment(lines[row.index], delimiter, body.width)] or rows
+    rows = [row for row in rows if not is_comment(row, body.width, body.numeric)] or rows
+    if header := sheet.header:
+        return Frame(header.cells, len(header.cells), header.last_line + 1, body.numeric)
     top = rows[:LONGEST_PREAMBLE]
     first = next((row for row in top if body.is_data(row) or _could_be_data(row, body)), top[0])
     header = _named_header(top, named) or _header_of_words(top, body, delimiter)
@@ -104,56 +110,48 @@ def find_frame(lines: Sequence[str], delimiter: str, named: Collection[str]) -> 
         header = None
     if header is None and _is_header_of_numbers(first, body):
         header = first
-    commented = _commented_header(lines[: (header or first).index], delimiter, body)
-    if commented and (header is None or (_claim(commented)[0] and not any(_claim(header)))):
+    above = [_unhashed(each, delimiter) for each in records if each.line < (header or first).line]
+    hashed = {each.line for each in records if each.is_hashed}
+    lost = [each.line for each in above if each.line in hashed and _is_lost_row(each, body)]
+    commented = above[-1] if above and above[-1].line in hashed else None
+    if commented and _is_commented_header(commented, header, body, delimiter):
+        lost = [line for line in lost if line != commented.line or not _claim(commented)[0]]
         header = commented
-    numeric = frozenset(body.numeric)
+    elif header:
+        lost = []
     if header is None:
-        places = len(split(lines[rows[-1].index], delimiter))
-        width = max(body.width, min(len(first.cells), places))
-        return Frame(delimiter, width, None, first.index, numeric)
-    below = [row for row in rows if row.index > header.index]
-    cells = _column_names(header, lines[header.index], below, body, delimiter)
-    return Frame(delimiter, len(cells), cells, header.index + 1, numeric)
+        width = max(body.width, min(len(first.cells), rows[-1].places))
+        return Frame(None, width, first.line, body.numeric, lost)
+    below = [row for row in rows if row.line > header.line]
+    cells = _column_names(header, below, body, delimiter)
+    return Frame(cells, len(cells), header.last_line + 1, body.numeric, lost)
 
 
-def _rows(lines: Sequence[str], delimiter: str) -> list[Row]:
-    rows: list[Row] = []
-    after_gap = False
-    for index, line in enumerate(lines):
-        if (
-            is_blank(line, delimiter)
-            or EXCEL_HINT.fullmatch(line)
-            or (not rows and CAPTION.match(line))
-        ):
-            after_gap = True
-        elif not re.match(r"\s*#(?!\S*\d)", line) and (cells := trimmed(split(line, delimiter))):
-            rows.append(Row(index, cells, after_gap))
-            after_gap = False
-    return rows
+def _unhashed(record: Record, delimiter: str) -> Record:
+    first, *rest = record.cells
+    if delimiter == SPACES and rest and not first.strip("#"):
+        return record._replace(cells=rest, places=len(rest))
+    return record._replace(cells=[first.lstrip("# "), *rest])
 
 
-def _realigned(row: Row, line: str, body: Body) -> Row:
-    """Over columns aligned with spaces, a header's names may be of several words."""
-    if len(row.cells) > body.width and len(cells := split(line, ALIGNED)) == body.width:
-        return Row(row.index, cells, row.after_gap)
-    return row
+def _is_lost_row(record: Record, body: Body) -> bool:
+    return len(record.cells) == body.width and body.is_data(record)
 
 
-def _named_header(rows: Sequence[Row], named: Collection[str]) -> Row | None:
+def _named_header(rows: Sequence[Record], named: Collection[str]) -> Record | None:
     # A small number is a column's position, not its name.
     wanted = {names.plain(name) for name in named if not re.fullmatch(r"\d{1,3}", name)} - {""}
     matches = [row for row in rows if wanted and wanted <= set(map(names.plain, row.cells))]
     return max(matches, key=lambda row: sum(map(bool, row.cells)), default=None)
 
 
-def _header_of_words(rows: Sequence[Row], body: Body, delimiter: str) -> Row | None:
+def _header_of_words(rows: Sequence[Record], body: Body, delimiter: str) -> Record | None:
     """The first row of words that spans the table, unless a later one has a better claim."""
     header = None
     for position, row in enumerate(rows):
         if any(body.evidence(row)) or not _could_be_header(row, body, delimiter):
             continue
-        above = [each for each in rows[:position] if not header or each.index > header.index]
+        above = [each for each in rows[:position] if not header or each.line > header.line]
         data = [each for each in above if body.is_data(each) and body.is_spanned(each)]
         # Details of the export, such as "Rows,64", can pass for data.
         details = not any(is_number(each.cells[0]) for each in data) and len(data) < 6
@@ -165,31 +163,31 @@ def _header_of_words(rows: Sequence[Row], body: Body, delimiter: str) -> Row | N
     return header
 
 
-def _could_be_header(row: Row, body: Body, delimiter: str) -> bool:
+def _could_be_header(row: Record, body: Body, delimiter: str) -> bool:
     is_prose = row.cells[0].endswith(":") or (delimiter == SPACES and len(row.cells) > body.width)
     has_words = any(cell not in MISSING and not is_number(cell) for cell in row.cells)
     return has_words and not is_prose and not body.is_data(row) and body.is_spanned(row)
 
 
-def _claim(row: Row) -> tuple[int, int]:
+def _claim(row: Record) -> tuple[int, int]:
     """How many of the cells are just a usual name, and how many hold one."""
     cells = row.cells[:COLUMNS_JUDGED]
     exact = sum(names.plain(cell) in USUAL for cell in cells)
     return exact, sum(names.is_usual(cell, USUAL) and len(cell) < 30 for cell in cells)
 
 
-def _replaces(row: Row, header: Row, body: Body) -> bool:
+def _replaces(row: Record, header: Record, body: Body) -> bool:
     if not body.numeric and not body.coded:
         return len(header.cells) < body.width == len(row.cells)
     fuller = sum(map(bool, row.cells)) > sum(map(bool, header.cells)) and header.cells[0] != ""
     return _claim(row) > _claim(header) or fuller or (row.after_gap and not _claim(header)[0])
 
 
-def _could_be_data(row: Row, body: Body) -> bool:
+def _could_be_data(row: Record, body: Body) -> bool:
     return len(row.cells) == body.width and body.is_spanned(row) and any(body.evidence(row))
 
 
-def _is_header_of_numbers(row: Row, body: Body) -> bool:
+def _is_header_of_numbers(row: Record, body: Body) -> bool:
     """Such as "species,2015,2016" or "y,1,2,3"."""
     label, *rest = row.cells
     if is_number(label):
@@ -212,29 +210,22 @@ def _is_run(cells: list[str]) -> bool:
     return cells == [str(int(cells[0]) + step) for step in range(len(cells))]
 
 
-def _commented_header(above: Sequence[str], delimiter: str, body: Body) -> Row | None:
+def _is_commented_header(row: Record, rival: Record | None, body: Body, delimiter: str) -> bool:
     """QIIME and numpy write the header as a comment."""
-    filled = [index for index, line in enumerate(above) if line.strip()]
-    if not filled or not (line := above[filled[-1]].lstrip()).startswith("#"):
-        return None
-    cells = trimmed(split(line.lstrip("# "), delimiter))
-    row = Row(filled[-1], cells, False)
-    if len(cells) < body.width or is_number(cells[0]):
-        return None
-    if delimiter == SPACES or body.width == 1:
-        return row if len(cells) == body.width and _claim(row)[0] else None
-    return row if len(cells) == body.width or _claim(row)[0] else None
+    is_usual, fits = bool(_claim(row)[0]), len(row.cells) == body.width
+    if len(row.cells) < body.width or is_number(row.cells[0]):
+        return False
+    if rival and (any(_claim(rival)) or not is_usual):
+        return False
+    return fits and is_usual if delimiter == SPACES or body.width == 1 else fits or is_usual
 
 
-def _column_names(
-    header: Row, line: str, below: Sequence[Row], body: Body, delimiter: str
-) -> list[str]:
+def _column_names(header: Record, below: Sequence[Record], body: Body, delimiter: str) -> list[str]:
     firsts = [row.cells[0] for row in below]
     # R's write.table gives its row names no cell in the header.
-    from_r = delimiter != "," or '"' in line or not any(map(is_number, firsts))
-    places = len(split(line, delimiter)) if delimiter != SPACES else len(header.cells)
-    if from_r and places == body.width - 1 and len(set(firsts)) == len(firsts):
+    from_r = delimiter != "," or header.is_quoted or not any(map(is_number, firsts))
+    if from_r and header.places == body.width - 1 and len(set(firsts)) == len(firsts):
         return ["", *header.cells]
     # Otherwise a column may lack a name only where the header has a place for it.
-    width = min(places, max((len(row.cells) for row in below), default=0))
+    width = min(header.places, max((len(row.cells) for row in below), default=0))
     return header.cells + [""] * (width - len(header.cells))

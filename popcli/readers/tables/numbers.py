@@ -14,6 +14,8 @@ MISSING = frozenset(
     {"", "NA", "na", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "NAN", "NULL", "null", "None"}
     | {".", "?", "-", "–", "—"}
 )
+# A frequency with its percentage, as in "50 (78.1)".
+WITH_SHARE = re.compile(r"(\d[\d ,.'’]*?) ?\(<?(\d{1,3}(?:[.,]\d+)?) ?(%?)\)")
 
 
 def _grammar(decimal: str, thousands: str) -> re.Pattern[str]:
@@ -39,7 +41,9 @@ def read_number(text: str, decimal: str) -> float:
 
 
 def is_number(text: str) -> bool:
-    return text.isdecimal() or any(not math.isnan(read_number(text, mark)) for mark in GRAMMARS)
+    if text.isdecimal() or WITH_SHARE.fullmatch(text):
+        return True
+    return any(not math.isnan(read_number(text, mark)) for mark in GRAMMARS)
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ import re
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
@@ -22,16 +23,17 @@ from popcli.errors import InputError, did_you_mean
 from popcli.readers.names import is_usual, plain, quoted
 from popcli.readers.options import FileOptions
 from popcli.readers.records.lexicon import tidy
-from popcli.readers.records.numbering import Vocabulary, combinations
-from popcli.readers.records.scan import encode, scan
+from popcli.readers.records.numbering import combinations
+from popcli.readers.records.opening import open_records
+from popcli.readers.records.record import Sheet, grid_of
 from popcli.readers.records.source import Input, Source
+from popcli.readers.tables.body import find_grid
 from popcli.readers.tables.column import Column, column_label
-from popcli.readers.tables.frame import Frame
-from popcli.readers.tables.loading import Contents, load
+from popcli.readers.tables.contents import Contents, load
 from popcli.readers.tables.numbers import is_number
 from popcli.wording import listed
 
-__all__ = ["Column", "Table", "read_table"]
+__all__ = ["Column", "Table", "read_table", "read_words"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,42 +54,48 @@ class Table:
 
     @property
     def has_header(self) -> bool:
-        return self.contents.frame.header is not None
+        return self.contents.grid.header is not None
+
+    @property
+    def unread(self) -> list[str]:
+        """The names of the columns that a tally did not keep."""
+        header = enumerate(self.contents.grid.header or ())
+        return [tidy(name) for at, name in header if at not in self.contents.places]
 
     @property
     def header_line(self) -> int:
-        return self.contents.frame.skipped
+        return self.contents.grid.header_line
 
     @property
     def width(self) -> int:
         """How many columns the file has."""
-        return self.contents.frame.width
+        return self.contents.grid.width
 
     @property
     def format(self) -> str | None:
         """The named format that the file is in, such as "mark"."""
-        return "mark" if self.contents.is_mark else None
+        return self.contents.grid.traits.format
 
     @property
     def group_labels(self) -> tuple[str, ...]:
         """The names that a MARK file gives its groups."""
-        return ()
+        return self.contents.grid.traits.group_labels
 
     @property
     def groups_stated(self) -> int | None:
         """How many groups a MARK file says that it has."""
-        return None
+        return self.contents.grid.traits.groups_stated
 
     @property
     def empty_lines(self) -> int:
         """In a file of one column, an empty cell is an empty line, which a table leaves out."""
-        lines = self.contents.coded.lines
+        lines = self.contents.lines
         first = self.header_line + 1 if self.has_header else int(lines[0])
         return int(lines[-1]) - first + 1 - len(lines) if self.width == 1 else 0
 
     def place(self, line: int) -> str:
         """One of `lines` in a message: "line 7", or "row 7" of a DataFrame."""
-        return f"line {line}"
+        return self.contents.grid.traits.place(line)
 
     @property
     def names(self) -> list[str]:
@@ -96,18 +104,18 @@ class Table:
     @cached_property
     def lines(self) -> Integers:
         """Each row's line in the file, from 1."""
-        return self.contents.coded.lines[self.rows]
+        return self.contents.lines[self.rows]
 
     @property
     def repeats(self) -> Integers:
         """How many of the file's rows each row stands for: 1, unless it was read as a tally."""
-        repeats = self.contents.coded.repeats
+        repeats = self.contents.repeats
         return np.ones(len(self), dtype=np.int64) if repeats is None else repeats[self.rows]
 
     @property
     def notes(self) -> tuple[Note, ...]:
         """What the user should know about lines that were left out."""
-        return self.contents.notes
+        return tuple(self.contents.grid.traits.notes)
 
     @property
     def columns(self) -> list[Column]:
@@ -116,12 +124,17 @@ class Table:
 
     def reading(self, layout: str, *details: str) -> str:
         """A phrase for `Origin.reading`. It adds the sheet or a guessed encoding to `details`."""
-        return self.contents.source.reading(layout, *details)
+        parts = [", ".join(filter(None, details)), *self.contents.source.remarks]
+        said = "; ".join(filter(None, parts))
+        return f"{layout} ({said})" if said else layout
 
     def at(self, position: int) -> Column:
         lexicon, codes = self.contents.decoded((position,))
-        name = self.header[position]
-        return Column(self.source, name, position, lexicon, codes[self.rows, 0], self.lines)
+        name, cells = self.header[position], codes[self.rows, 0]
+        categories = self.contents.grid.traits.categories.get(position, ())
+        return Column(
+            self.source, name, position, lexicon, cells, self.lines, None, categories, self.place
+        )
 
     def block(self, positions: Iterable[int]) -> Column:
         """Several columns as one, whose masks and numbers have the shape (rows, columns)."""
@@ -132,7 +145,9 @@ class Table:
             name = self.header[chosen[place]]
             return f"column {quoted(name) if name else chosen[place] + 1}"
 
-        return Column(self.source, "", 0, lexicon, codes[self.rows], self.lines, label)
+        return Column(
+            self.source, "", 0, lexicon, codes[self.rows], self.lines, label, (), self.place
+        )
 
     def label(self, position: int) -> str:
         return column_label(self.header[position], position)
@@ -150,7 +165,7 @@ class Table:
 
     def take(self, rows: Integers | Mask | slice) -> "Table":
         own = self.rows
-        own = np.arange(len(self.contents.coded.lines))[own] if isinstance(own, slice) else own
+        own = np.arange(len(self.contents.lines))[own] if isinstance(own, slice) else own
         return replace(self, rows=own[rows])
 
     def without(self, *columns: Column) -> "Table":
@@ -169,48 +184,44 @@ class Table:
 
 
 def read_table(
-    path: Input, options: FileOptions, *, named: Sequence[str] = (), tally: bool = False
+    data: Input, options: FileOptions, *, named: Sequence[str] = (), tally: bool = False
 ) -> Table:
-    """Read a file, or standard input for "-". The table has at least one row.
+    """Read a path ("-" is standard input), an open file or a DataFrame. There is at least one row.
 
     `named` are the columns that the user asked for, which help to find the header. With `tally`
     only they are kept, and equal rows are kept once: see `Table.repeats`.
     """
-    source = Source(path, options)
-
-    def tallied(frame: Frame) -> list[int]:
-        return sorted({_position(source.name, _header(frame), name) for name in named})
-
-    contents = load(source, named, tallied if tally else None)
-    header = _header(contents.frame)
-    table = Table(contents, {at: header[at] for at in contents.places}, slice(None))
+    source = Source(data, options)
+    found = open_records(source, named)
+    grid = find_grid(source, found, named, is_log=tally) if isinstance(found, Sheet) else found
+    header = dict(enumerate(map(tidy, grid.header or [""] * grid.width)))
+    if tally:
+        header = {
+            at: header[at] for at in sorted(_position(source.name, header, each) for each in named)
+        }
+    table = Table(load(source, grid, list(header), tally=tally), header, slice(None))
     return _without_headers(table) if tally else _without_empty_columns(table)
 
 
 def read_words(data: Input, options: FileOptions) -> Table:
-    """A file as one column of all its words, from the first line that starts with a number."""
-    source = Source(data, options)
-    gaps = '";' + (options.delimiter or "") + ("" if options.decimal == "," else ",")
-    words: list[str] = []
-    lines = []
-    for number, line in enumerate(b"".join(source.blocks()).decode().split("\n"), start=1):
-        cells = re.findall(rf"[^\s{re.escape(gaps)}]+", line.partition("#")[0])
-        if words or any(map(is_number, cells[:1])):
-            words += cells
-            lines += [number] * len(cells)
-    if not words:
-        raise InputError(source.name, "the file is empty: it holds no pairs of numbers.")
-    frame, vocabulary = Frame(" ", 1, None, 0, frozenset()), Vocabulary()
-    text = "\n".join([*words, ""]).encode()
-    coded = encode(scan(source.name, iter([text]), frame), vocabulary, 1)
-    vocabulary.close()
-    coded = replace(coded, lines=np.array(lines))
-    contents = Contents(source, frame, vocabulary, coded, {0: 0}, (), False)
-    return Table(contents, {0: ""}, slice(None))
-
-
-def _header(frame: Frame) -> dict[int, str]:
-    return dict(enumerate(map(tidy, frame.header or [""] * frame.width)))
+    """All the cells in one column, from the first record that starts with a number."""
+    gaps = ";" + (options.delimiter or "") + ("" if options.decimal == "," else ",")
+    word = re.compile(rf'[^\s"{re.escape(gaps)}]+')
+    source = Source(data, replace(options, delimiter="\t"))
+    sheet = open_records(source, ())
+    if not isinstance(sheet, Sheet):
+        raise source.refusal("pairs are read only from plain text or a workbook.")
+    rows: list[tuple[int, list[str]]] = []
+    for record in chain.from_iterable(
+        each for each in sheet.pieces(1, 0) if isinstance(each, list)
+    ):
+        words = word.findall(record.text.partition("#")[0])
+        if rows or any(map(is_number, words[:1])):
+            rows += [(record.line, [each]) for each in words]
+    if not rows:
+        raise source.refusal("the file is empty: it holds no pairs of numbers.")
+    grid = grid_of(None, rows, replace(sheet.traits, delimiter=" "))
+    return Table(load(source, grid, [0], tally=False), {0: ""}, slice(None))
 
 
 def _without_headers(table: Table) -> Table:
@@ -222,9 +233,11 @@ def _without_headers(table: Table) -> Table:
     )
     if not repeated.any() or repeated.all() or not all(table.names):
         return table
-    message = f"The header is there again on line {table.lines[repeated][0]}, and is not data."
-    contents = replace(table.contents, notes=(*table.notes, Note("repeated_header", message)))
-    return replace(table, contents=contents).take(~repeated)
+    message = (
+        f"The header is there again on {table.place(table.lines[repeated][0])}, and is not data."
+    )
+    table.contents.grid.traits.notes.append(Note("repeated_header", message))
+    return table.take(~repeated)
 
 
 def _without_empty_columns(table: Table) -> Table:

@@ -32,8 +32,8 @@ def without_total(table: Table, summed: Sequence[Column]) -> tuple[Table, tuple[
     labels = [table.at(position) for position in edges]
     if labels and (end := _end_of_data(labels[0])) < len(table):
         message = (
-            f"From {quoted(labels[0].cell(end))} on line {table.lines[end]}, the rows sum up the "
-            "table, and are not read as data."
+            f"From {quoted(labels[0].cell(end))} on {table.place(table.lines[end])}, the rows sum "
+            "up the table, and are not read as data."
         )
         kept = slice(end)
         table, notes = without_total(table.take(kept), [each.take(kept) for each in summed])
@@ -46,12 +46,14 @@ def without_total(table: Table, summed: Sequence[Column]) -> tuple[Table, tuple[
         if not labelled and all(np.isnan(each.loose_numbers()[row]).all() for each in summed):
             continue
         mismatch = _mismatch(summed, row, others)
-        line = int(table.lines[row])
+        place = table.place(table.lines[row])
         if mismatch is None:
-            message = f"Line {line} is the total of the other rows, and is not read as data."
+            message = (
+                f"{place.capitalize()} is the total of the other rows, and is not read as data."
+            )
             return table.take(others), (Note("total_row", message),)
         if labelled:
-            raise InputError(table.source, f"{mismatch} Correct it, or remove the line.", line)
+            raise InputError(table.source, f"{mismatch} Correct it, or remove the line.", place)
     return table, ()
 
 
@@ -82,7 +84,7 @@ def _refuse_inner_total(labels: Sequence[Column], summed: Sequence[Column]) -> N
         for row in np.flatnonzero((2 * values == values.cumsum())[:-1] & (values[:-1] > 0)):
             if row > 1 and any(is_total(each.cell(int(row))) for each in labels):
                 cause = "a total stands among the rows. Remove it, and any summaries under it."
-                raise InputError(column.source, cause, int(column.lines[row]))
+                raise InputError(column.source, cause, column.place(column.lines[row]))
 
 
 def _is_hinted(columns: Sequence[Column]) -> bool:

@@ -1,0 +1,140 @@
+"""Delimited text as records, by the rules of CSV: with numpy where a block is regular.
+
+Python's csv module is not used: its limit on a cell can be raised only for the whole process.
+"""
+
+import re
+from collections.abc import Iterable, Iterator
+from functools import cache
+
+import numpy as np
+
+from popcli.readers.limits import LONGEST_LINE
+from popcli.readers.records.record import TAIL_RECORDS, Record, Spans, records_of
+
+# Any run of spaces and tabs; and runs of two or more, which leave "Parus major" in one piece.
+SPACES = " "
+ALIGNED = "  "
+LINE_FEED, QUOTE = b'\n"'
+
+IN_QUOTES = r'(?:[^"]++|"")*+'
+SPACED_CELL = re.compile(rf'"({IN_QUOTES})"(?!\S)|(\d++ or more|(?:[>≥]=?|more than) \d+|\S+)')
+WIDE_GAP = re.compile(r"\s{2,}|\t")
+TRAILING_COMMENT = re.compile(r'(?<=[\d"])\s+#\s(?:[^"]*+"[^"]*+")*+[^"]*+$')
+# Rules and fences of Markdown, and Excel's hint.
+NO_RECORD = re.compile(
+    r'\s*(?:(?:```|~~~)\w*|(?=.*(?:[-=]{3}|-:?\s*\|\s*:?-))[-=+|:\s]++|"?sep=.[",;]*)\s*', re.I
+)
+# A line may be blank or a comment only if its first cell is empty or starts with one of these.
+SUSPECT = np.isin(np.arange(256), [*range(33), *b"#`~-=+|:\xc2\xe2\xe3"])
+NO_DATA = re.compile(r"\s*#|[\W_]*$|```|~~~")
+
+
+def split(text: str, delimiter: str, line: int = 1, width: int = 0) -> Iterator[Record]:
+    """The records of whole lines, the first of which is `line`.
+
+    Among spaces, cells of several words stay whole where wider gaps make `width` columns.
+    """
+
+    def rows(line: int) -> Iterator[tuple[int, int, list[str], bool, bool]]:
+        start = 0
+        while end := text.find("\n", start) + 1:
+            raw, is_broken = text[start : end - 1], False
+            if '"' in raw:
+                if whole := _grammar(delimiter)[0].match(text, start):
+                    raw, end = whole[0][:-1], whole.end()
+                else:
+                    is_broken = delimiter not in (SPACES, ALIGNED)
+            cells = [] if NO_RECORD.fullmatch(raw) else _cells(raw, delimiter)
+            if delimiter == SPACES and len(cells) > width > 0:
+                cells = aligned if len(aligned := _cells(raw, ALIGNED)) == width else cells
+            last_line = line + raw.count("\n")
+            yield line, last_line, cells, raw.lstrip().startswith('"'), is_broken
+            start, line = end, last_line + 1
+
+    return records_of(rows(line))
+
+
+@cache
+def _grammar(delimiter: str) -> tuple[re.Pattern[str], re.Pattern[str]]:
+    """A record, and a cell. Text may follow a closing quote only on the line of the opening one."""
+    gap = r" \t" if delimiter in (SPACES, ALIGNED) else re.escape(delimiter)
+    rest = rf"[^{gap}\n]*+"
+    cell = rf'(?: *+"(?:[^"\n]++|"")*+"{rest}| *+"{IN_QUOTES}" *|(?! *"){rest})'
+    record = rf"(?:{cell}[{gap}])*+{cell}\n"
+    return re.compile(record), re.compile(rf'(?: *+"({IN_QUOTES})")?({rest})[{gap}\n]')
+
+
+def _cells(raw: str, delimiter: str) -> list[str]:
+    if delimiter == ALIGNED:
+        return [cell.strip('"') for cell in WIDE_GAP.split(raw.strip())]
+    if delimiter == SPACES:
+        parts = SPACED_CELL.findall(TRAILING_COMMENT.sub("", raw) if "#" in raw else raw)
+    elif '"' in raw:
+        parts = _grammar(delimiter)[1].findall(raw + "\n")
+    else:
+        return list(map(str.strip, raw.split(delimiter)))
+    return [(inner.replace('""', '"') + bare).strip() for inner, bare in parts]
+
+
+def scan(
+    blocks: Iterable[bytes], delimiter: str, line: int, width: int
+) -> Iterator[Spans | list[Record]]:
+    """See `Sheet.pieces`. Each block's last lines wait for the next, as does a cell left open."""
+    skipped, held = line - 1, b""
+    for block in blocks:
+        if skipped:
+            *gone, block = block.split(b"\n", skipped)
+            skipped -= len(gone)
+        text = held + block
+        end = len(text)
+        for _ in range(2 * TAIL_RECORDS):
+            end = text.rfind(b"\n", 0, max(end - 1, 0)) + 1
+        ready, held = text[:end], text[end:]
+        if spans := _split_regular(ready, delimiter, line, width):
+            line += len(spans.lines)
+            yield spans
+            continue
+        records = []
+        for record in split(ready.decode(), delimiter, line, width):
+            rest = record.is_broken and text.split(b"\n", record.line - line)[-1]
+            if rest and len(rest) < LONGEST_LINE:
+                ready, held = text[: -len(rest)], rest
+                break
+            records.append(record)
+        line += ready.count(b"\n")
+        yield records
+    yield list(split(held.decode(), delimiter, line, width))
+
+
+def _split_regular(block: bytes, delimiter: str, line: int, width: int) -> Spans | None:
+    """None unless each line is a whole row, and each quotation mark opens or closes a cell."""
+    if len(delimiter.encode()) > 1 or not block:
+        return None
+    data = np.frombuffer(block, dtype=np.uint8)
+    is_line_end = data == LINE_FEED
+    is_end = is_line_end | (data == ord(delimiter))
+    rows = int(np.count_nonzero(is_line_end))
+    quotes = np.count_nonzero(data == QUOTE) if b'"' in block else 0
+    if quotes and np.count_nonzero(is_end) != rows * width:
+        is_end &= ~np.logical_xor.accumulate(data == QUOTE)
+    ends = np.flatnonzero(is_end)
+    if len(ends) != rows * width or not is_line_end[ends[width - 1 :: width]].all():
+        return None
+    starts = np.concatenate([[0], ends[:-1] + 1])
+    if delimiter == SPACES:
+        has_other_gaps = any(byte in block for byte in b"\t\v\f#\x1c\x1d\x1e\x1f")
+        if has_other_gaps or not block.isascii() or (ends == starts).any():
+            return None
+    line_starts, line_ends = starts[::width], ends[width - 1 :: width]
+    if quotes:
+        enclosed = (data[starts] == QUOTE) & (data[ends - 1] == QUOTE) & (ends - starts > 1)
+        if 2 * np.count_nonzero(enclosed) != quotes:
+            return None
+        starts, ends = starts + enclosed, ends - enclosed
+    suspect = SUSPECT[data.take(starts[::width])] | (starts[::width] == ends[::width])
+    bounds = zip(line_starts[suspect].tolist(), line_ends[suspect].tolist(), strict=True)
+    if any(NO_DATA.match(block[start:end].decode()) for start, end in bounds):
+        return None
+    lines = np.arange(line, line + rows)
+    return Spans(block, starts.reshape(rows, width), ends.reshape(rows, width), lines)

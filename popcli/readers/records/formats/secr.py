@@ -1,0 +1,20 @@
+"""secr's and DENSITY's capture files: a session, an animal, an occasion and a detector a line."""
+
+import re
+from dataclasses import replace
+
+from popcli.readers.records.record import Sheet
+
+HEADER = re.compile(r"#?\s*(session (?:animal ?)?id occasion (?:detector|trap|x y).*)", re.I)
+
+
+def as_captures(sheet: Sheet) -> Sheet | None:
+    """The header is a comment, which need not name the covariates or use the delimiter."""
+    for record, below in zip(sheet.head, sheet.head[1:], strict=False):
+        if not below.is_hashed and (found := HEADER.fullmatch(" ".join(record.text.split()))):
+            if record.is_hashed:
+                names = re.sub(r"(?i)(animal|trap) (id)", r"\1\2", found[1]).split()
+                names = (names + [""] * below.places)[: below.places]
+                record = record._replace(cells=names)
+            return replace(sheet, header=record, traits=replace(sheet.traits, format="secr"))
+    return None

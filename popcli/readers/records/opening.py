@@ -1,0 +1,65 @@
+"""Which format an input is in. Each is known by its signature, and read by a module of its own."""
+
+from collections import Counter
+from collections.abc import Collection, Iterator
+from functools import partial
+from itertools import chain
+
+from popcli.readers.limits import LONGEST_LINE, MOST_COLUMNS
+from popcli.readers.records import data_files, typed
+from popcli.readers.records.delimited import SPACES, scan
+from popcli.readers.records.dialect import FEWEST_RECORDS, HEAD_SIZE, find_delimiter, head_records
+from popcli.readers.records.formats import biom, kraken, mark, mothur, secr, stata, uniq
+from popcli.readers.records.record import Grid, Sheet, Traits
+from popcli.readers.records.source import ZIP, Columns, Source
+from popcli.readers.records.text import text_blocks
+
+WORKBOOKS = (ZIP, b"\xd0\xcf\x11\xe0")
+# Each has `recognises(source, start)` and `read(source, text)`.
+TEXT_FORMATS = (mark, stata, kraken, mothur, uniq)
+
+
+def open_records(source: Source, named: Collection[str]) -> Sheet | Grid:
+    """`named` are the columns that the user asked for."""
+    if isinstance(source.data, Columns):
+        return typed.of_columns(source, source.data)
+    if hasattr(source.data, "iloc"):
+        return typed.of_frame(source, source.data)
+    chunks = source.chunks()
+    first = next(chunks, b"")
+    for module in (data_files, biom):
+        if module.recognises(first):
+            return module.read(source, source.whole(chain([first], chunks)))
+    records: Sheet | Grid
+    if first.startswith(WORKBOOKS):
+        from popcli.readers.records.workbook import read_sheet
+
+        records = read_sheet(source, source.whole(chain([first], chunks)))
+    else:
+        records = _text(source, text_blocks(source, first, chunks), named)
+    if isinstance(records, Grid):
+        return records
+    return mothur.as_shared(records) or secr.as_captures(records) or records
+
+
+def _text(source: Source, blocks: Iterator[bytes], named: Collection[str]) -> Sheet | Grid:
+    first_blocks, start = [], ""
+    for block in blocks:
+        first_blocks.append(block)
+        start += block.decode()
+        if len(start) > (HEAD_SIZE if start.count("\n") > FEWEST_RECORDS else LONGEST_LINE):
+            break
+    blocks = chain(first_blocks, blocks)
+    for module in TEXT_FORMATS:
+        if module.recognises(source, start[: start.find("\n", HEAD_SIZE // 4) + 1 or None]):
+            return module.read(source, source.whole(blocks).decode())
+    for line, text in enumerate(start.split("\n", FEWEST_RECORDS)[:-1], start=1):
+        if len(text) > MOST_COLUMNS and max(map(text.count, ",;\t| ")) >= MOST_COLUMNS:
+            cause = f"there are more columns than the limit of {MOST_COLUMNS:,}."
+            raise source.refusal(cause, line)
+    delimiter = source.options.delimiter or find_delimiter(start, named)
+    head = head_records(start, delimiter)
+    if delimiter == SPACES and head:
+        ((width, _),) = Counter(each.places for each in head[len(head) // 2 :]).most_common(1)
+        head = head_records(start, delimiter, width)
+    return Sheet(head, partial(scan, blocks, delimiter), Traits(delimiter=delimiter))

@@ -1,0 +1,167 @@
+"""What a format is read into: a `Sheet` of loose records, or a `Grid` that is a table already."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+
+from popcli.core.arrays import Integers
+from popcli.core.results import Note
+from popcli.readers.limits import MOST_CELLS
+from popcli.readers.records.lexicon import spell
+from popcli.readers.records.source import Source
+from popcli.wording import listed
+
+# So many records at either end are searched for titles, the header and footnotes.
+HEAD_RECORDS = 120
+TAIL_RECORDS = 20
+# Names such as #17, and a spreadsheet's errors.
+HASH_NAME = re.compile(r"#(?:\S*\d|N/A$|[A-Z]+[!?]$)")
+
+
+class Record(NamedTuple):
+    """`cells` are without the empty ones at the end; `places` counts those too."""
+
+    line: int
+    last_line: int
+    cells: list[str]
+    places: int
+    after_gap: bool = False
+    is_quoted: bool = False
+    # A quotation mark opens a cell, and none closes it.
+    is_broken: bool = False
+
+    @property
+    def text(self) -> str:
+        return " ".join(self.cells)
+
+    @property
+    def is_hashed(self) -> bool:
+        return self.cells[0].startswith("#") and not self.is_quoted
+
+    @property
+    def may_be_comment(self) -> bool:
+        return self.is_hashed and not HASH_NAME.match(self.cells[0])
+
+    @property
+    def is_remark(self) -> bool:
+        """No name starts with a # that stands apart."""
+        return self.is_hashed and self.cells[0][1:2] in ("", " ", "\t", "#")
+
+
+def records_of(rows: Iterable[tuple[int, int, list[str], bool, bool]]) -> Iterator[Record]:
+    """From each row's lines and cells, and whether it is quoted or broken. Blank rows are gaps."""
+    after_gap = False
+    for line, last_line, cells, is_quoted, is_broken in rows:
+        places = len(cells)
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells:
+            yield Record(line, last_line, cells, places, after_gap, is_quoted, is_broken)
+        after_gap = not cells
+
+
+@dataclass(frozen=True)
+class Spans:
+    """Rows in bulk: `data[start:end]` is a cell. The bounds have a row for each of `lines`."""
+
+    data: bytes
+    starts: Integers
+    ends: Integers
+    lines: Integers
+
+    @classmethod
+    def of_codes(cls, texts: Iterable[str], codes: Integers, lines: Iterable[int]) -> "Spans":
+        data = spell(texts)
+        ends = np.flatnonzero(np.frombuffer(data, dtype=np.uint8) == 0)
+        return cls(data, np.append(0, ends + 1)[codes], ends[codes], np.fromiter(lines, np.int64))
+
+    @classmethod
+    def of_rows(cls, rows: Sequence[tuple[int, list[str]]], width: int) -> "Spans":
+        """From each row's line and cells. A short row ends in empty cells."""
+        texts = chain.from_iterable(cells + [""] * (width - len(cells)) for _, cells in rows)
+        codes = np.arange(len(rows) * width).reshape(-1, width)
+        return cls.of_codes(texts, codes, (line for line, _ in rows))
+
+    def only(self, positions: list[int]) -> "Spans":
+        if len(positions) == self.starts.shape[1]:
+            return self
+        return Spans(self.data, self.starts[:, positions], self.ends[:, positions], self.lines)
+
+
+@dataclass(frozen=True)
+class Traits:
+    """What a format knows beside its cells. `Table` and `Column` say what these mean.
+
+    `exact` are the texts of cells that came as numbers, but would leave a doubt as text.
+    """
+
+    format: str | None = None
+    delimiter: str = ","
+    decimal: str | None = None
+    exact: set[str] = field(default_factory=set)
+    categories: Mapping[int, tuple[str, ...]] = field(default_factory=dict)
+    group_labels: tuple[str, ...] = ()
+    groups_stated: int | None = None
+    place: Callable[[int], str] = "line {}".format
+    # Complete once every row has been read.
+    notes: list[Note] = field(default_factory=list)
+
+
+class Fault(NamedTuple):
+    """A workbook's cell that has no value."""
+
+    position: int
+    address: str
+    cause: str
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """Records with a table among them. `header` is set where the format says which it is.
+
+    `pieces(line, width)` goes through them once, from that line on. Rows of that width which
+    cannot be anything but data may come as `Spans`; the last piece is always of records.
+    """
+
+    head: list[Record]
+    pieces: Callable[[int, int], Iterator[Spans | list[Record]]]
+    traits: Traits
+    header: Record | None = None
+    faults: Sequence[Fault] = ()
+
+
+@dataclass(frozen=True)
+class Grid:
+    """`rows(positions)` goes once through the cells of those columns."""
+
+    header: list[str] | None
+    width: int
+    rows: Callable[[list[int]], Iterable[Spans]]
+    traits: Traits
+    header_line: int = 0
+
+
+def grid_of(
+    header: list[str] | None, rows: Sequence[tuple[int, list[str]]], traits: Traits
+) -> Grid:
+    width = len(header or rows[0][1])
+    spans = Spans.of_rows(rows, width)
+    return Grid(header, width, lambda positions: [spans.only(positions)], traits)
+
+
+def check_cells(source: Source, cells: int) -> None:
+    if cells > MOST_CELLS:
+        raise source.refusal(f"there are more cells than the limit of {MOST_CELLS:,}.")
+
+
+def comments_note(lines: Sequence[int]) -> list[Note]:
+    """For lines among the rows that start with #."""
+    if not lines:
+        return []
+    where = f"line{'s' * (len(lines) > 1)} {listed(list(map(str, lines)), most=5)}"
+    message = f"Not read, as a comment: {where}. To read a row that starts with #, quote that cell."
+    return [Note("comment_skipped", message)]

@@ -1,0 +1,93 @@
+"""Cells that come typed, from a DataFrame or plain columns. Each value gets one sure spelling."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import zip_longest
+from typing import Any
+
+import numpy as np
+
+from popcli.readers.records.lexicon import tidy
+from popcli.readers.records.record import Grid, Spans, Traits
+from popcli.readers.records.source import Columns, Source
+
+# As text, 1.234 might be a whole number.
+TWOFOLD = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
+CELLS_AT_ONCE = 2**20
+
+
+@dataclass(frozen=True)
+class Speller:
+    """Gives a value's text, and keeps `Traits.exact`. A missing value is an empty cell."""
+
+    source: Source
+    traits: Traits
+
+    def __call__(self, value: object) -> str:
+        if isinstance(value, float | np.floating):
+            text = "" if value != value else str(value + 0).removesuffix(".0")
+            if TWOFOLD.fullmatch(text):
+                self.traits.exact.add(text)
+            return text.replace(".", self.source.options.decimal or ".")
+        if isinstance(value, bytes):
+            value = value.decode(errors="backslashreplace")
+        text = "" if value is None else str(value).replace("\0", "")
+        return text if isinstance(value, str) else text.removesuffix(" 00:00:00")
+
+
+def of_columns(source: Source, columns: Columns) -> Grid:
+    traits = Traits(place="row {}".format)
+    spell = Speller(source, traits)
+    texts = (map(spell, values) for values in columns.values.values())
+    rows = list(enumerate(map(list, zip_longest(*texts, fillvalue="")), start=1))
+    width = len(columns.values)
+    return Grid(
+        list(columns.values), width, lambda kept: [Spans.of_rows(rows, width).only(kept)], traits
+    )
+
+
+def of_frame(source: Source, frame: Any) -> Grid:
+    """An index is a column too, unless it only numbers the rows."""
+    import pandas as pd
+
+    frame = frame.to_frame() if frame.ndim == 1 else frame
+    index = frame.index
+    levels = [index.get_level_values(at) for at in range(index.nlevels)]
+    is_numbering = index.names == [None] and (index.dtype.kind in "iu" or not len(index))
+    # A column that is in the index as well is there once.
+    levels = [each for each in levels if not is_numbering and each.name not in list(frame.columns)]
+    columns = [*levels, *(column for _, column in frame.items())]
+
+    def place(row: int) -> str:
+        is_callers = frame is source.data and is_numbering
+        return f"row {row} (index {index[row - 1]})" if is_callers else f"row {row}"
+
+    categories: dict[int, tuple[str, ...]] = {}
+    traits = Traits(categories=categories, place=place)
+    spell = Speller(source, traits)
+    for at, column in enumerate(columns):
+        if isinstance(column.dtype, pd.CategoricalDtype):
+            categories[at] = tuple(tidy(spell(each)) for each in column.dtype.categories)
+
+    def rows(positions: list[int]) -> Iterator[Spans]:
+        step = max(CELLS_AT_ONCE // len(positions), 1000)
+        for start in range(0, len(frame), step):
+            texts, codes = [""], []
+            for at in positions:
+                values = pd.Series(columns[at].array[start : start + step])
+                try:
+                    numbers, distinct = values.factorize()
+                except (TypeError, NotImplementedError):
+                    numbers, distinct = values.map(str, na_action="ignore").factorize()
+                codes.append(np.where(numbers < 0, 0, numbers + len(texts)))
+                texts += map(
+                    spell, np.asarray(distinct) if distinct.dtype.kind == "f" else distinct
+                )
+            lines = range(start + 1, start + len(codes[0]) + 1)
+            yield Spans.of_codes(texts, np.column_stack(codes), lines)
+
+    names = [each.name if isinstance(each.name, tuple) else [each.name] for each in columns]
+    header = [" ".join(map(spell, parts)) for parts in names]
+    has_header = levels or not isinstance(frame.columns, pd.RangeIndex)
+    return Grid(header if has_header else None, len(columns), rows, traits)
