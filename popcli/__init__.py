@@ -22,8 +22,10 @@ __all__ = [
     "UsageError",
     "ci",
     "compare",
+    "extrapolate",
     "fit",
     "gof",
+    "lists",
     "simulate_counts",
     "tabulate",
 ]
@@ -31,8 +33,10 @@ __all__ = [
 if TYPE_CHECKING:
     from popcli.api.ci import ci
     from popcli.api.compare import compare
+    from popcli.api.extrapolate import extrapolate
     from popcli.api.fit import fit
     from popcli.api.gof import gof
+    from popcli.api.lists import lists
     from popcli.api.results import Result, Results
     from popcli.api.simulate_counts import simulate_counts
     from popcli.api.tabulate import tabulate

@@ -12,7 +12,7 @@ from popcli.cli.manual import pages
 
 ROOT = Path(__file__).parent.parent
 EVERYWHERE = {"errors", "wording"}
-DATA_FILES = {"pandas", "pyarrow", "pyreadstat", "rdata"}
+DATA_FILES = {"pandas", "pyarrow", "pyreadstat", "rdata", "xlrd"}
 # What each part may import: of popcli, and from outside the standard library.
 ALLOWED = {
     "core": {"core", "numpy", "scipy"},
