@@ -25,7 +25,6 @@ __all__ = [
     "extrapolate",
     "fit",
     "gof",
-    "lists",
     "simulate_counts",
     "tabulate",
 ]
@@ -36,7 +35,6 @@ if TYPE_CHECKING:
     from popcli.api.extrapolate import extrapolate
     from popcli.api.fit import fit
     from popcli.api.gof import gof
-    from popcli.api.lists import lists
     from popcli.api.results import Result, Results
     from popcli.api.simulate_counts import simulate_counts
     from popcli.api.tabulate import tabulate

@@ -23,7 +23,6 @@ COMMANDS = {
         "tabulate",
     ),
     "What would more effort find?": ("extrapolate",),
-    "How many are on no list? From lists that overlap:": ("lists",),
     "How many are there? From a field survey:": ("petersen", "quadrat"),
     "What share has a sensitive trait?": ("rr",),
     "How many species do two communities share?": ("shared-species",),
