@@ -25,7 +25,9 @@ __all__ = [
     "extrapolate",
     "fit",
     "gof",
+    "shared_species",
     "simulate_counts",
+    "simulate_shared",
     "tabulate",
 ]
 
@@ -36,7 +38,9 @@ if TYPE_CHECKING:
     from popcli.api.fit import fit
     from popcli.api.gof import gof
     from popcli.api.results import Result, Results
+    from popcli.api.shared_species import shared_species
     from popcli.api.simulate_counts import simulate_counts
+    from popcli.api.simulate_shared import simulate_shared
     from popcli.api.tabulate import tabulate
 else:
 

@@ -11,14 +11,15 @@ import pytest
 from popcli.cli.manual import pages
 
 ROOT = Path(__file__).parent.parent
-EVERYWHERE = {"errors", "wording"}
 DATA_FILES = {"pandas", "pyarrow", "pyreadstat", "rdata", "xlrd"}
+EVERYWHERE = {"errors", "wording", "_typeshed"}
 # What each part may import: of popcli, and from outside the standard library.
 ALLOWED = {
     "core": {"core", "numpy", "scipy"},
     "simulation": {"simulation", "core", "numpy", "scipy"},
     "readers": {"readers", "core", "numpy", "formulaic", "python_calamine", *DATA_FILES},
     "report": {"report", "core", "numpy", "rich", "matplotlib"},
+    "api": {"api", "readers", "core", "simulation", "report", "numpy", "pandas", "matplotlib"},
     "errors": set(),
     "wording": set(),
 }

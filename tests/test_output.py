@@ -67,6 +67,7 @@ def test_csv_has_the_json_rows_at_full_precision(popcli):
     estimates = popcli(f"compare {VANCOUVER} --json").json["estimates"]
     assert [float(row["estimate"]) for row in rows] == [each["estimate"] for each in estimates]
     assert rows[3]["notes"] == "slope_above_one;one_inflation"
+    assert rows[0]["notes"] == "one_inflation"
 
 
 def test_csv_keeps_its_columns_when_the_first_data_set_is_bad(popcli):

@@ -83,8 +83,8 @@ def fit(
     is_regression = source.has_covariates and takes_covariates(METHODS[method])
     if source.options.strata and not (method in MODELS or is_regression):
         raise UsageError(f"--strata splits a model's estimate, and {method} is no model. Try --by.")
-    if select and not (source.options.formula and takes_covariates(METHODS[method])):
-        raise UsageError("--select needs a --formula, and a method that takes covariates.")
+    if select and not (source.options.formula and is_regression and method in MODELS):
+        raise UsageError("--select needs a --formula, and a single model that takes covariates.")
     influence = SWITCH.of("--influence", influence)
     request = FitRequest(method, LEVEL.of(level), options, select, influence)
 

@@ -100,6 +100,7 @@ def test_bad_data_are_refused(data, error, words):
         ({"occasions": 7.5}, "not a whole number"),
         ({"occasions": "first"}, "needs a file"),
         ({"least_chance": 0.1}, "robust and mixture"),
+        ({"method": "robust", "formula": "y ~ x", "select": "aic"}, "single model"),
         ({"least_chance": 1}, "between 0 and 1"),
         ({"inflation_formula": "~ x", "method": "ztnegbin"}, "omega, and ztnegbin does not"),
         ({"dispersion_formula": "~ x", "method": "oiztgeom"}, "alpha, and oiztgeom does not"),

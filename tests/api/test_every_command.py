@@ -48,6 +48,15 @@ CALLS = {
             distribution="geom", set={"p": 0.5}, method="chao", replicates=5, seed=1
         )
     ),
+    f"extrapolate {VANCOUVER} --effort 1,2": lambda: library.extrapolate(VANCOUVER, effort=[1, 2]),
+    f"shared-species {COMMUNITIES}_ridge.csv {COMMUNITIES}_valley.csv --total-units 40,40": lambda: (
+        library.shared_species(
+            [f"{COMMUNITIES}_ridge.csv", f"{COMMUNITIES}_valley.csv"], total_units=(40, 40)
+        )
+    ),
+    "simulate shared --species 50,60 --shared 30 --replicates 5 --seed 1": lambda: (
+        library.simulate_shared(species=[50, 60], shared=30, replicates=5, seed=1)
+    ),
 }
 # What these flags do, a result's methods do.
 FOR_OUTPUT = {"format", "json", "output", "plot"}
@@ -56,7 +65,7 @@ COMMANDS = {
     for context in contexts()
     if not isinstance(context.command, click.Group)
 }
-WAITING = {"petersen", "quadrat", "rr", "shared-species", "simulate shared"}
+WAITING = {"petersen", "quadrat", "rr"}
 COMMANDS = {name: command for name, command in COMMANDS.items() if name not in WAITING}
 
 
