@@ -38,20 +38,27 @@ def total(parts: Sequence[Part], level: float) -> Estimate:
     variance = _sum([None if answer.se is None else answer.se**2 for answer in answers])
     se = None if variance is None else math.sqrt(variance)
     open_ended = [part.name for part in parts if part.answer and part.answer.upper is None]
-    if size and variance and size > seen and not open_ended:
-        least, most = log_interval(*np.array([seen, size - seen, variance], dtype=float), level)
-        return Estimate(METHOD, Status.OK, size, se, float(least), float(most), "log", level)
-    lower = sum(max(a.lower or 0, p.observed) for a, p in zip(answers, parts, strict=True))
-    if open_ended or size is None:
-        message = f"The data set no upper limit for {_some(open_ended)}, and so none for the total."
-        notes = (Note("open_sum", message),)
-        return Estimate(
-            METHOD, Status.UNBOUNDED, lower=lower, interval="added", level=level, notes=notes
+    # Without a recapture there is a standard error, but it is as empty as the estimate.
+    is_empty = any(note.code == "no_recaptures" for answer in answers for note in answer.notes)
+    if size and variance and size > seen and not is_empty:
+        observed, unseen, spread = np.array([seen, size - seen, variance], dtype=float)
+        least, most = log_interval(observed, unseen, spread, level)
+        found = Estimate(METHOD, Status.OK, size, se, float(least), float(most), "log", level)
+        if not open_ended:
+            return found
+        message = (
+            f"The data set no upper limit for {_some(open_ended)}, so the total's rests on "
+            "standard errors alone, and may be too low."
         )
-    upper = max(_sum([answer.upper for answer in answers]) or 0, lower)
-    return Estimate(
-        METHOD, Status.OK, size, se, lower, upper, "added", level, notes=(LIMITS_ADDED,)
-    )
+        return found.noting(Note("open_group", message))
+    lower = sum(max(a.lower or 0, p.observed) for a, p in zip(answers, parts, strict=True))
+    upper, note = _sum([answer.upper for answer in answers]), LIMITS_ADDED
+    if open_ended:
+        message = f"The data set no upper limit for {_some(open_ended)}, and so none for the total."
+        note = Note("open_group", message)
+    status = Status.UNBOUNDED if size is None else Status.OK
+    upper = upper and max(upper, lower)
+    return Estimate(METHOD, status, size, se, lower, upper, "added", level, notes=(note,))
 
 
 def _says_something(answer: Estimate | None) -> bool:

@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from popcli.core.results import Estimate, Status
+from popcli.core.results import Estimate, Note, Status
 from popcli.core.sums import Part, total
 
 
@@ -32,15 +32,13 @@ def test_standard_errors_of_0_are_no_certainty():
     assert (found.estimate, found.lower, found.upper) == (80, 80, 122)
 
 
-@pytest.mark.parametrize("numbers", [(None, None, 38, None), (120, 77, 38, None)])
-def test_a_group_without_an_upper_limit_leaves_the_total_none(numbers):
+@pytest.mark.parametrize(
+    ("numbers", "status", "size"),
+    [((None, None, 38, None), "unbounded", None), ((120, None, 38, None), "ok", 220)],
+)
+def test_a_group_without_an_upper_limit_leaves_the_total_none(numbers, status, size):
     found = total([FIRST, part("south", 20, *numbers)], 0.95)
-    assert (found.status, found.estimate, found.lower, found.upper) == (
-        "unbounded",
-        None,
-        108,
-        None,
-    )
+    assert (found.status, found.estimate, found.lower, found.upper) == (status, size, 108, None)
     assert "for south," in found.notes[0].message
 
 
@@ -48,3 +46,11 @@ def test_a_group_without_an_answer_is_not_left_out():
     found = total([FIRST, Part("south", 0, None)], 0.95)
     assert (found.status, found.estimate, found.lower) == ("undefined", None, None)
     assert "south" in found.notes[0].message
+
+
+@pytest.mark.parametrize(("code", "interval"), [("imprecise", "log"), ("no_recaptures", "added")])
+def test_an_open_group_with_a_standard_error_is_named(code, interval):
+    south = part("south", 20, 120, 77, 38, None)
+    found = total([FIRST, Part("south", 20, south.answer.noting(Note(code, "")))], 0.95)
+    assert (found.estimate, found.interval, found.notes[0].code) == (220, interval, "open_group")
+    assert (found.upper is None) == (interval == "added")

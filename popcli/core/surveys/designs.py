@@ -17,6 +17,7 @@ class Randomiser:
     meaning: str
 
 
+CHANCES = ("p", "innocuous", "forced_yes", "forced_no")
 DESIGNS = {
     "warner": Randomiser(
         ("p",),

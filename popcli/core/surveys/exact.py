@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from fractions import Fraction
 
-from scipy.special import betainc, betaincc, gammainccinv, gammaincinv
+from scipy.special import betainc, betaincc, gammainccinv, gammaincinv, stdtrit
 
 from popcli.core.surveys.distinct import Sizes, catches, distribution, reweighted, work
 
@@ -22,7 +22,12 @@ def one_tail(level: float) -> float:
     return float((1 - Fraction(str(level))) / 2)
 
 
-def poisson_limits(count: int, level: float) -> tuple[float, float]:
+def t_quantile(degrees_of_freedom: float, level: float) -> float:
+    """The t of a two-sided interval."""
+    return -float(stdtrit(degrees_of_freedom, one_tail(level)))
+
+
+def poisson_limits(count: float, level: float) -> tuple[float, float]:
     """Limits for the mean of a Poisson count."""
     tail = one_tail(level)
     return float(gammaincinv(count, tail)) if count else 0.0, float(gammainccinv(count + 1, tail))
@@ -75,13 +80,13 @@ def _invert(
     """`tails(N)` are P(X ≤ x), which falls as N grows, and P(X ≥ x), which rises."""
     tail = one_tail(level) * TIE
     stride = min(se / (start - least + 1), 1) if se else 1
-    lower = _first(lambda size: tails(size)[1] > tail, least, start, stride)
+    lower = first_whole(lambda size: tails(size)[1] > tail, least, start, stride)
     if not bounded:
         return lower, None
-    return lower, _first(lambda size: tails(size)[0] <= tail, least, start, stride) - 1
+    return lower, first_whole(lambda size: tails(size)[0] <= tail, least, start, stride) - 1
 
 
-def _first(holds: Callable[[int], bool], least: int, start: int, stride: float) -> int:
+def first_whole(holds: Callable[[int], bool], least: int, start: int, stride: float) -> int:
     """The first whole number from `least` on that `holds` for, as it does for all later ones.
 
     Each step changes the distance from `least` by the share `stride`. Steps do not grow, since a

@@ -1,7 +1,7 @@
 """What a survey yields, and the remarks that several kinds of survey share."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 from popcli.core.results import Estimate, Note
@@ -9,14 +9,32 @@ from popcli.wording import whole
 
 
 @dataclass(frozen=True)
+class Test:
+    """A chi-squared test of what a method assumes. The fields are the JSON keys."""
+
+    method: str
+    name: str
+    statistic: float
+    df: int
+    p: float
+
+
+@dataclass(frozen=True)
 class Findings:
+    """`leading` is the method of the headline. It is recommended if it is `reliable`."""
+
     estimates: Sequence[Estimate]
-    recommended: str
+    leading: str
     notes: Sequence[Note] = ()
+    test: Test | None = field(default=None, kw_only=True)
+    reliable: bool = field(default=True, kw_only=True)
 
     @property
     def answer(self) -> Estimate:
-        return next(each for each in self.estimates if each.method == self.recommended)
+        return self.by(self.leading)
+
+    def by(self, method: str) -> Estimate:
+        return next(each for each in self.estimates if each.method == method)
 
     def after(self, notes: Sequence[Note]) -> Self:
         """With the notes on how the data were read put first."""

@@ -1,15 +1,17 @@
 """Density and total from quadrats. Each method estimates the mean count of a quadrat."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
-from scipy.special import betainccinv, betaincinv, stdtrit
+from scipy.special import betainccinv, betaincinv
 
 from popcli.core.numerics.array_functions import chi2_tail
 from popcli.core.results import Estimate, Note, Status
-from popcli.core.surveys.exact import one_tail, poisson_limits
-from popcli.core.surveys.findings import Findings, checked_against
+from popcli.core.surveys.exact import one_tail, poisson_limits, t_quantile
+from popcli.core.surveys.findings import Findings, Test, checked_against
 from popcli.errors import UsageError
 from popcli.wording import counted, figure
 
@@ -18,15 +20,21 @@ CLUSTERING_P = 0.05
 ROUNDING = 1e-12
 # With units in fewer quadrats than this, a t interval on skewed counts is too often too low.
 ENOUGH_STOCKED = 10
+ONE_AREA = Note("unequal_areas", "This method is for quadrats of one area, in one stratum.")
+NO_STOCKED = Estimate("stocked", Status.UNDEFINED, notes=(ONE_AREA,))
 
 
 @dataclass(frozen=True)
 class Quadrats:
-    """`counts` has the number of quadrats with each count, unless only presence is known."""
+    """`counts` has the number of quadrats with each count, unless only presence is known.
+
+    Where each quadrat has an area of its own, `plots` has the number with each count and area.
+    """
 
     number: int
     empty: int
     counts: Mapping[int, int] | None = None
+    plots: Mapping[tuple[int, float], int] | None = None
 
     def __post_init__(self) -> None:
         if self.number == 0:
@@ -40,18 +48,45 @@ class Quadrats:
     def counted(cls, counts: Mapping[int, int]) -> "Quadrats":
         return cls(sum(counts.values()), counts.get(0, 0), counts)
 
-    def power_sum(self, power: int) -> int:
-        return sum(count**power * times for count, times in (self.counts or {}).items())
+    @classmethod
+    def measured(cls, plots: Mapping[tuple[int, float], int]) -> "Quadrats":
+        counts: Counter[int] = Counter()
+        for (count, _), times in plots.items():
+            counts[count] += times
+        return replace(cls.counted(counts), plots=plots)
 
-    @property
+    @cached_property
     def seen(self) -> int:
         """The units counted; with presence alone, the least that there can have been."""
-        return self.power_sum(1) if self.counts else self.number - self.empty
+        if not self.counts:
+            return self.number - self.empty
+        return sum(count * times for count, times in self.counts.items())
 
-    @property
-    def scatter(self) -> int:
-        """k(k − 1)s², which is whole."""
-        return self.number * self.power_sum(2) - self.seen**2
+    @cached_property
+    def areas(self) -> list[float]:
+        """The different areas, in order, if the quadrats have their own."""
+        return sorted({area for (_, area), times in (self.plots or {}).items() if times})
+
+    @cached_property
+    def mean_area(self) -> float | None:
+        if not self.plots:
+            return None
+        return math.fsum(area * times for (_, area), times in self.plots.items()) / self.number
+
+    def scatter(self, power: int = 0) -> float:
+        """k·Σ (y − ȳ·w)²/w^power, where w is a quadrat's area over the mean area.
+
+        With one area that is k(k − 1)s².
+        """
+        if not (self.plots and self.mean_area and self.areas[1:]):
+            squares = sum(count**2 * times for count, times in (self.counts or {}).items())
+            return self.number * squares - self.seen**2
+        mean, total = self.seen / self.number, 0.0
+        for (count, area), times in self.plots.items():
+            size = area / self.mean_area
+            if not math.isclose(count, mean * size, rel_tol=ROUNDING):
+                total += times * (count - mean * size) ** 2 / size**power
+        return self.number * total
 
 
 @dataclass(frozen=True)
@@ -68,42 +103,38 @@ class Region:
         return self.total_area and self.total_area / (self.quadrat_area or 1)
 
 
-@dataclass(frozen=True)
-class Dispersion:
-    """The test of clustering. The fields are the JSON keys."""
-
-    method: str
-    name: str
-    statistic: float
-    df: int
-    p: float
-
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class QuadratFindings(Findings):
-    """`estimates` are totals where the region's area is known, and else the same as `densities`."""
+    """`estimates` are totals where the region's area is known, and else the same as `densities`.
 
-    densities: tuple[Estimate, ...] = ()
-    dispersion: Dispersion | None = None
+    Where the quadrats have areas of their own, the `region` has their mean.
+    """
+
+    data: Quadrats
+    region: Region
+    densities: Sequence[Estimate]
+    strata: Mapping[str, "QuadratFindings"] = field(default_factory=dict)
 
 
 def estimate_quadrats(data: Quadrats, region: Region, level: float) -> QuadratFindings:
+    region = replace(region, quadrat_area=data.mean_area or region.quadrat_area)
     unsearched = _share_unsearched(data, region)
     correction = unsearched if region.fpc else 1
-    means = [_stocked(data, level)]
-    recommended = "stocked"
+    means = [NO_STOCKED if data.areas[1:] else _stocked(data, level)]
+    leading = "stocked"
     if data.counts:
         floor = data.seen / region.room if region.room else 0
         sample = _sample(data, correction, floor, level)
         means = [_poisson(data, correction, level), sample, *means]
-        recommended = "poisson" if sample.notes else "sample"
-    densities = tuple(_scaled(mean, 1 / (region.quadrat_area or 1)) for mean in means)
-    estimates = densities
+        leading = "poisson" if sample.notes else "sample"
+    estimates = densities = [scaled(mean, 1 / (region.quadrat_area or 1)) for mean in means]
     if region.room:
-        estimates = tuple(checked_against(data.seen, _scaled(mean, region.room)) for mean in means)
-    dispersion = _dispersion(data)
-    notes = _notes(data, dispersion, recommended, census=unsearched == 0)
-    return QuadratFindings(estimates, recommended, notes, densities, dispersion)
+        estimates = [checked_against(data.seen, scaled(mean, region.room)) for mean in means]
+    test = _dispersion(data)
+    notes = quadrat_notes(data, test, leading, census=unsearched == 0)
+    return QuadratFindings(
+        estimates, leading, notes, test=test, data=data, region=region, densities=densities
+    )
 
 
 def _share_unsearched(data: Quadrats, region: Region) -> float:
@@ -116,7 +147,7 @@ def _share_unsearched(data: Quadrats, region: Region) -> float:
     return share if share > ROUNDING else 0
 
 
-def _scaled(mean: Estimate, factor: float) -> Estimate:
+def scaled(mean: Estimate, factor: float) -> Estimate:
     estimate, se, lower, upper = (
         None if value is None else value * factor
         for value in (mean.estimate, mean.se, mean.lower, mean.upper)
@@ -129,7 +160,7 @@ def _poisson(data: Quadrats, correction: float, level: float) -> Estimate:
     se = math.sqrt(data.seen * correction)
     lower, upper = poisson_limits(data.seen, level)
     total = Estimate("poisson", Status.OK, data.seen, se, lower, upper, "exact", level)
-    return _scaled(total, 1 / data.number)
+    return scaled(total, 1 / data.number)
 
 
 def _sample(data: Quadrats, correction: float, floor: float, level: float) -> Estimate:
@@ -140,14 +171,15 @@ def _sample(data: Quadrats, correction: float, floor: float, level: float) -> Es
     if k == 1:
         message = "One quadrat shows no variance, so only poisson has an interval for the count."
         return Estimate("sample", Status.OK, mean, notes=(Note("one_quadrat", message),))
-    se = math.sqrt(data.scatter / (k**2 * (k - 1)) * correction)
-    margin = -float(stdtrit(k - 1, one_tail(level))) * se
+    se = math.sqrt(data.scatter() / (k**2 * (k - 1)) * correction)
+    margin = t_quantile(k - 1, level) * se
     estimate = Estimate(
         "sample", Status.OK, mean, se, max(mean - margin, floor), mean + margin, "t", level
     )
-    if data.scatter:
+    if se:
         return estimate
-    message = "Every quadrat has the same count, so this interval has no width. Use poisson's."
+    same = "density" if data.areas[1:] else "count"
+    message = f"Every quadrat has the same {same}, so this interval has no width. Use poisson's."
     return estimate.noting(Note("no_variation", message))
 
 
@@ -175,16 +207,16 @@ def _stocked(data: Quadrats, level: float) -> Estimate:
     )
 
 
-def _dispersion(data: Quadrats) -> Dispersion | None:
+def _dispersion(data: Quadrats) -> Test | None:
     """(k − 1)s²/ȳ, which is χ² on k − 1 degrees of freedom if units lie at random."""
     if not data.counts or data.number == 1 or data.seen == 0:
         return None
-    statistic, df = data.scatter / data.seen, data.number - 1
-    return Dispersion("poisson", "dispersion", statistic, df, chi2_tail(statistic, df))
+    statistic, df = data.scatter(1) / data.seen, data.number - 1
+    return Test("poisson", "dispersion", statistic, df, chi2_tail(statistic, df))
 
 
-def _notes(
-    data: Quadrats, dispersion: Dispersion | None, recommended: str, census: bool
+def quadrat_notes(
+    data: Quadrats, dispersion: Test | None, leading: str, census: bool
 ) -> list[Note]:
     notes = []
     if census and data.counts:
@@ -196,7 +228,7 @@ def _notes(
     elif data.seen == 0:
         message = "Every quadrat is empty, but the region need not be: report the upper limit."
         notes.append(Note("all_empty", message))
-    elif recommended == "sample" and data.number - data.empty < ENOUGH_STOCKED:
+    elif leading == "sample" and data.number - data.empty < ENOUGH_STOCKED:
         message = (
             f"Units were found in only {counted(data.number - data.empty, 'quadrat')}. With so "
             "few, the t interval can miss, mostly by being too low. Search more if you can."

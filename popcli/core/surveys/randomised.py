@@ -1,8 +1,8 @@
 """The share π that has a sensitive trait, from answers that chance has masked."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from fractions import Fraction
 
 from popcli.core.numerics.normal_limits import normal_quantile
@@ -13,6 +13,11 @@ from popcli.wording import counted, percent
 
 # With fewer of either answer in a group, a Wald interval is too often too narrow.
 ENOUGH_OF_EACH = 5
+IMPOSSIBLE = Note(
+    "poor_fit",
+    "The whole interval lies outside 0% to 100%, so do not report it. Check the design and its "
+    "probabilities, which answer counts as yes, and whether people followed the instructions.",
+)
 
 
 @dataclass(frozen=True)
@@ -41,10 +46,27 @@ class Answers:
 
 
 @dataclass(frozen=True)
+class Odds:
+    """A coefficient on the log odds, and the odds ratio with its limits. These are JSON keys."""
+
+    name: str
+    estimate: float | None
+    se: float | None
+    z: float | None
+    p: float | None
+    odds_ratio: float | None
+    odds_lower: float | None
+    odds_upper: float | None
+
+
+@dataclass(frozen=True)
 class ShareFindings(Findings):
     """`direct_answers` is how many true answers to a direct question would be as precise."""
 
     direct_answers: float | None = None
+    formula: str | None = None
+    coefficients: Sequence[Odds] = ()
+    references: Mapping[str, str] = field(default_factory=dict)
 
 
 def one_group(
@@ -88,24 +110,23 @@ def _findings(
     notes: Sequence[Note],
 ) -> ShareFindings:
     share, lower, upper = (float(min(max(value, 0), 1)) for value in (float(raw), *limits))
-    status, own = (Status.OK, ()) if 0 <= raw <= 1 else (Status.BOUNDARY, (_clipped(raw, limits),))
+    status, own = Status.OK, []
+    if not 0 <= raw <= 1:
+        status, own = Status.BOUNDARY, _out_of_range(raw, limits)
     se = math.sqrt(variance)
     estimate = Estimate(
-        design, status, share, se, min(lower, share), max(upper, share), kind, level, notes=own
+        design, status, share, se, min(lower, share), max(upper, share), kind, level, notes=(*own,)
     )
     worth = float(raw * (1 - raw) / variance) if 0 < raw < 1 and variance else None
-    return ShareFindings([estimate], design, notes, worth)
+    return ShareFindings([estimate], design, notes, worth, reliable=IMPOSSIBLE not in own)
 
 
-def _clipped(raw: Fraction, limits: tuple[float, float]) -> Note:
-    cause = (
-        "Chance can do that when the share is near that end."
-        if limits[0] < 1 and limits[1] > 0
-        else "The whole interval is out of range too, so do not report it: check the design's "
-        "probabilities, and whether people followed the instructions."
-    )
-    formula = f"The formula gives {float(raw):.4g}, which is no share"
-    return Note("clipped", f"{formula}, so it is clipped to {int(raw > 0)}. {cause}")
+def _out_of_range(raw: Fraction, limits: tuple[float, float]) -> list[Note]:
+    clipped = f"The formula gives {float(raw):.4g}, which is no share, so it is clipped to "
+    clipped += f"{int(raw > 0)}."
+    if limits[0] < 1 and limits[1] > 0:
+        return [Note("clipped", f"{clipped} Chance can do that when the share is near that end.")]
+    return [Note("clipped", clipped), IMPOSSIBLE]
 
 
 def _blanks(groups: Sequence[Answers]) -> list[Note]:

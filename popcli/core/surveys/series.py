@@ -4,12 +4,10 @@ import math
 from dataclasses import replace
 from fractions import Fraction
 
-from scipy.special import stdtrit
-
 from popcli.core.numerics.normal_limits import normal_quantile
 from popcli.core.results import Estimate, Note, Status
 from popcli.core.surveys.darroch import darroch
-from popcli.core.surveys.exact import one_tail, poisson_limits
+from popcli.core.surveys.exact import poisson_limits, t_quantile
 from popcli.core.surveys.findings import Findings, checked_against
 from popcli.core.surveys.recapture import NO_RECAPTURES, recapture_notes, with_exact_interval
 from popcli.core.surveys.samples import Series
@@ -123,6 +121,6 @@ def _schumacher(series: Series, level: float) -> Estimate:
         notes = (Note("no_variation", message),)
         return Estimate("schumacher", Status.OK, weight / product, notes=notes)
     freedom = len(samples) - 2
-    margin = -float(stdtrit(freedom, one_tail(level))) * math.sqrt(residual / (freedom * weight))
+    margin = t_quantile(freedom, level) * math.sqrt(residual / (freedom * weight))
     shared = _limits(series, 1, (slope - margin, slope + margin), "t", level)
     return _ratio("schumacher", weight, product, shared)

@@ -1,13 +1,15 @@
 """The result of `quadrat`."""
 
 from popcli.core.results import Origin
-from popcli.core.surveys.quadrat import QuadratFindings, Quadrats, Region
-from popcli.report.blocks import with_interval
+from popcli.core.surveys.quadrat import QuadratFindings
+from popcli.report.blocks import Grid, estimate_cells, interval_header, with_interval
 from popcli.report.outcome import Outcome
-from popcli.report.surveys.survey import survey_outcome
-from popcli.wording import counted, figure, p_value, whole
+from popcli.report.surveys.survey import answer_line, result_of, survey_outcome, tests_of
+from popcli.wording import counted, figure, whole
 
-PLACED = "This assumes that the quadrats were placed at random and that no unit in them was missed"
+PLACED = (
+    "This assumes that the quadrats were placed at random{} and that no unit in them was missed"
+)
 SCATTERED = ", and also that the units lie at random. If they cluster, "
 ASSUMPTIONS = {
     "sample": f"{PLACED}. The units may be clustered.",
@@ -16,43 +18,68 @@ ASSUMPTIONS = {
 }
 
 
-def quadrat_outcome(
-    origin: Origin, data: Quadrats, region: Region, findings: QuadratFindings
-) -> Outcome:
+def quadrat_outcome(origin: Origin, findings: QuadratFindings) -> Outcome:
+    data, region, strata = findings.data, findings.region, findings.strata
     density = "Density per unit of area" if region.quadrat_area else "Density per quadrat"
-    remarks = [ASSUMPTIONS[findings.recommended]]
-    (recommended,) = (each for each in findings.densities if each.method == findings.recommended)
-    if region.room and recommended.estimate is not None:
-        remarks.insert(0, f"{density}: {with_interval(recommended, figure)}.")
-    if test := findings.dispersion:
-        remarks.append(
-            f"Test for clustering: variance/mean {figure(test.statistic / test.df, 3)}, "
-            f"chi-squared {figure(test.statistic, 3)} on {test.df:,} df, p {p_value(test.p)}."
-        )
+    remarks = [ASSUMPTIONS[findings.leading].format(" in each stratum" if strata else "")]
+    (leading,) = (each for each in findings.densities if each.method == findings.leading)
+    if region.room and leading.estimate is not None:
+        remarks.insert(0, f"{density}: {with_interval(leading, figure)}.")
+    if test := findings.test:
+        ratio = figure(test.statistic / test.df, 3)
+        remarks.append(f"Test for clustering: variance/mean {ratio}, {result_of(test)}.")
+    quantity, number = ("Total in the region", whole) if region.room else (density, figure)
     return survey_outcome(
         origin,
         findings,
         observed=data.seen if data.counts else None,
-        seen=_described(data, region),
-        quantity="Total in the region" if region.room else density,
-        number=whole if region.room else figure,
+        seen=_described(findings),
+        headline=answer_line(quantity, findings.answer, number),
+        number=number,
         remarks=remarks,
+        more=[_strata_grid(findings)] if strata else [],
         details={
             "quantity": "total" if region.room else "density",
             "survey": {"quadrats": data.number, "empty": data.empty, **vars(region)},
             "densities": findings.densities,
-            "tests": [test] if test else [],
+            "tests": tests_of(findings),
+            "strata": [
+                {"name": name, "observed": part.data.seen, "quadrats": part.data.number}
+                | {"area": part.region.total_area, **vars(part.answer)}
+                for name, part in strata.items()
+            ],
         },
     )
 
 
-def _described(data: Quadrats, region: Region) -> str:
+def _described(findings: QuadratFindings) -> str:
+    data, region = findings.data, findings.region
     area = f" of area {region.quadrat_area:,.12g}" if region.quadrat_area else ""
+    if data.areas[1:]:
+        area = f" of areas from {data.areas[0]:,.12g} to {data.areas[-1]:,.12g}"
+    if findings.strata:
+        area += f" in {counted(len(findings.strata), 'stratum', 'strata')}"
     units = f", with {counted(data.seen, 'unit')} in all" if data.counts else ""
     sentences = [f"{counted(data.number, 'quadrat')}{area}, {data.empty:,} empty{units}."]
     if region.room:
         share = figure(100 * data.number / region.room, 3)
         sentences.append(f"They cover {share}% of a region of {region.total_area:,.12g}.")
     if region.fpc:
-        sentences.append("The variances of poisson and sample are reduced by that share.")
+        which = "each stratum's" if findings.strata else "that"
+        sentences.append(f"The variances of poisson and sample are reduced by {which} share.")
     return " ".join(sentences)
+
+
+def _strata_grid(findings: QuadratFindings) -> Grid:
+    rows = [
+        [
+            name,
+            f"{part.region.total_area:,.12g}",
+            whole(part.data.number),
+            part.leading,
+            *estimate_cells(part.answer),
+        ]
+        for name, part in findings.strata.items()
+    ]
+    headers = ["stratum", "area", "quadrats", "method", "total", "SE"]
+    return Grid([*headers, interval_header(findings.estimates)], rows, "lrrlrrr", "By stratum")

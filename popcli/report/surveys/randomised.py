@@ -5,10 +5,11 @@ from fractions import Fraction
 
 from popcli.core.results import Origin
 from popcli.core.surveys.designs import DESIGNS
-from popcli.core.surveys.randomised import Answers, ShareFindings
+from popcli.core.surveys.randomised import IMPOSSIBLE, Answers, ShareFindings
+from popcli.report.blocks import Block, Grid, Paragraph, interval_header
 from popcli.report.outcome import Outcome
-from popcli.report.surveys.survey import survey_outcome
-from popcli.wording import counted, figure, listed
+from popcli.report.surveys.survey import answer_line, survey_outcome
+from popcli.wording import ABSENT, counted, figure, listed, p_value
 
 ASSUMPTIONS = (
     "This assumes a simple random sample of people, who followed the instructions. If some said "
@@ -23,7 +24,7 @@ def share_outcome(
     findings: ShareFindings,
 ) -> Outcome:
     """`chances` are the design's probabilities by name, each with a value for every group."""
-    design = findings.recommended
+    design = findings.leading
     decimals = {name: list(map(float, values)) for name, values in chances.items()}
     written = {
         name: " or ".join(f"{each:.6g}" for each in values) for name, values in decimals.items()
@@ -39,20 +40,56 @@ def share_outcome(
             f"The sample is worth {counted(round(findings.direct_answers), 'true answer')} to a "
             "direct question."
         )
+    headline = answer_line("Share with the trait", findings.answer, _as_percent)
+    if IMPOSSIBLE in findings.answer.notes:
+        headline = f"No share to report: these answers cannot come from this {design} design."
     return survey_outcome(
         origin,
         findings,
         observed=sum(each.total for each in groups),
         seen=listed([f"{each.yes:,} yes of {counted(each.total, 'answer')}" for each in groups])
         + ".",
-        quantity="Share with the trait",
+        headline=headline,
+        more=_regression(findings),
         number=_as_percent,
         remarks=remarks,
         details={
             "survey": {"answers": groups, **decimals},
             "direct_answers": findings.direct_answers,
+            "formula": findings.formula,
+            "coefficients": findings.coefficients,
+            "references": findings.references,
         },
     )
+
+
+def _regression(findings: ShareFindings) -> list[Block]:
+    if not findings.coefficients:
+        return []
+    rows = [
+        [
+            each.name,
+            figure(each.estimate, 3),
+            figure(each.se, 3),
+            p_value(each.p),
+            _as_ratio(each.odds_ratio),
+            f"{_as_ratio(each.odds_lower)} to {_as_ratio(each.odds_upper)}" if each.se else ABSENT,
+        ]
+        for each in findings.coefficients
+    ]
+    headers = ["term", "log odds", "SE", "p", "odds ratio", interval_header(findings.estimates)]
+    levels = listed([f"{name}={level}" for name, level in findings.references.items()])
+    key = f"Reference levels: {levels}. " if levels else ""
+    if findings.coefficients[0].name == "Intercept":
+        key += "The intercept's row has the odds themselves. "
+    return [
+        Grid(headers, rows, "lrrrrr", f"Odds of the trait: {findings.formula}"),
+        Paragraph(f"{key}The share is the mean over the people in the sample."),
+    ]
+
+
+def _as_ratio(ratio: float | None) -> str:
+    return f"{ratio:.2e}" if ratio and ratio > 1e6 else figure(ratio, 3)
 
 
 def _as_percent(share: float | None) -> str:

@@ -1,23 +1,26 @@
 """The result of `petersen`."""
 
+from dataclasses import replace
+
 from popcli.core.results import Origin
+from popcli.core.surveys.captures import Captures
 from popcli.core.surveys.findings import Findings
 from popcli.core.surveys.samples import Series, TwoSamples
 from popcli.report.outcome import Outcome
-from popcli.report.surveys.survey import survey_outcome
-from popcli.wording import counted, whole
+from popcli.report.surveys.survey import answer_line, result_of, survey_outcome, tests_of
+from popcli.wording import counted
 
 ASSUMPTIONS = (
     "This assumes that no unit arrived or left, that no mark was lost or missed, and that within a "
     "sample every unit was as easy to catch as any other. If some are easier, it runs low."
 )
-UNEQUAL = "`popcli compare` reads the same file, with methods that allow for that."
 INVERSE = "The second sample is taken to have gone on until a set number were recaptured."
 
 
 def recapture_outcome(
-    origin: Origin, data: TwoSamples | Series, findings: Findings, inverse: bool
+    origin: Origin, read: TwoSamples | Series | Captures, findings: Findings, inverse: bool
 ) -> Outcome:
+    data = read.samples if isinstance(read, Captures) else read
     if isinstance(data, TwoSamples):
         samples, marked, caught, recaptured = 2, data.marked, data.caught, data.recaptured
     else:
@@ -25,16 +28,26 @@ def recapture_outcome(
     start = f"{marked:,} marked, then" if marked else f"{samples:,} samples with"
     distinct = counted(data.distinct, "distinct unit")
     totals = {"samples": samples, "marked": marked, "caught": caught, "recaptured": recaptured}
-    remarks = [INVERSE] * inverse + [ASSUMPTIONS]
-    if origin.layout == "histories" and samples > 2:
-        remarks.append(UNEQUAL)
+    remarks = [" ".join([INVERSE] * inverse + [ASSUMPTIONS])]
+    if isinstance(read, Captures):
+        distinct += f", {read.seen_exactly(1):,} seen once and {read.seen_exactly(2):,} twice"
+        if findings.test:
+            remarks.append(f"Test of the model: {result_of(findings.test)}.")
+        if samples > 2 and findings.reliable:
+            remarks[0] += (
+                f" `popcli {read.other_command}` reads the same file, and allows for that."
+            )
+    answer = findings.answer
+    if answer.upper is None:
+        # Without recaptures a formula may still give a number, but it is not one to report.
+        answer = replace(answer, estimate=None)
+    doubt = "" if findings.reliable else ", from a poor fit and not reliable"
     return survey_outcome(
         origin,
         findings,
         observed=data.distinct,
         seen=f"{start} {caught:,} caught, {recaptured:,} of them recaptured: {distinct}.",
-        quantity="Population size",
-        number=whole,
-        remarks=[" ".join(remarks)],
-        details={"survey": totals | {"inverse": inverse}},
+        headline=answer_line(f"Population size{doubt}", answer),
+        remarks=remarks,
+        details={"survey": totals | {"inverse": inverse}, "tests": tests_of(findings)},
     )

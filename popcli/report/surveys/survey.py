@@ -2,9 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 from popcli.core.results import Estimate, Origin
-from popcli.core.surveys.findings import Findings
+from popcli.core.surveys.findings import Findings, Test
 from popcli.report.blocks import (
     Block,
     NumberFormat,
@@ -16,6 +17,14 @@ from popcli.report.blocks import (
     what_was_read,
 )
 from popcli.report.outcome import Outcome
+from popcli.wording import figure, p_value, whole
+
+# The notes that change what a user should report.
+WARNINGS = frozenset(
+    {"at_boundary", "barely_finite", "below_observed", "no_depletion", "no_upper_limit"}
+    | {"no_variation", "one_quadrat", "poor_fit", "repeated_quadrats", "rival_column"}
+    | {"absent_quadrats"}
+)
 
 
 def survey_outcome(
@@ -24,31 +33,55 @@ def survey_outcome(
     *,
     observed: int | None,
     seen: str,
-    quantity: str,
-    number: NumberFormat,
+    headline: str,
     remarks: Sequence[str],
     details: Mapping[str, object],
+    number: NumberFormat = whole,
+    more: Sequence[Block] = (),
 ) -> Outcome:
-    """`seen` describes the data, `quantity` names what is estimated, and `remarks` follow it."""
-
-    def view() -> list[Block]:
-        warnings = [note for note in findings.answer.notes if note.code == "below_observed"]
-        return [
-            what_was_read(origin, seen),
-            Paragraph(f"{quantity}: {_answer(findings.answer, number)}.", "bold"),
-            *warning_paragraphs(warnings),
-            *map(Paragraph, remarks),
-            estimates_grid(findings.estimates, number),
-            notes_list(findings.notes, findings.estimates),
-        ]
-
-    estimates, recommended = findings.estimates, findings.recommended
+    """`seen` describes the data, `remarks` follow the headline, and `more` the table."""
     origin = replace(origin, observed=observed)
-    return Outcome(view, origin, estimates, recommended, findings.notes, details, number=number)
+    return Outcome(
+        partial(_view, what_was_read(origin, seen), headline, remarks, findings, number, more),
+        origin,
+        findings.estimates,
+        findings.leading if findings.reliable else None,
+        findings.notes,
+        details,
+        number=number,
+        batch_methods=[findings.leading],
+    )
 
 
-def _answer(answer: Estimate, number: NumberFormat) -> str:
-    if answer.lower is not None and answer.upper is None:
-        # Without recaptures a formula may still give a number, but it is not one to report.
-        return as_answer(replace(answer, estimate=None), number)
-    return "no estimate" if answer.estimate is None else as_answer(answer, number)
+def _view(
+    opening: Paragraph,
+    headline: str,
+    remarks: Sequence[str],
+    findings: Findings,
+    number: NumberFormat,
+    more: Sequence[Block],
+) -> list[Block]:
+    warnings = [n for n in (*findings.answer.notes, *findings.notes) if n.code in WARNINGS]
+    return [
+        opening,
+        Paragraph(headline, "bold"),
+        *warning_paragraphs(warnings),
+        *map(Paragraph, remarks),
+        estimates_grid(findings.estimates, number),
+        *more,
+        notes_list(findings.notes, findings.estimates, said=warnings),
+    ]
+
+
+def answer_line(quantity: str, answer: Estimate, number: NumberFormat = whole) -> str:
+    has_number = answer.estimate is not None or answer.lower is not None
+    return f"{quantity}: {as_answer(answer, number) if has_number else 'no estimate'}."
+
+
+def result_of(test: Test) -> str:
+    name = "deviance" if test.name == "deviance" else "chi-squared"
+    return f"{name} {figure(test.statistic, 3)} on {test.df:,} df, p {p_value(test.p)}"
+
+
+def tests_of(findings: Findings) -> list[Test]:
+    return [findings.test] if findings.test else []

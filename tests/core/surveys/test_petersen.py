@@ -123,7 +123,8 @@ def test_histories_may_be_headed_like_a_series(popcli):
 )
 def test_units_not_released_change_the_recommendation(popcli, text):
     run = popcli("petersen --json", text)
-    assert (run.json["recommended"], codes(run.json)) == ("schnabel-chapman", {"not_all_released"})
+    assert run.json["recommended"] == "schnabel-chapman"
+    assert codes(run.json) - {"not_tested"} == {"not_all_released"}
     assert run.estimates["schnabel"]["estimate"] == pytest.approx((26 * 28 + 21 * 48) / 15)
 
 
@@ -132,7 +133,7 @@ def test_a_row_for_each_study(popcli):
     run = popcli("petersen --by lake --json", text)
     first, failed, last = run.objects
     assert (first["estimates"][0]["estimate"], last["estimates"][0]["estimate"]) == (1000, 200)
-    assert "group B: more were recaptured (7) than marked (5)" in failed["error"]["message"]
+    assert 'group "B": more were recaptured (7) than marked (5)' in failed["error"]["message"]
     assert run.code == 1
     assert "--by" in popcli("petersen", text).refusal()
 

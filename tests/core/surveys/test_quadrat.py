@@ -96,7 +96,7 @@ def test_every_way_to_write_counts_gives_the_same(popcli, options, text):
         ("--presence oak", "ash,oak\n0,1\n0,0\n1,1\n", set()),
         ("", "oak\n1\n0\n1\n", {"read_as_presence"}),
         ("", "present\n1\n\n0\n1\n", {"empty_lines"}),
-        ("", "plot,present\n1,1\n1,0\n2,1\n", {"repeated_quadrats"}),
+        ("--presence 2", "plot,present\n1,1\n1,0\n2,1\n", {"repeated_quadrats"}),
     ],
 )
 def test_every_way_to_write_presence_gives_the_same(popcli, options, text, notes):
@@ -120,15 +120,18 @@ def test_a_group_with_more_area_than_the_region_fails_alone(popcli):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("ash,oak\n1,2\n3,4\n", 'may be "ash" or "oak". Choose with --count'),
-        ("plot\n1\n2\n", "no column seems to hold the counts"),
+        ("ash,oak\n1,2\n3,4\n", 'may be "ash" or "oak". If the count is "ash", give --count ash'),
+        ("plot\n1\n2\n", "no column looks like the count"),
         ("present\nabsent\npresent\n", "may be a name or a value"),
-        ("1,3\n2,0\n3,5\n", "Choose with --count"),
+        ("1,3\n2,0\n3,5\n", "give --count 2 (3 quadrats)"),
         ("plot,count\n1,2\n2,\n3,1\n", 'line 3: "count" has no value'),
         ("count\n1\n2.5\n", "not a whole number"),
         ("count\n1\n-2\n", "cannot be negative"),
         ("plot,empty\n1,1\n2,0\n", "mark the empty quadrats"),
-        ("area,count\n1,2\n2,3\n", "must all have one area"),
+        ("area,count\n1,2\n0,3\n", 'line 3: the area is "0"'),
+        ("area,present\n1,1\n2,0\n", "Give counts"),
+        ("m2,count\n1,2\n2,3\n", "give --area m2 (2 quadrats)"),
+        ("plot,species,count\n1,a,2\n1,b,3\n2,a,1\n", "give --id plot (2 quadrats)"),
         ("site,count,freq\nA,0,3\nB,0,2\n", "--weights"),
     ],
 )

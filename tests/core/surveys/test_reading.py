@@ -27,7 +27,7 @@ def test_an_unclear_tally_of_answers_is_refused(popcli, text):
 def test_a_trait_is_not_taken_for_the_answers_in_silence(popcli):
     rows = "0,1\n1,2\n1,1\n0,2\n"
     assert "--answer" in popcli(RR, "male,q7\n" + rows).refusal()
-    assert 'If they are in "q7"' in popcli(RR, "smoker,q7\n" + rows).prose
+    assert "--answer q7 --yes-value 1" in popcli(RR, "smoker,q7\n" + rows).refusal()
 
 
 @pytest.mark.parametrize(

@@ -71,7 +71,7 @@ def test_by_gives_a_result_for_each_group(popcli):
     assert [each["dataset"]["group"] for each in run.objects] == ["0", "1", "2"]
     shares = [each["estimates"][0]["estimate"] for each in run.objects[:2]]
     assert shares == pytest.approx([1 / 2, 2 / 9])
-    assert "group 2: there is no answer" in run.err
+    assert 'group "2": there is no answer' in run.err
 
 
 def test_two_groups_of_a_file_take_p_in_sorted_order(popcli):
@@ -92,7 +92,7 @@ def test_the_help_has_one_line_on_the_probability_of_each_design(popcli):
     [
         ("answer\nyes\nmaybe\nno\n", 'line 3: the answer is "maybe"'),
         ("answer\n1\n2\n", 'line 3: the answer is "2"'),
-        ("q1,q2\n1,0\n0,1\n", "Choose with --answer"),
+        ("q1,q2\n1,0\n0,1\n", "give --answer q2 (2 answers)"),
         ("yes,total\n6,5\n", "less than the number of yes"),
     ],
 )

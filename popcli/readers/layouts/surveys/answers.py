@@ -1,143 +1,208 @@
 """Randomised-response answers: a row for each person, a tally, or totals."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import partial
 
+import numpy as np
+
+from popcli.core.arrays import Integers, Mask
 from popcli.core.results import Note
+from popcli.core.surveys.answer_regression import AnswerCells
 from popcli.core.surveys.randomised import Answers
 from popcli.errors import InputError, UsageError
-from popcli.readers.layouts.counts.likeness import has_label_name, has_repeats
-from popcli.readers.layouts.surveys.survey import Layout, empty_lines, only_one, tally_column
-from popcli.readers.layouts.surveys.yes_no import count_yes_no, is_yes_no, name_is_data
-from popcli.readers.names import TRAITS, is_derived, is_identifier, is_usual, plain, quoted
+from popcli.readers import names
+from popcli.readers.layouts.covariates.cells import described, gaps
+from popcli.readers.layouts.covariates.wanted import Wanted
+from popcli.readers.layouts.missing import complete_rows
+from popcli.readers.layouts.plans import Noted, Plan, by_group
+from popcli.readers.layouts.roles import FREQUENCY, GROUP, Doubt, Reading, Resolver, Role, weigh
+from popcli.readers.layouts.surveys.cells import (
+    find_tally,
+    is_yes_no,
+    name_is_data,
+    row_weights,
+    yes_no,
+)
+from popcli.readers.layouts.values import has_repeats, is_label
 from popcli.readers.tables.table import Column, Table
-from popcli.readers.tables.totals import is_total
-from popcli.wording import counted
+from popcli.wording import counted, listed
 
-ANSWER = frozenset({"answer", "answers", "response", "responses", "reply", "rr"})
+ANSWERS = frozenset({"answer", "answers", "response", "responses", "reply", "rr"})
 HOW_MANY = frozenset({"n", "count", "counts", "people", "respondents"})
-
-# The layout's name, its details, how to count some rows' answers, the columns that add up, and
-# any doubts.
-Counting = tuple[str, list[str], Callable[[Table], Answers], list[Column], list[Note]]
+ANSWER = Role("the answer", "answer", ANSWERS, is_yes_no)
+ARM = Role("the design's group", "group")
 
 
-def find_answers(
-    table: Table,
-    keys: Sequence[Column],
-    *,
-    answer: str | None,
-    weights: str | None,
-    group: str | None,
-) -> Layout[list[Answers]]:
+@dataclass(frozen=True)
+class AnswerOptions:
     """`group` is the column that tells apart the two groups of one design."""
-    arms = [table.column(group)] if group else []
-    table = table.without(*arms)
-    totals = None if answer or weights else _totals(table)
-    name, details, count, summed, notes = totals or _rows(table, [*keys, *arms], answer, weights)
-    order = _two_groups(arms[0]) if arms else []
-    if arms:
-        details.append(f"groups {' then '.join(map(quoted, order))} in {arms[0].label}")
 
-    def read(rows: Table) -> tuple[list[Answers], Sequence[Note]]:
-        if not arms:
-            return [count(rows)], notes
-        parts = dict(rows.groups(rows.at(arms[0].position)))
-        if absent := [each for each in order if each not in parts]:
-            raise UsageError(f"there is no row of group {quoted(absent[0])}.")
-        return [count(parts[each]) for each in order], notes
-
-    return Layout(name, table.reading(name, *details), read, summed)
+    answer: str | None = None
+    yes_value: str | None = None
+    group: str | None = None
+    weights: str | None = None
+    by: str | None = None
+    drop_missing: bool = False
+    wanted: Wanted | None = None
 
 
-def _rows(
-    table: Table, keys: Sequence[Column], answer: str | None, weights: str | None
-) -> Counting:
-    frequency = table.column(weights) if weights else None
-    rest = table.without(frequency) if frequency else table
-    column = table.column(answer) if answer else _answer_column(rest)
-    frequency = frequency or tally_column(table, column, keys, HOW_MANY, chosen=bool(answer))
-    frequency = frequency or _unnamed_frequency(table, column, keys)
-
-    def count(rows: Table) -> Answers:
-        counts = count_yes_no(rows, column, frequency, "the answer")
-        return Answers(counts[True], counts[True] + counts[False], counts[None] + empty_lines(rows))
-
-    details = ["no header" if name_is_data(column) else column.label]
-    if frequency:
-        details.append(f"frequency {frequency.label}")
-    notes = [] if answer or frequency else _rival_answers(table, column)
-    return "answers", details, count, [frequency or column], notes
+@dataclass(frozen=True)
+class Poll:
+    groups: list[Answers]
+    cells: AnswerCells | None = None
 
 
-def _unnamed_frequency(table: Table, answers: Column, keys: Sequence[Column]) -> Column | None:
-    """Where each answer is there just once, the numbers beside it say how many gave it."""
-    if len(table) < 2 or has_repeats(*(each.codes for each in (answers, *keys))):
-        return None
-    numbers = [
-        each
-        for each in table.without(answers).columns
-        if (each.loose_numbers() > len(table)).any() or each.cell(0).endswith("%")
-        if not (table.has_header and has_label_name(each))
-    ]
-    if not numbers:
-        return None
-    found = [each for each in numbers if not is_derived(each.name)]
-    return only_one(table, found, "the number who gave each answer", "Name it with --weights.")
+def plan_answers(table: Table, options: AnswerOptions) -> Plan[Poll]:
+    wanted = options.wanted
+    notes: list[Note] = []
+    roles, covariates = [GROUP, ARM, ANSWER, FREQUENCY], wanted.columns if wanted else ()
+    columns = Resolver(table, options, roles, covariates)
+    if totals := _totals(columns, options):
+        layout, summed, details = "totals", totals, list(map(table.label, totals))
+        count = partial(_count_totals, totals[0], totals[1])
+    else:
+        answer, notes = _answers(columns, options)
+        frequency = columns.holder(FREQUENCY)
+        layout, summed = "answers", [(frequency or answer).position]
+        details = ["no header" if name_is_data(answer) else answer.label]
+        details += [f"yes is {names.quoted(options.yes_value)}" if options.yes_value else ""]
+        details += [f"frequency {frequency.label}" if frequency else ""]
+        values = _in_words(answer, options.yes_value) if options.yes_value else None
+        count = partial(_count_rows, answer.position, frequency, values)
+    wanted = wanted and wanted.settled(table, columns.spare)
+    arms = _two_groups(arm) if (arm := columns.holder(ARM)) else []
+    if arm:
+        details.append(f"groups {' then '.join(map(names.quoted, arms))} in {arm.label}")
+
+    def read(rows: Table) -> Noted[Poll]:
+        if wanted:
+            return _described(rows, count(rows), wanted, options.drop_missing)
+        parts = dict(rows.groups(rows.at(arm.position))) if arm else {"": rows}
+        if absent := [each for each in arms if each not in parts]:
+            raise UsageError(f"there is no row of group {names.quoted(absent[0])}.")
+        return Poll([_added(count(parts[each]), rows.empty_lines) for each in arms or [""]]), ()
+
+    parts = by_group(table, options.by, summed, read)
+    return Plan(layout, table.reading(layout, *details), parts, notes)
 
 
-def _rival_answers(table: Table, answers: Column) -> list[Note]:
-    """Answers found only by their 0 and 1 may be a trait, beside real ones coded 1 and 2."""
-    rivals = [
-        each
-        for each in table.without(answers).columns
-        if set(each.texts[:4]) - {""} == {"1", "2"} and not is_usual(each.name, TRAITS)
-    ]
-    if not rivals or is_usual(answers.name, ANSWER):
-        return []
-    message = (
-        f"{answers.label} is read as the answers. If they are in {rivals[0].label}, write them as "
-        "1 for yes and 0 for no, and name the column with --answer."
-    )
-    return [Note("rival_column", message)]
-
-
-def _answer_column(table: Table) -> Column:
-    columns = table.columns
-    plausible = [each for each in columns if not (table.has_header and is_identifier(each.name))]
-    named = [each for each in plausible if is_usual(each.name, ANSWER)]
-    exact = [each for each in named if plain(each.name) in ANSWER]
-    no_traits = [each for each in plausible if plain(each.name) not in TRAITS]
-    found = exact or list(filter(is_yes_no, named)) or list(filter(is_yes_no, no_traits))
-    return only_one(table, found or plausible or columns, "the answers", "Choose with --answer.")
-
-
-def _totals(table: Table) -> Counting | None:
+def _totals(columns: Resolver, options: AnswerOptions) -> list[int]:
     """Columns "yes" and "no", or "yes" and "total". The rows of a data set are added up."""
-    positions = {plain(name): position for position, name in table.header.items()}
-    other_name = next((name for name in ("no", "total", "n") if name in positions), None)
-    if "yes" not in positions or other_name is None:
-        return None
-    yes, other = table.at(positions["yes"]), table.at(positions[other_name])
-    if not yes.is_mostly_numeric:
-        return None
+    positions = {names.plain(name): at for at, name in columns.free.header.items()}
+    found = [positions[name] for name in ("yes", "no", "total", "n") if name in positions][:2]
+    if options.answer or options.weights or options.yes_value or "yes" not in positions:
+        return []
+    if len(found) < 2 or not columns.table.at(found[0]).is_mostly_numeric:
+        return []
+    columns.take(*found)
+    return found
 
-    def count(rows: Table) -> Answers:
-        said_yes = rows.at(yes.position).whole_numbers("the number of yes")
-        cells = rows.at(other.position)
-        total = cells.whole_numbers("the number of answers") + said_yes * (other_name == "no")
-        cells.refuse(total < said_yes, "the total, {cell}, is less than the number of yes.")
-        return Answers(sum(said_yes.tolist()), sum(total.tolist()))
 
-    return "totals", [yes.label, other.label], count, [yes, other], []
+def _answers(columns: Resolver, options: AnswerOptions) -> tuple[Column, list[Note]]:
+    """The column of answers. It also settles the frequency."""
+    free, said = columns.free.columns, options.yes_value
+
+    def fits(column: Column) -> bool:
+        is_trait = names.plain(column.name) in names.TRAITS and bool(free[1:])
+        return bool(_equal(column, said).any() if said else is_yes_no(column)) and not is_trait
+
+    role = replace(ANSWER, fits=fits)
+    answer = columns.find(role, guess=True) or columns.need(replace(role, fits=lambda each: True))
+    doubts = [*find_tally(columns, HOW_MANY), *_doubts(columns, answer)]
+    flags = {"answer": columns.reference(answer.position)}
+    guess = Reading(f"If a row is one person's answer in {answer.label}", flags)
+    return answer, weigh(columns.table, doubts, None if options.answer else guess)
+
+
+def _doubts(columns: Resolver, answer: Column) -> Iterator[Doubt]:
+    """Where each answer is there just once, the numbers beside it say how many gave it."""
+    table, free = columns.table, columns.free.columns
+    if columns.holder(FREQUENCY):
+        return
+    if len(table) > 1 and not has_repeats(*table.without(*free).columns):
+        large = [each for each in free if (each.loose_numbers() > len(table)).any()]
+        numbers = [each for each in large if not (is_label(each) or names.is_derived(each.name))]
+        if len(numbers) == 1:
+            columns.assign(FREQUENCY, numbers[0])
+        elif numbers or any(names.is_derived(e.name) or e.cell(0).endswith("%") for e in free):
+            cause = "each answer is there once. Name the number who gave it with --weights."
+            raise InputError(table.source, cause)
+    for each in [] if names.is_usual(answer.name, ANSWERS) else free:
+        # Answers found only by their 0 and 1 may be a trait, beside real ones coded 1 and 2.
+        if set(each.texts[:4]) - {""} == {"1", "2"} and not names.is_usual(each.name, names.TRAITS):
+            flags = {"answer": columns.reference(each.position), "yes_value": "1"}
+            cause = f"the answers may be in {each.label}, and not in {answer.label}."
+            yield Doubt("rival_column", cause, [Reading("If so, and 1 is yes", flags)])
+
+
+def _equal(column: Column, text: str) -> Mask:
+    same = column.where(lambda cell: cell.casefold() == text.strip().casefold())
+    return same | (column.loose_numbers() == (int(text) if text.isdecimal() else np.nan))
+
+
+def _in_words(answer: Column, yes_value: str) -> tuple[str, str]:
+    """The words for yes and for no, which is the commonest other one."""
+    yes = _equal(answer, yes_value)
+    others = answer.codes[~yes & ~answer.missing]
+    if not yes.any() or not others.size or answer.name in answer.texts:
+        found = listed([names.quoted(text) for text in answer.texts if text], most=4)
+        cause = (
+            f"{answer.label} should be a header over {names.quoted(yes_value)} and a word for no"
+        )
+        raise InputError(answer.source, f"{cause}, and has {found}.")
+    return yes_value, answer.texts[np.bincount(others).argmax()]
+
+
+def _count_rows(
+    position: int, frequency: Column | None, words: tuple[str, str] | None, table: Table
+) -> Integers:
+    """For each row, how many said yes, how many no and how many nothing, as (3, rows)."""
+    column = table.at(position)
+    if words:
+        values = np.select([_equal(column, word) for word in words], [1, 0], np.nan)
+        cause = (
+            f"the answer is {{cell}}, and neither {listed(list(map(names.quoted, words)), 'nor')}."
+        )
+        column.refuse(np.isnan(values) & ~column.missing, cause)
+    else:
+        values = yes_no(table, position, "the answer", " Say which is yes with --yes-value.")
+    kinds = np.array([values == 1, values == 0, np.isnan(values)])
+    return kinds * np.array(row_weights(table, frequency, len(values)))
+
+
+def _count_totals(yes: int, other: int, table: Table) -> Integers:
+    said_yes, cells = table.at(yes).whole_numbers("the number of yes"), table.at(other)
+    no = cells.whole_numbers("the number of answers") - said_yes * (names.plain(cells.name) != "no")
+    cells.refuse(no < 0, "the total, {cell}, is less than the number of yes.")
+    return np.array([said_yes, no, 0 * no])
+
+
+def _added(counts: Integers, empty_lines: int = 0) -> Answers:
+    yes, no, blank = map(sum, counts.tolist())
+    return Answers(yes, yes + no, blank + empty_lines)
+
+
+def _described(table: Table, counts: Integers, wanted: Wanted, drop: bool) -> Noted[Poll]:
+    people = counts[0] + counts[1]
+    lacking = [(column, where & (people > 0)) for column, where in gaps(table, wanted)]
+    kept, dropped = complete_rows(lacking, people, drop, "answer")
+    answers, kept = _added(counts[:, kept]), kept & (people > 0)
+    found = described(table.take(kept), 0 * people[kept], people[kept], wanted)
+    assert found.design
+    yes, no = (np.bincount(found.cells, each[kept]).astype(float) for each in counts[:2])
+    message = f"Left out: {counted(people[~kept].sum(), 'answer')} without every covariate."
+    notes = [*(replace(note, message=message) for note in dropped), *found.notes]
+    return Poll([answers], AnswerCells(yes, no, found.design)), notes
 
 
 def _two_groups(column: Column) -> list[str]:
     """In order of number or of the alphabet, so that sorting the file cannot swap them."""
     numbers = dict(zip(column.text(), column.loose_numbers().tolist(), strict=True))
-    names = [name for name in numbers if name and not is_total(name)]
-    if len(names) != 2:
-        cause = f"{column.label} has {counted(len(names), 'group')}, and --group needs two."
+    found = [name for name in numbers if name and not names.is_total(name)]
+    if len(found) != 2:
+        cause = f"{column.label} has {counted(len(found), 'group')}, and --group needs two."
         raise InputError(column.source, cause)
     if column.is_numeric:
-        return sorted(names, key=numbers.__getitem__)
-    return sorted(names, key=lambda name: (name.casefold(), name))
+        return sorted(found, key=numbers.__getitem__)
+    return sorted(found, key=lambda name: (name.casefold(), name))

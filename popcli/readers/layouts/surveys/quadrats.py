@@ -1,173 +1,178 @@
-"""Quadrats: a row for each, with a count or with presence, or a tally of such rows."""
+"""Quadrats: a row for each with its count or presence, a tally of such rows, or a long table."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
+from popcli.core.arrays import Array
 from popcli.core.results import Note
 from popcli.core.surveys.quadrat import Quadrats
-from popcli.errors import InputError
-from popcli.readers.layouts.surveys.survey import (
-    Layout,
-    empty_lines,
-    only_one,
+from popcli.core.surveys.strata import Stratum
+from popcli.errors import InputError, UsageError
+from popcli.readers import names
+from popcli.readers.layouts.plans import Noted, Plan, by_group
+from popcli.readers.layouts.roles import FREQUENCY, GROUP, Doubt, Reading, Resolver, Role, weigh
+from popcli.readers.layouts.surveys.cells import (
+    amounts,
+    find_tally,
+    is_yes_no,
+    name_is_data,
     row_weights,
-    tally_column,
+    yes_no,
 )
-from popcli.readers.layouts.surveys.yes_no import count_yes_no, has_words, is_yes_no, name_is_data
-from popcli.readers.names import COORDINATES, FREQUENCY, is_identifier, is_usual, plain, words
+from popcli.readers.layouts.surveys.plots import (
+    AREA,
+    PLOT,
+    STRATUM,
+    STRATUM_AREA,
+    Plots,
+    find_area,
+    find_plots,
+)
+from popcli.readers.layouts.values import holds_numbers, numbers_in
 from popcli.readers.tables.table import Column, Table
 from popcli.wording import counted
 
-COUNT = frozenset({"count", "counts", "abundance", "individuals"})
-PRESENCE = frozenset({"present", "presence", "occupied", "stocked", "detected", "pa"})
-ABSENCE = frozenset({"empty", "absent", "absence", "unoccupied"})
 HOW_MANY = frozenset({"quadrats", "number of quadrats", "n quadrats", "plots", "number of plots"})
-QUADRAT = frozenset({"quadrat", "quad", "plot"})
-# Numbers that say which quadrat a row is, or where and when it was searched.
-PLACE = QUADRAT | {"site", "transect", "sample", "row", "col", "column", "year", "date", "day"}
-CHOOSE = "Choose with --count or --presence."
+NO_AREA = "for a total, also give --quadrat-area, or a file's --area, in the same unit."
+ABSENCE = frozenset({"empty", "absent", "absence", "unoccupied"})
 
 
-def find_quadrats(
-    table: Table,
-    keys: Sequence[Column],
-    *,
-    count: str | None,
-    presence: str | None,
-    weights: str | None,
-) -> Layout[Quadrats]:
-    name = count or presence
-    if len(table) == 1 and not (table.has_header or name or weights or keys):
-        return Layout("counts", table.reading("a row of counts"), _one_row, [])
-    frequency = table.column(weights) if weights else None
-    rest = table.without(frequency) if frequency else table
-    column = table.column(name) if name else _value_column(rest)
-    frequency = frequency or tally_column(table, column, keys, HOW_MANY | {"n"}, chosen=bool(name))
-    if not (name or frequency):
-        _refuse_tally(table, column, keys)
-    is_presence, doubts = (True, []) if presence else _is_presence(column, bool(count))
-
-    def read(rows: Table) -> tuple[Quadrats, Sequence[Note]]:
-        _check_areas(rows.without(column))
-        data = (_presence if is_presence else _counts)(rows, column, frequency)
-        return data, [*doubts, *_row_notes(rows.without(column))]
-
-    details = ["no header" if name_is_data(column) else column.label]
-    if frequency:
-        details.append(f"frequency {frequency.label}")
-    reading = table.reading("presence and absence" if is_presence else "counts", *details)
-    return Layout("presence" if is_presence else "counts", reading, read, [frequency or column])
+@dataclass(frozen=True)
+class QuadratOptions:
+    count: str | None = None
+    presence: str | None = None
+    weights: str | None = None
+    id: str | None = None
+    area: str | None = None
+    strata: str | None = None
+    stratum_area: str | None = None
+    by: str | None = None
+    quadrat_area: float | None = None
+    total_area: float | None = None
 
 
-def _value_column(table: Table) -> Column:
-    columns = [each for each in table.columns if not (table.has_header and _is_label(each.name))]
-    found = [each for each in columns if each.is_mostly_numeric or is_yes_no(each)]
-    if len(found) > 1:
-        frequencies = set(map(plain, FREQUENCY | HOW_MANY))
-        found = (
-            [each for each in found if is_usual(each.name, COUNT)]
-            or [each for each in found if is_usual(each.name, PRESENCE)]
-            or [each for each in found if plain(each.name) not in frequencies]
-        )
-    column = only_one(table, found or columns, "the counts", CHOOSE)
-    reverses = is_usual(column.name, ABSENCE) and not is_usual(column.name, PRESENCE)
-    if reverses and not name_is_data(column):
-        cause = (
-            f"{column.label} seems to mark the empty quadrats, not those with units. Give their "
-            "number with --quadrats and --empty."
-        )
+def _holds_values(column: Column) -> bool:
+    is_place = names.is_just(column.name, names.COORDINATES | {"quad", "col", "column"})
+    is_area = names.is_usual(column.name, AREA.names)
+    return (holds_numbers(column) or is_yes_no(column)) and not (is_place or is_area)
+
+
+COUNT = Role("the count", "count", {"count", "counts", "abundance", "individuals"}, _holds_values)
+PRESENT = {"present", "presence", "occupied", "stocked", "detected", "pa"}
+PRESENCE = Role("the presence", "presence", PRESENT, _holds_values)
+ROLES = (GROUP, COUNT, PRESENCE, FREQUENCY, PLOT, AREA, STRATUM, STRATUM_AREA)
+
+
+def plan_quadrats(table: Table, options: QuadratOptions) -> Plan[Quadrats | list[Stratum]]:
+    columns = Resolver(table, options, ROLES)
+    if len(table) == 1 and not table.has_header and columns.free.header == table.header:
+        counts = table.block(table.header).whole_numbers(COUNT.what).ravel().tolist()
+        data = Quadrats.counted(Counter(counts))
+        return Plan("counts", table.reading("a row of counts"), [(None, lambda: (data, ()))])
+    column = _value_column(columns)
+    needs_area = bool(options.total_area or options.strata)
+    doubts = list(find_area(columns, options.quadrat_area, needs_area))
+    doubts += (
+        [] if options.id else [*find_tally(columns, HOW_MANY | {"n"}), *_lists(columns, column)]
+    )
+    plots, more = find_plots(columns, column)
+    is_presence, notes = _is_presence(column, options)
+    flags = {(PRESENCE if is_presence else COUNT).flag: columns.reference(column.position)}
+    guess = Reading("If every quadrat has one row, and all are of one size", flags)
+    is_sure = options.count or options.presence or options.id
+    notes += weigh(table, doubts + more, None if is_sure else guess)
+    if needs_area and not (options.quadrat_area or columns.holder(AREA)):
+        raise UsageError(NO_AREA)
+    if is_presence and (columns.holder(AREA) or columns.holder(STRATUM)):
+        cause = "presence alone gives no estimate for unequal plots or strata. Give counts."
         raise InputError(table.source, cause)
+    details = ["no header" if name_is_data(column) else column.label]
+    details += [f"{r.what[4:]} {c.label}" for r in ROLES[3:] if (c := columns.holder(r))]
+    reading = table.reading("presence and absence" if is_presence else "counts", *details)
+    summed = [(columns.holder(FREQUENCY) or column).position]
+    parts = by_group(table, options.by, summed, partial(_read, columns, column, is_presence, plots))
+    return Plan("presence" if is_presence else "counts", reading, parts, notes)
+
+
+def _value_column(columns: Resolver) -> Column:
+    """Beside other numbers, those named like a frequency are not the counts."""
+    if flagged := columns.holder(COUNT) or columns.holder(PRESENCE):
+        return flagged
+    found, frequencies = columns.candidates(COUNT), {*map(names.plain, names.FREQUENCY | HOW_MANY)}
+    plain = [each.position for each in found if names.plain(each.name) not in frequencies]
+    column = (columns.find(COUNT) or columns.find(PRESENCE)) if found[1:] else None
+    role = replace(COUNT, fits=lambda each: each.position in plain) if plain else COUNT
+    is_only = len(columns.free.header) == 1 and not found and not columns.table.has_header
+    column = column or (columns.free.columns[0] if is_only else columns.need(role))
+    reverses = names.is_usual(column.name, ABSENCE) and not names.is_usual(column.name, PRESENT)
+    if reverses and not name_is_data(column):
+        cause = f"{column.label} seems to mark the empty quadrats, not those with units."
+        raise InputError(column.source, f"{cause} Give their number with --quadrats and --empty.")
     return column
 
 
-def _refuse_tally(table: Table, column: Column, keys: Sequence[Column]) -> None:
+def _lists(columns: Resolver, column: Column) -> Iterator[Doubt]:
     """Beside a column that runs 0, 1, 2, "count" may be the number of quadrats."""
-    first_group = table.take(keys[0].codes == keys[0].codes[0]) if keys else table
-    for other in first_group.without(column).columns:
-        values = other.loose_numbers()
-        values = values[np.isfinite(values)]
-        is_list = values[:3].tolist() == [0, 1, 2] and (np.diff(values) > 0).all()
-        if is_list and not _is_label(other.name):
-            cause = (
-                f"the counts may be {column.label}, or {other.label} with that as its frequency. "
-                "Choose with --count, and name a frequency with --weights."
-            )
-            raise InputError(table.source, cause)
+    by, name = columns.holder(GROUP), columns.reference(column.position)
+    for other in [] if columns.holder(FREQUENCY) else columns.candidates(COUNT):
+        values = numbers_in(other.take(by.codes == by.codes[0]) if by else other)
+        if values[:3].tolist() == [0, 1, 2] and (np.diff(values) > 0).all():
+            flags = {"count": columns.reference(other.position), "weights": name}
+            cause = f"the counts may be {other.label}, with {column.label} as their frequency."
+            yield Doubt("rival_column", cause, [Reading("If so", flags)])
 
 
-def _is_label(name: str) -> bool:
-    """ "Plot no." is one, and "plants in plot" is not."""
-    parts = set(words(name)) - {"no", "nr", "number"}
-    is_place = bool(parts) and parts <= PLACE | COORDINATES
-    return is_place or "area" in parts or is_identifier(name)
-
-
-def _is_presence(column: Column, said_count: bool) -> tuple[bool, list[Note]]:
+def _is_presence(column: Column, options: QuadratOptions) -> tuple[bool, list[Note]]:
     """With a note where only the values suggest it, since sparse counts look the same."""
-    if has_words(column) and not column.is_mostly_numeric:
+    if options.presence or (is_yes_no(column) and not column.is_mostly_numeric):
         return True, []
-    if said_count or is_usual(column.name, COUNT) or (column.loose_numbers() > 1).any():
+    if options.count or names.is_usual(column.name, COUNT.names) or numbers_in(column).max() > 1:
         return False, []
-    if is_usual(column.name, PRESENCE):
-        return True, []
     message = (
         f"Only 0 and 1 occur in {column.label}, so they are read as absence and presence. If they "
         f"are counts, add --count {column.position + 1}."
     )
-    return True, [Note("read_as_presence", message)]
+    return True, [] if names.is_usual(column.name, PRESENT) else [Note("read_as_presence", message)]
 
 
-def _counts(table: Table, column: Column, frequency: Column | None) -> Quadrats:
-    cells = _filled(table, column)
-    counts: Counter[int] = Counter()
-    values = cells.whole_numbers("the count").tolist()
-    for value, weight in zip(values, row_weights(table, frequency), strict=True):
-        counts[value] += weight
-    return Quadrats.counted(counts)
-
-
-def _presence(table: Table, column: Column, frequency: Column | None) -> Quadrats:
-    counts = count_yes_no(table, _filled(table, column), frequency, "the presence")
-    return Quadrats(counts.total(), counts[False])
-
-
-def _one_row(table: Table) -> tuple[Quadrats, Sequence[Note]]:
-    counts = table.block(table.header).whole_numbers("the count")
-    return Quadrats.counted(Counter(counts.ravel().tolist())), ()
-
-
-def _filled(table: Table, column: Column) -> Column:
-    cells = table.at(column.position)
-    cause = (
-        f"{cells.label} has no value. Write 0 if the quadrat was empty, or remove the line if it "
-        "was not searched."
-    )
-    cells.refuse(cells.missing, cause)
-    return cells
-
-
-def _check_areas(table: Table) -> None:
-    for column in table.usual({"area", "quadrat area", "plot area"}):
-        if column.is_numeric and words(column.name)[0] in {"area", *QUADRAT}:
-            areas = column.real_numbers("the area")
-            cause = f"{column.label} changes to {{cell}}, and the quadrats must all have one area."
-            column.refuse(areas != areas[0], cause)
-
-
-def _row_notes(table: Table) -> list[Note]:
-    """Signs that the rows are not one for each quadrat."""
-    notes = []
-    if lines := empty_lines(table):
+def _read(
+    columns: Resolver, column: Column, is_presence: bool, plots: Plots | None, rows: Table
+) -> Noted[Quadrats | list[Stratum]]:
+    cells, notes = rows.at(column.position), []
+    remedy = "Write 0 if the quadrat was empty, or remove the line if it was not searched."
+    cells.refuse(cells.missing, f"{cells.label} has no value. {remedy}")
+    if lines := rows.empty_lines:
         message = f"Left out: {counted(lines, 'empty line')}. Write 0 for an empty quadrat."
         notes.append(Note("empty_lines", message))
-    names = [each for each in table.usual(QUADRAT) if _is_label(each.name)]
-    for column in names[:1]:
-        if "area" not in words(column.name) and len(np.unique(column.codes)) < len(table):
-            message = (
-                f"Some rows have the same {column.label}, and each is read as a quadrat of its "
-                "own. If they are for different species or visits, split them with --by."
-            )
-            notes.append(Note("repeated_quadrats", message))
-    return notes
+    if is_presence:
+        values = yes_no(rows, column.position, PRESENCE.what)
+    else:
+        values = cells.whole_numbers(COUNT.what).astype(float)
+    if plots:
+        (rows, values), added = plots.gathered(rows, values)
+        notes += added
+    if not (zone := columns.holder(STRATUM)):
+        data = _quadrats(columns, rows, values)
+        return Quadrats(data.number, data.empty) if is_presence else data, notes
+    strata, sizes = [], columns.holder(STRATUM_AREA)
+    assert sizes
+    for name, own in rows.groups(rows.at(zone.position)):
+        areas = amounts(cells := own.at(sizes.position), STRATUM_AREA.what)
+        cells.refuse(areas != areas[0], f"the area of the stratum {name} changes to {{cell}}.")
+        data = _quadrats(columns, own, values[np.isin(rows.lines, own.lines)])
+        strata.append(Stratum(name, float(areas[0]), data))
+    return strata, notes
+
+
+def _quadrats(columns: Resolver, rows: Table, values: Array) -> Quadrats:
+    area, weights = columns.holder(AREA), row_weights(rows, columns.holder(FREQUENCY), len(values))
+    areas = amounts(rows.at(area.position), AREA.what) if area else np.ones(len(values))
+    plots: Counter[tuple[int, float]] = Counter()
+    for value, size, weight in zip(values.tolist(), areas.tolist(), weights, strict=True):
+        plots[int(value), size] += weight
+    data = Quadrats.measured(plots)
+    return data if area else replace(data, plots=None)

@@ -1,0 +1,155 @@
+"""What the functions for surveys share: numbers in place of a table, batches, and `sum`."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from popcli.api.inputs import file_options, is_batch, is_table, tables
+from popcli.api.options import FILE_OPTIONS, GROUPS, LEVEL, LISTS, checked, flag_of
+from popcli.api.results import OneOrMany, results
+from popcli.api.values import SWITCH, TEXT, number
+from popcli.core.results import Origin, Unreadable
+from popcli.errors import InputError, UsageError
+from popcli.readers.layouts.captures.histories import check_history_options
+from popcli.readers.layouts.plans import DataSet, Noted, Plan, data_sets
+from popcli.readers.names import quoted
+from popcli.readers.options import HistoryOptions
+from popcli.readers.records.source import Columns, source_name
+from popcli.readers.tables.table import Table, read_table
+from popcli.report.outcome import Outcome
+from popcli.report.sums import with_sum
+from popcli.wording import listed
+
+if TYPE_CHECKING:
+    from _typeshed import DataclassInstance
+
+Data = TypeVar("Data")
+Options = TypeVar("Options", bound="DataclassInstance")
+Read = Sequence[DataSet[Data] | Unreadable]
+ForHistories = TypeVar("ForHistories", bound=HistoryOptions)
+
+HISTORY_COLUMNS = ("by", "weights", "id", "seen_in")
+FOR_HISTORIES = ("weights", "id", "seen_in", "lists", "groups")
+# An area or an effort. The range is wide enough for any unit, and too narrow to overflow.
+AMOUNT = number(lambda value: 1e-30 <= value <= 1e30, "above 0, from 1e-30 to 1e30")
+
+
+def flags(keywords: Iterable[str]) -> str:
+    return listed(list(map(flag_of, keywords)))
+
+
+def typed(layout: str, reading: str, data: Data) -> Read[Data]:
+    return [DataSet(Origin("command line", layout=layout, reading=reading), data)]
+
+
+def as_table(data: Any, name: str) -> Any:
+    """A sequence of numbers as the column `name`, and a mapping as its tally. Tables stay."""
+    if not (is_batch(data) and isinstance(data, Iterable)):
+        return data
+    if isinstance(data, Mapping):
+        return Columns("mapping", {name: list(data), "frequency": list(data.values())})
+    values = list(data)
+    is_tables = any(map(is_table, values[:1])) and not hasattr(data, "dtype")
+    return values if is_tables else Columns("sequence", {name: values})
+
+
+@dataclass
+class SurveyInput:
+    """`arguments` are a function's `locals()`, and `columns` its keywords that name a column.
+
+    Each of the `ways` to give numbers in place of a table is some keywords that go together.
+    """
+
+    arguments: Mapping[str, Any]
+    columns: Sequence[str]
+    ways: Sequence[Sequence[str]]
+
+    def __post_init__(self) -> None:
+        self.arguments, self.data = dict(self.arguments), self.arguments["data"]
+        self.level: float = LEVEL.of(self.arguments["level"])
+        self.with_sum = SWITCH.of("--sum", self.arguments.get("sum"))
+        self.named = {
+            key: TEXT.of(flag_of(key), self.arguments[key]) for key in self.given(*self.columns)
+        }
+        used = [way for way in self.ways if self.given(*way)]
+        inputs = [flags(self.given(*way)) for way in used] + ["a file"] * (self.data is not None)
+        if len(inputs) > 1:
+            raise UsageError(f"give either {inputs[0]} or {inputs[1]}, not both.")
+        for way in used:
+            if missing := [key for key in way if not self.given(key)]:
+                raise UsageError(f"with {inputs[0]}, also give {flags(missing)}.")
+            others = ("lists", "groups", "drop_missing", "sum", "formula", "yes_value")
+            if idle := self.given(*self.columns, *others, *(each.keyword for each in FILE_OPTIONS)):
+                raise UsageError(
+                    f"{flags(idle[:1])} is for a file, and cannot go with {flags(way)}."
+                )
+
+    def given(self, *keywords: str) -> list[str]:
+        values = ((key, self.arguments.get(key)) for key in keywords)
+        return [key for key, value in values if value is not None and value is not False]
+
+    def refuse_both(self, first: Sequence[str], second: Sequence[str]) -> None:
+        if (one := self.given(*first)) and (other := self.given(*second)):
+            raise UsageError(f"give either {flags(one[:1])} or {flags(other[:1])}, not both.")
+
+    def for_histories(self, kind: type[ForHistories]) -> ForHistories:
+        drop = SWITCH.of("--drop-missing", self.arguments["drop_missing"])
+        given: dict[str, Any] = self.named | checked([LISTS, GROUPS], self.arguments)
+        options = kind(**given, drop_missing=drop)
+        check_history_options(options)
+        return options
+
+    def read(
+        self,
+        options: Options,
+        plan: Callable[[Table, Options], Plan[Data]],
+        size: Callable[[Data], str],
+        further: Sequence[str] = (),
+    ) -> Read[Data]:
+        """Every table's data sets. `further` are other columns that must be there."""
+
+        def checked_plan(table: Table, options: Options) -> Plan[Data]:
+            found = plan(table, options)
+            parts = [(group, partial(_possible, table.source, read)) for group, read in found.parts]
+            return replace(found, parts=parts)
+
+        found: list[DataSet[Data] | Unreadable] = []
+        named, how = [*self.named.values(), *further], file_options(self.arguments)
+        otherwise = f", or {flags(self.ways[0])}"
+        for each in [self.data] if isinstance(self.data, Columns) else tables(self.data, otherwise):
+            try:
+                table = read_table(each, how, named=named, tally="seen_in" in self.named)
+                found += data_sets(table, options, checked_plan, size)
+            except InputError as error:
+                found.append(Unreadable(Origin(source_name(each)), str(error)))
+        return found
+
+    def results(
+        self, command: str, found: Read[Data], analyse: Callable[[DataSet[Data]], Outcome]
+    ) -> OneOrMany:
+        outcomes: list[Outcome | Unreadable] = []
+        for each in found:
+            try:
+                outcomes.append(each if isinstance(each, Unreadable) else analyse(each))
+            except UsageError as error:
+                # The options do not suit this data set. They may suit the others.
+                if len(found) == 1:
+                    raise
+                place = each.origin.group and f"group {quoted(each.origin.group)}"
+                failure = InputError(each.origin.source, str(error), place)
+                outcomes.append(Unreadable(each.origin, str(failure)))
+        several = is_batch(self.data) and not isinstance(self.data, Columns)
+        if self.with_sum:
+            if not several and isinstance(found[0], DataSet) and found[0].origin.group is None:
+                raise UsageError("--sum adds up groups: give --by, or several files.")
+            outcomes = with_sum(outcomes, self.level)
+        return results(command, outcomes, batch=several)
+
+
+def _possible(source: str, read: Callable[[], Noted[Data]]) -> Noted[Data]:
+    """Numbers that cannot be are a fault of the table that they came from."""
+    try:
+        return read()
+    except UsageError as error:
+        raise InputError(source, str(error)) from None

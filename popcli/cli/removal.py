@@ -1,0 +1,53 @@
+"""`popcli removal`: population size from catches that deplete it."""
+
+from typing import Any
+
+import click
+
+from popcli.api.options import BY, LEVEL
+from popcli.cli.command import Command
+from popcli.cli.flags import files, flag, output, shared
+from popcli.cli.skin import run
+from popcli.cli.survey_flags import histories, sum_flag
+
+FILES = [
+    ("a row a pass", "catch, and perhaps effort and pass"),
+    ("a row a survey", "pass1, pass2 and so on; several rows need --by"),
+    ("histories", "as for petersen: each unit counts where it was first caught"),
+]
+METHODS = {
+    "ml": "maximum likelihood; recommended with unequal efforts",
+    "carle-strub": "less biased in small catches; recommended with equal efforts",
+    "leslie": "a line through the catch per effort; three passes or more",
+}
+EXAMPLES = [
+    ("Three passes", "popcli removal --catches 77,50,37"),
+    ("Unequal effort", "popcli removal --catches 120,31,44,12 --efforts 2,1,2,1"),
+    ("Each site, and their total", "popcli removal passes.csv --by site --sum"),
+]
+
+
+@click.command(
+    "removal",
+    cls=Command,
+    examples=EXAMPLES,
+    sections=[("Files", FILES), ("Methods", list(METHODS.items()))],
+)
+@flag("--catches", "A,B,...", "Each pass's catch, in order.")
+@flag("--efforts", "A,B,...", "Each pass's effort, in any one unit. Default: equal.")
+@flag("--catch", "COL", "The column of catches.")
+@flag("--effort", "COL", "The column of efforts.")
+@flag("--method", "NAME", "See below; repeatable. Default: all.", names=METHODS, multiple=True)
+@histories
+@shared(BY)
+@sum_flag
+@files
+@shared(LEVEL)
+@output
+def command(**given: Any) -> int:
+    """Estimate a population's size by removal.
+
+    Each pass of electrofishing, trapping or searching takes its catch out, and the fall in the
+    catches shows how many there were. If they do not fall, there is a lower limit and no upper one.
+    """
+    return run("removal", given)

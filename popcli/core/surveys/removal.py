@@ -1,0 +1,196 @@
+"""Population size from how fast the catches fall, when each pass takes its catch out."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from popcli.core.arrays import Array
+from popcli.core.lists.goodness import POOR_FIT
+from popcli.core.numerics.array_functions import chi2_tail
+from popcli.core.results import Estimate, Note, Status, finite
+from popcli.core.surveys.depletion import NO_DEPLETION, ROUNDING, fit_depletion
+from popcli.core.surveys.exact import first_whole, t_quantile
+from popcli.core.surveys.findings import Findings, Test
+from popcli.errors import UsageError
+from popcli.wording import counted, p_value, whole
+
+METHODS = ("ml", "carle-strub", "leslie")
+USABLE = (Status.OK, Status.BOUNDARY, Status.UNBOUNDED)
+MOST_PASSES = 10_000
+# Beyond this, rounding hides the fall in the likelihood that sets the limits.
+MOST_CAUGHT = 10**10
+BATCH_CELLS = 200_000
+# For the test, passes are pooled until they expect this many.
+LEAST_EXPECTED = 2
+NOTHING_CAUGHT = Note(
+    "nothing_caught",
+    "Nothing was caught, which cannot tell an empty place from units that are hard to catch.",
+)
+OPEN = Note(
+    "no_upper_limit",
+    "The catches fall too little to set an upper limit: a far larger population, hardly depleted, "
+    "fits about as well. Report the lower limit, and make more passes if you can.",
+)
+
+
+@dataclass(frozen=True)
+class Passes:
+    """In order of time. Efforts are above 0."""
+
+    catches: tuple[int, ...]
+    efforts: tuple[float, ...]
+
+    def __post_init__(self) -> None:
+        if len(self.efforts) != len(self.catches):
+            raise UsageError(
+                f"there are {counted(len(self.catches), 'catch', 'catches')} and "
+                f"{counted(len(self.efforts), 'effort')}: give one of each for every pass."
+            )
+        if not 2 <= len(self.catches) <= MOST_PASSES:
+            raise UsageError(
+                f"an estimate needs from 2 to {MOST_PASSES:,} passes, not {len(self.catches):,}."
+            )
+        if self.caught > MOST_CAUGHT:
+            raise UsageError(f"the catches add up to more than the limit of {MOST_CAUGHT:,}.")
+
+    @property
+    def caught(self) -> int:
+        return sum(self.catches)
+
+    @property
+    def is_even(self) -> bool:
+        return len(set(self.efforts)) == 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class RemovalFindings(Findings):
+    """`catchability` is ml's q, for a unit of effort."""
+
+    catchability: float | None = None
+
+
+def estimate_removals(
+    surveys: Sequence[Passes], level: float, methods: Sequence[str] = METHODS
+) -> list[RemovalFindings]:
+    nothing = [Estimate(name, Status.UNDEFINED, notes=(NOTHING_CAUGHT,)) for name in methods]
+    found = [RemovalFindings(nothing, methods[0], reliable=False)] * len(surveys)
+    for batch in _batches(surveys):
+        catches = np.array([surveys[at].catches for at in batch], dtype=float)
+        efforts = np.array([surveys[at].efforts for at in batch], dtype=float)
+        fit = fit_depletion(catches, efforts, level)
+        rows = fit.estimates.rows(fit.estimates.limits(level))
+        for at, ml, rate, expected in zip(batch, rows, fit.rate, fit.expected, strict=True):
+            found[at] = _findings(surveys[at], ml, rate, expected, methods, level)
+    return found
+
+
+def _batches(surveys: Sequence[Passes]) -> Iterator[list[int]]:
+    """The positions of those that caught something, by their number of passes."""
+    by_length: dict[int, list[int]] = {}
+    for at, passes in enumerate(surveys):
+        if passes.caught:
+            by_length.setdefault(len(passes.catches), []).append(at)
+    for length, members in by_length.items():
+        size = BATCH_CELLS // length
+        yield from (members[start : start + size] for start in range(0, len(members), size))
+
+
+def _findings(
+    passes: Passes, ml: Estimate, rate: float, expected: Array, methods: Sequence[str], level: float
+) -> RemovalFindings:
+    if ml.estimate is not None and ml.upper is None:
+        ml = ml.noting(OPEN)
+    rows = {"ml": ml, "carle-strub": _carle_strub(passes, ml), "leslie": _leslie(passes, level)}
+    # Where ml has no estimate, carle-strub's comes from its prior, and only ml's limit stands.
+    best = "carle-strub" if passes.is_even and ml.estimate is not None else "ml"
+    leading = next(name for name in (best, "ml", "leslie", "carle-strub") if name in methods)
+    notes = []
+    if (test := _test(passes, expected)) and test.p < POOR_FIT:
+        message = (
+            f"The catches do not fall as they would if every unit stayed as easy to catch (p "
+            f"{p_value(test.p)}). The interval is then too narrow, and if the easy ones went "
+            "first, the estimate is too low. Check that each pass's effort is given."
+        )
+        notes.append(Note("poor_fit", message))
+    return RemovalFindings(
+        [rows[name] for name in methods],
+        leading,
+        notes,
+        test=test,
+        reliable=rows[leading].status in USABLE and (leading != "carle-strub" or leading == best),
+        catchability=finite(rate / math.fsum(passes.efforts)),
+    )
+
+
+def _carle_strub(passes: Passes, ml: Estimate) -> Estimate:
+    """The likeliest whole N when every chance of capture is as plausible, with ml's interval."""
+    if not passes.is_even:
+        note = Note("unequal_efforts", "This method needs the same effort in every pass.")
+        return Estimate("carle-strub", Status.UNDEFINED, notes=(note,))
+    k, n = len(passes.catches), passes.caught
+    x = sum((k - i) * catch for i, catch in enumerate(passes.catches, start=1))
+
+    def falls_after(size: int) -> bool:
+        top = k * size - x + k
+        return (size + 1) * math.perm(top - n, k) <= (size - n + 1) * math.perm(top + 1, k)
+
+    size = float(first_whole(falls_after, n, n, 1))
+    notes = ml.notes
+    if ml.estimate is None:
+        message = "The catches do not fall, so this estimate comes from the method's prior alone."
+        notes = (Note(NO_DEPLETION.code, f"{message} Do not report it."),)
+    return Estimate(
+        "carle-strub",
+        Status.OK,
+        size,
+        ml.se,
+        ml.lower,
+        ml.upper,
+        ml.interval,
+        ml.level,
+        notes=notes,
+    )
+
+
+def _leslie(passes: Passes, level: float) -> Estimate:
+    """Where the line of the catch per effort, on the sum of the earlier catches, meets zero."""
+    k, n = len(passes.catches), passes.caught
+    if k < 3:
+        note = Note("few_passes", "This method needs three passes or more.")
+        return Estimate("leslie", Status.UNDEFINED, notes=(note,))
+    catches = np.array(passes.catches, dtype=float)
+    earlier, rates = catches.cumsum() - catches, catches / passes.efforts
+    x, y = earlier - earlier.mean(), rates / rates.mean() - 1
+    if x @ y >= -ROUNDING * np.abs(x).sum():
+        message = "The catch per effort does not fall, so its line never meets zero."
+        return Estimate("leslie", Status.UNBOUNDED, notes=(Note(NO_DEPLETION.code, message),))
+    slope = (x @ y) / (x @ x)
+    size, scatter = float(earlier.mean() - 1 / slope), math.hypot(*(y - slope * x))
+    estimate = Estimate("leslie", Status.OK, max(size, float(n)))
+    if size < n * (1 - ROUNDING):
+        message = f"The line meets zero at {whole(size)}, which is raised to the number caught."
+        estimate = replace(estimate, status=Status.BOUNDARY).noting(Note("below_observed", message))
+    if scatter < ROUNDING * k:
+        message = "The passes lie exactly on a line, which leaves no interval."
+        return estimate.noting(Note("no_variation", message))
+    se = scatter / -float(slope) * math.sqrt((1 / k + 1 / (slope**2 * (x @ x))) / (k - 2))
+    margin = t_quantile(k - 2, level) * se
+    lower, upper = (max(size + sign * margin, float(n)) for sign in (-1, 1))
+    return replace(estimate, se=se, lower=lower, upper=upper, interval="t", level=level)
+
+
+def _test(passes: Passes, expected: Array) -> Test | None:
+    """Pearson's test of ml. Pooling starts from the last pass, where the catches are smallest."""
+    cells: list[Array] = []
+    pooled = np.zeros(2)
+    for pair in np.column_stack([passes.catches, expected])[::-1]:
+        pooled = pooled + pair
+        if pooled[1] >= LEAST_EXPECTED:
+            cells, pooled = [*cells, pooled], np.zeros(2)
+    if len(cells) < 3:
+        return None
+    cells[-1] += pooled
+    statistic = float(sum((caught - fitted) ** 2 / fitted for caught, fitted in cells))
+    return Test("ml", "chi2", statistic, len(cells) - 2, chi2_tail(statistic, len(cells) - 2))

@@ -1,0 +1,171 @@
+"""Removal: a row for each pass, a column for each, or the first captures in histories."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from popcli.core.arrays import Integers
+from popcli.core.results import Note
+from popcli.core.surveys.captures import Captures
+from popcli.core.surveys.removal import Passes
+from popcli.errors import InputError
+from popcli.readers import names
+from popcli.readers.layouts.captures.columns import stem
+from popcli.readers.layouts.captures.histories import Histories, plan_histories
+from popcli.readers.layouts.plans import Noted, Plan, by_group
+from popcli.readers.layouts.roles import (
+    GROUP,
+    MOST_LISTED,
+    Doubt,
+    Reading,
+    Resolver,
+    Role,
+    Unsettled,
+    weigh,
+)
+from popcli.readers.layouts.surveys.cells import amounts, varies
+from popcli.readers.layouts.surveys.recapture import CATCHES, RECAPTURED
+from popcli.readers.layouts.values import has_repeats, holds_numbers, holds_wholes, is_label
+from popcli.readers.options import HistoryOptions
+from popcli.readers.tables.table import Column, Table
+from popcli.wording import listed
+
+
+@dataclass(frozen=True)
+class RemovalOptions(HistoryOptions):
+    catch: str | None = None
+    effort: str | None = None
+    efforts: tuple[float, ...] = ()
+
+
+def _is_measured(column: Column) -> bool:
+    is_rate = names.is_usual(column.name, {"per", "cpue", "cpe"})
+    return holds_numbers(column) and not (is_rate or names.is_derived(column.name))
+
+
+REMOVED = CATCHES | {"catches", "removed", "count", "n"}
+CATCH = Role("the catch", "catch", REMOVED, lambda c: _is_measured(c) and holds_wholes(c))
+EFFORT = Role("the effort", "effort", {"effort", "seconds", "minutes", "hours"}, _is_measured)
+PASSES = frozenset({"pass", "run", "round", "sweep", "haul", "removal"})
+PASS = Role("the pass", "pass")
+BLANK_PASSES = Note("blank_passes", "The blank passes at the end are taken as never made.")
+
+
+def plan_removal(table: Table, options: RemovalOptions) -> Plan[Passes]:
+    columns = Resolver(table, options, [GROUP, CATCH, EFFORT])
+    is_histories = options.id or options.lists or options.weights or table.format
+    catches = (
+        [] if options.catch or is_histories else _numbered(columns, PASSES | REMOVED | {*"pc"})
+    )
+    if len(table) == 1 and not (table.has_header or is_histories):
+        catches = list(columns.free.header)
+    if catches and (len(table) == 1 or (table.block(catches).loose_numbers() > 1).any()):
+        return _plan_columns(columns, catches, options)
+    is_named = options.catch or options.effort or columns.usual(CATCH)
+    if (is_histories or catches or not is_named) and (found := plan_histories(table, options)):
+        found = replace(found, reading=f"the first captures in {found.reading}")
+        return found.then(partial(_first_captures, options))
+    return _plan_rows(columns, options)
+
+
+def _passes(catches: Integers, cells: Column | None, options: RemovalOptions) -> Passes:
+    efforts = amounts(cells, EFFORT.what) if cells else np.ones(len(catches))
+    return Passes(tuple(catches.tolist()), options.efforts or tuple(efforts.ravel().tolist()))
+
+
+def _first_captures(options: RemovalOptions, found: Histories) -> Noted[Passes]:
+    if not found.in_order:
+        cause = "the order of the occasions is unclear. Write them as numbers, or as 2024-05-31."
+        raise InputError(found.table.source, cause)
+    catches = Captures(found.seen, found.weights, found.lost).first_captures()
+    return _passes(catches, None, options), ()
+
+
+def _numbered(columns: Resolver, usual: frozenset[str]) -> list[int]:
+    """Columns such as pass1 and pass2, in the order of their numbers."""
+    named = {at: names.plain(name) for at, name in columns.free.header.items()}
+    found = [at for at, name in named.items() if stem(name) in {f"{each}#" for each in usual}]
+    if len({stem(named[at]) for at in found}) != 1 or len(found) < 2:
+        return []
+    return sorted(found, key=lambda at: (len(named[at]), named[at]))
+
+
+def _plan_columns(columns: Resolver, catches: list[int], options: RemovalOptions) -> Plan[Passes]:
+    table, efforts = columns.table, _numbered(columns, frozenset({*EFFORT.names, "e"}))
+    columns.take(*catches, *efforts)
+
+    def read(rows: Table) -> Noted[Passes]:
+        if len(rows) > 1:
+            raise _several_surveys(columns, "there are several rows, and each holds a survey.")
+        made = int(np.flatnonzero(~rows.block(catches).missing[0]).max(initial=0)) + 1
+        numbers = rows.block(catches[:made]).whole_numbers(CATCH.what)[0]
+        own = rows.block(efforts[:made]) if efforts else None
+        return _passes(numbers, own, options), [BLANK_PASSES] * (made < len(catches))
+
+    details = [listed([table.label(at) for at in each], most=4) for each in (catches, efforts)]
+    reading = table.reading("a column for each pass", *details)
+    return Plan("passes-in-columns", reading, by_group(table, options.by, catches, read))
+
+
+def _plan_rows(columns: Resolver, options: RemovalOptions) -> Plan[Passes]:
+    table, is_flagged = columns.table, bool(options.catch)
+    for column in [] if is_flagged else columns.usual(RECAPTURED):
+        cause = f"with {column.label}, the units went back. Give the file to `popcli petersen`."
+        raise InputError(table.source, cause)
+    effort = None if options.efforts else columns.find(EFFORT)
+    columns.find(CATCH)
+    order = _order(columns)
+    catch = columns.need(CATCH)
+    flags = {"catch": columns.reference(catch.position)}
+    guess = None if is_flagged else Reading("If the rows are passes of equal effort", flags)
+    notes = weigh(table, _doubts(columns, bool(effort or options.efforts), bool(order)), guess)
+
+    def read(rows: Table) -> Noted[Passes]:
+        if order and has_repeats(times := rows.at(order.position)):
+            raise _several_surveys(columns, f"some rows have the same {order.label}.")
+        if order and names.is_just(order.name, PASSES) and times.is_numeric:
+            rows = rows.take(np.argsort(times.whole_numbers(PASS.what)))
+            numbers = (times := rows.at(order.position)).loose_numbers()
+            gaps = np.diff(numbers, prepend=min(numbers[0] - 1, 0)) != 1
+            times.refuse(gaps, "the pass before {cell} is missing. Add it, with 0 for no catch.")
+        catches = rows.at(catch.position).whole_numbers(CATCH.what)
+        return _passes(catches, effort and rows.at(effort.position), options), ()
+
+    details = [f"catch {catch.label}", f"effort {effort.label}" if effort else ""]
+    parts = by_group(table, options.by, [catch.position], read)
+    return Plan("passes", table.reading("a row for each pass", *details), parts, notes)
+
+
+def _order(columns: Resolver) -> Column | None:
+    """The column that tells the passes apart: by its name, or since it runs 1, 2, 3."""
+    free, steps = columns.free.columns, np.arange(len(columns.table)) + 1
+    times = [each for each in free if names.is_just(each.name, names.TIME)]
+    found = [each for each in free if names.is_just(each.name, PASSES)]
+    found += sorted(times, key=lambda each: -len(each.lexicon))
+    if free[1:] or columns.holder(CATCH):
+        unplaced = (each for each in free if not names.is_just(each.name, names.PLACE))
+        found += [each for each in unplaced if (each.loose_numbers() == steps).all()]
+    return columns.assign(PASS, found[0]) if found else None
+
+
+def _doubts(columns: Resolver, has_effort: bool, has_order: bool) -> Iterator[Doubt]:
+    by, candidates = columns.holder(GROUP), [each.position for each in columns.candidates(EFFORT)]
+    for column in (each for each in columns.free.columns if varies(each, by)):
+        name = columns.reference(column.position)
+        if column.position in candidates and not (has_effort or 0 in column.loose_numbers()):
+            cause = f"{column.label} may be each pass's effort."
+            yield Doubt("rival_column", cause, [Reading("If so", {"effort": name})])
+        if names.is_just(column.name, names.PLACE | names.TAXON) and not has_order:
+            cause = f"the rows differ in {column.label}, and may not be passes of one survey."
+            yield Doubt("rival_column", cause, [Reading("If each is a survey", {"by": name})])
+
+
+def _several_surveys(columns: Resolver, cause: str) -> Unsettled:
+    labels = [each for each in columns.free.columns if not _is_measured(each) or is_label(each)]
+    readings = [
+        Reading(f"If {each.label} names the survey", {"by": columns.reference(each.position)})
+        for each in labels[:MOST_LISTED]
+    ]
+    return Unsettled(columns.table.source, f"{cause} Each survey needs a name for --by.", readings)
