@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from popcli.core.counts.advice import doubt_about
 from popcli.core.lists.candidates import fit_candidates, pair_terms
 from popcli.core.lists.catalogue import MOST_MODELS_SEARCHED
 from popcli.core.lists.chosen import ChosenModel
@@ -62,26 +63,30 @@ class ListFindings:
     choice: Choice | None = None
     effects: dict[tuple[str, ...], float] = field(default_factory=dict)
 
+    @property
+    def lead(self) -> ListEstimate:
+        """The chosen model unless it is unreliable, else `robust`, else the first method."""
+        by_method = {each.method: each for each in self.estimates}
+        if "model" in by_method and not doubt_about(by_method["model"]):
+            return by_method["model"]
+        return by_method.get("robust", self.estimates[0])
+
 
 def analyse_lists(
     overlaps: Overlaps, methods: Sequence[str], level: float, chosen: ChosenModel | None = None
 ) -> ListFindings:
     """The method `model` needs `chosen`."""
     used = overlaps.without_empty_lists()
-    notes = [TWO_LISTS] if len(used.names) == 2 else []
-    if empty := [name for name in overlaps.names if name not in used.names]:
-        notes.append(Note("empty_list", f"No unit is on {listed(empty, 'or')}: left out."))
+    notes = _notes(overlaps, used, chosen)
     if len(used.names) < 2:
         return ListFindings(overlaps, [undefined(m, NO_OVERLAP) for m in methods], None, notes)
 
     with np.errstate(all="ignore"):
         analysis = _Analysis(used, level, chosen)
         estimates = [replace(analysis.estimate(method), method=method) for method in methods]
-        leading = [each for each in estimates if each.method in ("model", "robust")] or estimates[
-            :1
-        ]
-        recommended = next((each.method for each in leading[::-1] if each.lower is not None), None)
-        findings = ListFindings(overlaps, estimates, recommended, notes)
+        findings = ListFindings(overlaps, estimates, None, notes)
+        if findings.lead.lower is not None and not doubt_about(findings.lead):
+            findings = replace(findings, recommended=findings.lead.method)
         if {"robust", "best"} & set(methods):
             candidates, cut_short = analysis.candidates
             findings = replace(
@@ -91,9 +96,20 @@ def analyse_lists(
                 choice=_choice(candidates),
                 effects=candidates.effects(0),
             )
-        if "model" in methods and isinstance(fit := analysis.chosen, Fits):
-            findings = replace(findings, effects=fit.effects(0))
+        if findings.lead.method == "model" and isinstance(analysis.chosen, Fits):
+            findings = replace(findings, effects=analysis.chosen.effects(0))
         return findings
+
+
+def _notes(overlaps: Overlaps, used: Overlaps, chosen: ChosenModel | None) -> list[Note]:
+    notes = [TWO_LISTS] if len(used.names) == 2 else []
+    modelled = frozenset().union(*chosen.terms) if chosen else frozenset()
+    if empty := sorted({*overlaps.names, *modelled} - {*used.names}):
+        notes.append(Note("empty_list", f"Left out, since no unit is on it: {listed(empty)}."))
+    if modelled and (added := [name for name in used.names if name not in modelled]):
+        message = f"Not in the model, and so taken as independent of the rest: {listed(added)}."
+        notes.append(Note("list_not_in_model", message))
+    return notes
 
 
 class _Analysis:

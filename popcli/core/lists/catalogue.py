@@ -8,10 +8,20 @@ MOST_MODELS_SEARCHED = 2_000
 
 # What each method is, in the order of the output.
 METHODS = {
-    "robust": "Chao's bound and all the candidate models together",
-    "best": "the candidate model with the lowest BIC",
-    "independence": "independent lists, and units that are all alike",
-    "heterogeneity": "independent lists, and units that differ in how easily they are listed",
-    "chao": "a lower bound, from the units on one list and on two",
-    "model": "the terms that you give",
+    "robust": "Chao's bound and all the candidate models together.",
+    "best": "The candidate, of pairs of lists and heterogeneity, with the lowest BIC.",
+    "independence": "Independent lists, and units that are all alike.",
+    "heterogeneity": "Independent lists, and units that differ in how easily they are listed.",
+    "chao": "A lower bound, from the units on one list and on two.",
+    "model": "The terms of --model, which is then the only method unless you name others.",
+}
+# Beyond a closed population and right matching.
+ASSUMES = {
+    "robust": "no dependence between the lists beyond pairs and heterogeneity (units that differ "
+    "in how easily they are listed)",
+    "best": "that the model with the lowest BIC is right: robust is safer",
+    "independence": "independent lists that miss every unit alike: robust is safer",
+    "heterogeneity": "lists that are independent but for the units' differences: robust is safer",
+    "chao": "lists that are independent but for the units' differences. It is then a lower bound",
+    "model": "that the model has every dependence between the lists: robust is safer",
 }

@@ -11,9 +11,9 @@ from popcli.core.results import Note
 
 @dataclass(frozen=True)
 class ChosenModel:
-    """Each interaction names two lists or more. Every list also has a term of its own."""
+    """Each term is a set of lists. Every list has a term of its own, whether named or not."""
 
-    interactions: tuple[frozenset[str], ...]
+    terms: tuple[frozenset[str], ...]
     heterogeneity: bool = False
 
     def excess(self, lists: int) -> str | None:
@@ -22,8 +22,8 @@ class ChosenModel:
         Among the histories that can be seen, the terms have just two dependencies: all of them
         together make the empty history, and all the pairs make the heterogeneity term.
         """
-        pairs = sum(len(term) == 2 for term in self.interactions)
-        higher = len(self.interactions) - pairs
+        pairs = sum(len(term) == 2 for term in self.terms)
+        higher = sum(len(term) > 2 for term in self.terms)
         all_pairs = pairs == math.comb(lists, 2)
         all_higher = higher == 2**lists - 1 - lists - math.comb(lists, 2)
         if lists == 2 and (all_pairs or self.heterogeneity):
@@ -40,7 +40,7 @@ class ChosenModel:
     def fit(self, overlaps: Overlaps) -> Fits | Note:
         """The fit, or why there is none. A term of a list that is not in the table is dropped."""
         bits = {name: 1 << at for at, name in enumerate(overlaps.names)}
-        kept = tuple(term for term in self.interactions if term <= bits.keys())
+        kept = tuple(term for term in self.terms if len(term) > 1 and term <= bits.keys())
         if reason := ChosenModel(kept, self.heterogeneity).excess(len(bits)):
             return Note("not_identified", f"The model cannot be fitted: {reason}.")
         terms = Terms(overlaps, [sum(bits[name] for name in term) for term in kept])

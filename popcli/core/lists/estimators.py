@@ -42,7 +42,7 @@ MISFITS = Note(
     f"The model fits the overlaps poorly (p below {POOR_FIT}): do not report its result.",
 )
 ALL_MISFIT = Note(
-    "poor_fit",
+    "beyond_pairs",
     f"Even the closest model fits the overlaps poorly (p below {POOR_FIT}), so the lists may "
     "depend on each other in threes or more, and the interval can miss. Try strata with --by, or "
     "such terms with --model.",
@@ -62,6 +62,12 @@ NOTHING_ADDED = Note(
 MODELS_OPEN = Note(
     "no_upper_limit", "The models set no upper limit: a far larger population fits about as well."
 )
+_HELD = (
+    f"The limit given assumes at most {envelope.MOST_WIDENING * envelope.CHAO_REACH} times as many "
+    "unseen as the upper limit of Chao's bound."
+)
+UPPER_LIMIT_ASSUMED = Note("upper_limit_assumed", f"{MODELS_OPEN.message} {_HELD}")
+UPPER_LIMIT_HELD = Note("upper_limit_held", f"Some models allow a larger population. {_HELD}")
 
 
 @dataclass(frozen=True)
@@ -151,7 +157,8 @@ def robust(candidates: Fits, level: float) -> ListEstimate:
     verdicts.rule(np.isposinf(found.most), Status.UNBOUNDED, MODELS_OPEN)
     verdicts.rule(np.isnan(found.unseen), Status.FAILED, NOT_CONVERGED)
     verdicts.remark(_misfits(candidates, int(candidates.aic.argmin())), ALL_MISFIT)
-    verdicts.remark(found.assumed, envelope.UPPER_LIMIT_ASSUMED)
+    verdicts.remark(found.assumed, UPPER_LIMIT_ASSUMED)
+    verdicts.remark(~found.assumed & (limits.most > found.most), UPPER_LIMIT_HELD)
     verdicts.remark(adds and overlaps.by_times_listed[2] == 0, ONE_DOUBLE_TAKEN)
     verdicts.remark(not adds, NOTHING_ADDED)
     unseen = np.where(verdicts.has_estimate, found.unseen, np.nan)

@@ -1,0 +1,150 @@
+"""`popcli.lists`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from popcli.api.caller import progress
+from popcli.api.function import public
+from popcli.api.inputs import Tables, file_options, is_batch, refuse_several, tables
+from popcli.api.options import BY, GROUPS, ID, LEVEL, LISTS, SEEN_IN, WEIGHTS, checked
+from popcli.api.results import OneOrMany, results
+from popcli.api.values import SWITCH, TEXT, Names, name
+from popcli.core.lists.analysis import ListFindings, analyse_lists
+from popcli.core.lists.catalogue import METHODS
+from popcli.core.lists.chosen import ChosenModel
+from popcli.core.results import Origin, Unreadable
+from popcli.errors import InputError, UsageError
+from popcli.readers.layouts.captures.lists import (
+    Read,
+    list_named,
+    named_after_files,
+    read_list_files,
+    read_lists,
+)
+from popcli.readers.layouts.plans import DataSet
+from popcli.readers.options import FileOptions, HistoryOptions
+from popcli.readers.records.source import Input, source_name
+from popcli.report.lists.outcome import lists_outcome
+from popcli.report.outcome import Outcome
+from popcli.report.sums import with_sum
+
+
+@public
+def lists(
+    data: Tables | Mapping[str, Input] | None = None,
+    *,
+    method: Names = None,
+    model: str | None = None,
+    heterogeneity: bool = False,
+    lists: Names = None,
+    weights: str | None = None,
+    id: str | None = None,
+    seen_in: str | None = None,
+    groups: int | None = None,
+    by: str | None = None,
+    sum: bool = False,
+    drop_missing: bool = False,
+    encoding: str | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    sheet: str | int | None = None,
+    level: float = 0.95,
+) -> OneOrMany:
+    """Estimate a population from several overlapping lists.
+
+    >>> result = popcli.lists("sample_data/lists/simulated_overdoses.csv")
+    >>> result.lower < 3000 < result.upper
+    True
+
+    data: A path, an open file, a DataFrame or a list of them. With `id` alone, several are a
+        table for each list, and a mapping from names to tables can name them.
+    method: The methods to run. `popcli lists --help` lists them.
+    model: Fit this one model, as in "a*b + c".
+    heterogeneity: Add to the model a term for units that differ in how easily they are listed.
+    sum: Add the total of the groups as a last result.
+    """
+    given = checked([WEIGHTS, ID, SEEN_IN, LISTS, GROUPS, BY], locals())
+    options = HistoryOptions(**given, drop_missing=SWITCH.of("--drop-missing", drop_missing))
+    reading, level = file_options(locals()), LEVEL.of(level)
+    heterogeneity, summed = SWITCH.of("--heterogeneity", heterogeneity), SWITCH.of("--sum", sum)
+    terms = _terms(TEXT.optional("--model", model))
+    methods = _methods(method, has_model=bool(terms) or heterogeneity)
+
+    found, batch = _read(data, reading, options)
+    if summed and not (options.by or batch):
+        raise UsageError("--sum adds up groups. Give --by, or several files.")
+    refuse_several(len(found) + summed)
+    read = [each.data.names for each in found if isinstance(each, DataSet)]
+    chosen = _chosen(terms, heterogeneity, read) if "model" in methods and read else None
+    outcomes: list[Outcome | Unreadable] = []
+    with progress("Estimating", len(found)) as advance:
+        for each in found:
+            if isinstance(each, DataSet):
+                findings = analyse_lists(each.data, methods, level, chosen)
+                outcome = lists_outcome(each.origin, findings, each.notes)
+                outcomes.append(replace(outcome, plot=partial(_plot, findings)))
+            else:
+                outcomes.append(each)
+            advance(1)
+    return results("lists", with_sum(outcomes, level) if summed else outcomes, batch=batch)
+
+
+def _methods(given: Names, has_model: bool) -> list[str]:
+    asked = name("method", METHODS).each("--method", given)
+    if has_model:
+        return list(dict.fromkeys(["model", *asked]))
+    if "model" in asked:
+        raise UsageError("--method model needs its terms, as in --model 'a*b + c'.")
+    return asked or [each for each in METHODS if each != "model"]
+
+
+def _terms(model: str | None) -> list[tuple[str, ...]]:
+    if model is None:
+        return []
+    # Only a model is worth the time that the formula reader takes to load.
+    from popcli.readers.layouts.covariates.formula import column_products
+
+    if not (terms := column_products(model, "model")):
+        raise UsageError("the model names no list. Write it as in 'a*b + c'.")
+    return terms
+
+
+def _chosen(
+    terms: Sequence[tuple[str, ...]], heterogeneity: bool, read: Sequence[Sequence[str]]
+) -> ChosenModel:
+    known = list(dict.fromkeys(each for names in read for each in names))
+    sets = (frozenset(list_named(each, known, "--model") for each in term) for term in terms)
+    chosen = ChosenModel(tuple(dict.fromkeys(sets)), heterogeneity)
+    if len(known) > 1 and (reason := chosen.excess(len(known))):
+        raise UsageError(f"the data cannot identify this model: {reason}.")
+    return chosen
+
+
+def _read(data: object, reading: FileOptions, options: HistoryOptions) -> tuple[Read, bool]:
+    """The data sets, and whether they come from a batch of tables."""
+    named = data if isinstance(data, Mapping) else None
+    inputs = tables(list(named.values()) if named else data)
+    if options.id and not (options.seen_in or options.lists) and len(inputs) > 1:
+        files = (
+            dict(zip(map(str, named), inputs, strict=True)) if named else named_after_files(inputs)
+        )
+        return read_list_files(files, reading, options), False
+    if named:
+        raise UsageError("a mapping names two tables or more, one for each list, with --id alone.")
+    found: Read = []
+    for each in inputs:
+        try:
+            found += read_lists(each, reading, options)
+        except InputError as error:
+            found.append(Unreadable(Origin(source_name(each)), str(error)))
+    return found, is_batch(data)
+
+
+def _plot(findings: ListFindings, outcome: Outcome) -> Any:
+    from popcli.report.plots.lists import lists_plot
+
+    return lists_plot(findings, outcome)

@@ -1,0 +1,174 @@
+"""`lists` from end to end."""
+
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from popcli.api.lists import lists
+
+SAMPLE = "sample_data/lists/simulated_overdoses.csv"
+COUNTS = {"100": 60, "010": 50, "001": 40, "110": 22, "101": 9, "011": 8, "111": 4}
+NAMES = ["police", "clinic", "shelter"]
+UNITS = [history for history, count in COUNTS.items() for _ in range(count)]
+RECORDS = [
+    (f"p{at}", name)
+    for at, history in enumerate(UNITS)
+    for name, mark in zip(NAMES, history, strict=True)
+    if mark == "1"
+]
+TABLE = "police,clinic,shelter,n\n" + "".join(f"{','.join(h)},{n}\n" for h, n in COUNTS.items())
+LOG = "--id person --seen-in source"
+
+
+def log(records=RECORDS):
+    return "person,source\n" + "".join(f"{unit},{name}\n" for unit, name in records)
+
+
+def answer(run):
+    robust = run.estimates["robust"]
+    return run.json["dataset"]["observed"], robust["estimate"], robust["lower"], robust["upper"]
+
+
+def codes(run):
+    return [note["code"] for note in run.json["notes"]]
+
+
+@pytest.fixture
+def expected(popcli):
+    found = answer(popcli("lists - --json", TABLE))
+    assert found[0] == 193 < found[2] < found[1] < found[3]
+    return pytest.approx(found)
+
+
+@pytest.fixture
+def files(tmp_path):
+    """A file for each list, with every record twice."""
+    for name in NAMES:
+        rows = [f"x,{unit},{int(unit[1:]) % 2}\n" for unit, own in RECORDS if own == name]
+        (tmp_path / f"{name}.csv").write_text("note,person,half\n" + "".join(rows * 2))
+    return " ".join((tmp_path / f"{name}.csv").as_posix() for name in NAMES)
+
+
+@pytest.mark.parametrize(
+    ("text", "flags"),
+    [
+        ("a,b,c\n" + "".join(",".join("ny"[int(m)] for m in h) + "\n" for h in UNITS), ""),
+        ("history\n" + "\n".join(UNITS), ""),
+        ("".join(f"{history} {count};\n" for history, count in COUNTS.items()), ""),
+        (log(), LOG),
+        (log([*RECORDS, ("p0", "x"), ("q", "x")]), f"{LOG} --lists Police,clinic,shelter"),
+        (TABLE.replace("\n", ",1\n"), "--lists shelter,police,clinic"),
+    ],
+    ids=["yes-no", "strings", "mark", "records", "chosen records", "chosen columns"],
+)
+def test_every_form_gives_the_same_answer(popcli, expected, text, flags):
+    assert answer(popcli(f"lists - {flags} --json", text)) == expected
+
+
+def test_a_file_for_each_list(popcli, expected, files):
+    run = popcli(f"lists {files} --id person --json")
+    assert answer(run) == expected
+    assert run.json["lists"][0] == {"name": "police", "size": 95, "alone": 60}
+    assert run.json["overlaps"][0] == {"lists": ["police", "clinic"], "units": 26}
+    assert codes(run) == []
+
+
+def test_a_fault_in_one_of_the_files_names_it(popcli, files, tmp_path):
+    (tmp_path / "clinic.csv").write_text("person,age\np1,3\n,4\n")
+    assert "clinic.csv, line 3" in popcli(f"lists {files} --id person").refusal()
+    assert "twice" in popcli(f"lists {files} {files} --id person").refusal(2)
+
+
+def test_groups_and_their_sum(popcli, files):
+    *groups, total = popcli(f"lists {files} --id person --by half --sum --json").objects
+    assert [each["dataset"]["observed"] for each in (*groups, total)] == [97, 96, 193]
+    for key in ("estimate", "lower", "upper"):
+        parts = sum(each["estimates"][0][key] for each in groups)
+        assert total["estimates"][0][key] == pytest.approx(parts)
+    assert "--by" in popcli("lists - --sum", TABLE).refusal(2)
+
+
+def test_a_unit_in_two_groups_is_pointed_out(popcli):
+    text = "person,source,area\na,x,N\na,y,S\nb,x,N\nb,y,N\nc,x,S\nc,y,S\n"
+    assert "more than one group: 1 identifier" in popcli(f"lists - {LOG} --by area", text).prose
+
+
+@pytest.mark.parametrize("respelt", [str.upper, lambda unit: f"p {unit[1:]}", "00{}".format])
+def test_identifiers_that_nearly_match_are_a_warning(popcli, respelt):
+    records = [(respelt(unit) if name == "shelter" else unit, name) for unit, name in RECORDS]
+    prose = popcli(f"lists - {LOG}", log(records)).prose
+    assert "214 units" in prose
+    assert "Warning: Identifiers must match exactly, but 21 of them" in prose
+
+
+def test_lists_that_nearly_match_are_a_warning(popcli):
+    run = popcli(f"lists - {LOG} --json", log([*RECORDS, ("p1", "Police")]))
+    assert codes(run) == ["similar_lists"]
+
+
+def test_the_view(popcli):
+    run = popcli(f"lists {SAMPLE}")
+    assert max(map(len, run.out.splitlines())) <= 80
+    for words in (
+        "by the robust method",
+        "closed population",
+        "ambulance and hospital go together",
+    ):
+        assert words in run.prose
+
+
+def test_one_model(popcli):
+    # With the shelter independent of the other two, it is Lincoln and Petersen's against them both.
+    run = popcli("lists - --model 'Police*clinic' --json", TABLE)
+    assert (run.json["recommended"], codes(run)) == ("model", ["list_not_in_model"])
+    assert run.estimates["model"]["estimate"] == pytest.approx(153 * 61 / 21)
+    assert run.estimates["model"]["terms"] == ["police:clinic"]
+
+
+def test_a_model_that_fits_poorly_is_not_recommended(popcli):
+    line = f"lists {SAMPLE} --model police*outreach"
+    assert popcli(f"{line} --json").json["recommended"] is None
+    assert popcli(f"{line} --method robust --json").json["recommended"] == "robust"
+    assert "not reliable" in popcli(line).prose
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        ("--model police*clinic*shelter", "all 3 lists together"),
+        ("--model (police+clinic+shelter)^2 --heterogeneity", "add up to heterogeneity"),
+        ("--model police*clinik", 'Did you mean "clinic"'),
+        ("--model log(police)", "only names and operators"),
+        ("--method model", "needs its terms"),
+    ],
+)
+def test_a_model_is_refused_with_the_reason(popcli, flags, cause):
+    assert cause in popcli(f"lists - {flags}", TABLE).refusal(2)
+
+
+def test_a_model_that_runs_off_is_unbounded(popcli):
+    text = TABLE.replace("0,1,1,8", "0,1,1,0")
+    run = popcli("lists - --model police*(clinic+shelter) --json", text)
+    row = run.estimates["model"]
+    assert (run.code, row["status"], row["estimate"], row["upper"]) == (3, "unbounded", None, None)
+    assert row["lower"] > 185
+
+
+def test_past_the_limit_it_says_what_to_do(popcli):
+    seen = np.random.default_rng(1).random((60, 13)) < 0.3
+    text = pd.DataFrame(seen.astype(int)).add_prefix("t").to_csv(index=False)
+    line = popcli("lists -", text).refusal()
+    assert "--lists" in line and "compare" in line
+    twelve = ",".join(f"t{at}" for at in range(12))
+    assert "shares most with" in popcli(f"lists - --lists {twelve} --method chao", text).out
+
+
+def test_the_library_takes_named_frames(expected):
+    frame = pd.DataFrame(RECORDS, columns=["person", "source"])
+    result = pickle.loads(pickle.dumps(lists(dict(list(frame.groupby("source"))), id="person")))
+    assert (193, result.estimate, result.lower, result.upper) == expected
+    assert list(result.to_frame().columns[-3:]) == ["terms", "deviance", "df"]
+    labels = [label.get_text() for label in result.plot().axes[-1].get_yticklabels()]
+    assert labels[0] == "robust (recommended)" and labels[4].startswith("1. ")
