@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
@@ -108,7 +109,13 @@ def _terms(model: str | None) -> list[tuple[str, ...]]:
     # Only a model is worth the time that the formula reader takes to load.
     from popcli.readers.layouts.covariates.formula import column_products
 
-    if not (terms := column_products(model, "model")):
+    try:
+        terms = column_products(model, "model")
+    except UsageError as error:
+        if not re.search(r"(^|[*:+( ])\d", model):
+            raise
+        raise UsageError(f"{error} A name that starts with a digit needs `back quotes`.") from None
+    if not terms:
         raise UsageError("the model names no list. Write it as in 'a*b + c'.")
     return terms
 

@@ -12,7 +12,6 @@ from popcli.core.lists.catalogue import MOST_MODELS_SEARCHED
 from popcli.core.lists.chosen import ChosenModel
 from popcli.core.lists.data import Overlaps
 from popcli.core.lists.estimators import (
-    NO_OVERLAP,
     ListEstimate,
     chao,
     model_estimates,
@@ -27,6 +26,7 @@ MODELS_KEPT = 10
 # A model this far behind the lowest BIC has a twentieth of its weight.
 GOOD_BIC_GAP = 6
 
+ONE_LIST = Note("no_overlap", "There is only one list with units on it, and it takes two or more.")
 TWO_LISTS = Note(
     "two_lists",
     "With two lists nothing can be tested: the result holds only if they are independent. If being "
@@ -79,7 +79,7 @@ def analyse_lists(
     used = overlaps.without_empty_lists()
     notes = _notes(overlaps, used, chosen)
     if len(used.names) < 2:
-        return ListFindings(overlaps, [undefined(m, NO_OVERLAP) for m in methods], None, notes)
+        return ListFindings(overlaps, [undefined(m, ONE_LIST) for m in methods], None, notes)
 
     with np.errstate(all="ignore"):
         analysis = _Analysis(used, level, chosen)

@@ -141,6 +141,7 @@ def test_a_model_that_fits_poorly_is_not_recommended(popcli):
         ("--model (police+clinic+shelter)^2 --heterogeneity", "add up to heterogeneity"),
         ("--model police*clinik", 'Did you mean "clinic"'),
         ("--model log(police)", "only names and operators"),
+        ("--model 2019*2020", "back quotes"),
         ("--method model", "needs its terms"),
     ],
 )
