@@ -1,5 +1,7 @@
 """`popcli.shared_species`."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from typing import cast
 

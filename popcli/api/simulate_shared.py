@@ -1,5 +1,7 @@
 """`popcli.simulate_shared`."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 
 from popcli.api.caller import progress

@@ -123,7 +123,7 @@ def test_a_dot_needs_columns_that_exist(read):
 
 
 def test_strata_can_be_crossed(read):
-    data = read.one(WRITTEN_OUT, strata=("b:a", "b"))
+    data = read.one(WRITTEN_OUT, count="y", strata=("b:a", "b"))
     labels = np.take(data.strata[0].labels, data.strata[0].codes[data.rows.cells])
     assert labels.tolist() == ("b=" + UNITS.b + ", a=" + UNITS.a).tolist()
     assert data.strata[1].labels == ("b=u", "b=v")

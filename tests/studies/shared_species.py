@@ -34,7 +34,7 @@ def main():
     rng = np.random.default_rng(1)
     print("species, method: coverage mean, worst; worst lower, upper limit; bias range; width")
     for title, efforts in DESIGNS.items():
-        methods = ["robust", "bb", "pan"] + ["wbb1"] * bool(efforts[0][1])
+        methods = ["robust", "bb", "pan"] + ["wbb1", "wchao2"] * bool(efforts[0][1])
         print(title)
         for species in (40, 400, 4000):
             scenarios = [

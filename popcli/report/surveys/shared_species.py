@@ -100,7 +100,7 @@ def _assumptions(analysis: Analysis, method: str) -> str:
     elif method == "robust":
         lower = "holds however unevenly species are detected"
         if any(effort.fraction > LARGE_FRACTION for effort in analysis.survey.efforts):
-            lower = "can be too high when so many of the units were sampled; wchao2's is safer"
+            lower = "can be too high when so many of the units were sampled"
         trust = (
             f"The lower limit {lower}. The upper limit assumes that each sample missed at most "
             "twice as many as pan's bound says."

@@ -94,7 +94,7 @@ def _is_category(variable: Variable, table: Table) -> bool:
     if variable.is_category or variable.tree is not None:
         return variable.is_category
     column = table.column(variable.columns[0])
-    if not column.is_mostly_numeric:
+    if column.categories or not column.is_mostly_numeric:
         return True
     cause = (
         f"{column.label} is {{cell}}, not a number as in most rows. If it is a category, write "
