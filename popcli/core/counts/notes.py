@@ -4,6 +4,7 @@ from popcli.core.arrays import Integers
 from popcli.core.counts.catalogue import METHODS, are_few, takes_occasions
 from popcli.core.counts.cells import Cells
 from popcli.core.counts.data import CountData
+from popcli.core.lists.catalogue import MOST_LISTS
 from popcli.core.numerics.array_functions import chi2_tail
 from popcli.core.results import Note
 from popcli.wording import listed, times, whole
@@ -49,7 +50,7 @@ def notes_on_data(data: CountData) -> list[Note]:
         )
         notes.append(Note("few_occasions", message))
     if totals is not None and _differ(totals):
-        choice = "" if len(totals) <= 12 else ", on up to 12 chosen with --lists"
+        choice = "" if len(totals) <= MOST_LISTS else f", on up to {MOST_LISTS} chosen with --lists"
         message = (
             f"The occasions differ: they saw from {whole(totals.min())} to {whole(totals.max())} "
             "units, and counts alone take them as alike. popcli lists allows for that, and for "

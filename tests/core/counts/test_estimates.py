@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from reference import best_loglik, close, evaluate, table
 
@@ -75,9 +75,10 @@ def test_reported_parameters_give_the_reported_fit_and_none_are_better(name):
     frequencies = [70, 21, 16, 9, 3, 0, 2]
     analysis = Analysis(table(frequencies), 0.95)
     (row,), (found,) = analysis.rows(name), parameters(analysis.fit(name))
-    roles = {"lambda": "rate", "mean": "rate", "omega": "omega"}
-    plain = {roles.get(each.name, "shape"): each.estimate for each in found if each.name != "mu"}
-    plain |= {"rate": np.exp(each.estimate) for each in found if each.name == "mu"}
+    roles = {"lambda": "rate", "mean": "rate", "mu": "rate", "omega": "omega"}
+    plain = {roles.get(each.name, "shape"): each.estimate for each in found}
+    if found[0].name == "mu":
+        plain["rate"] = np.exp(plain["rate"])
     assert (row.loglik, row.estimate) == pytest.approx(evaluate(name, frequencies, **plain))
     assert row.loglik >= best_loglik(name, frequencies) - 1e-8
 
@@ -184,15 +185,16 @@ def test_a_table_does_not_depend_on_its_batch(batch, name):
         assert (together.estimate, together.lower) == close(alone.estimate, alone.lower, rel=1e-5)
 
 
-@given(tables, st.sampled_from([None, 6]))
-def test_no_estimate_or_limit_is_below_the_number_seen(frequencies, pooled_from):
-    analysis = Analysis(table(frequencies, pooled_from=pooled_from), 0.95)
+@settings(max_examples=settings.default.max_examples // 10)
+@given(st.lists(tables, min_size=10, max_size=10), st.sampled_from([None, 6]))
+def test_no_estimate_or_limit_is_below_the_number_seen(batch, pooled_from):
+    analysis = Analysis(table([VANCOUVER, *batch], pooled_from=pooled_from), 0.95)
     for name in METHODS:
-        (row,) = analysis.rows(name)
-        numbers = [
-            x for x in (sum(frequencies), row.lower, row.estimate, row.upper) if x is not None
-        ]
-        assert numbers == pytest.approx(sorted(numbers), rel=1e-12), name
-        assert min(numbers) == sum(frequencies), name
-        assert (row.estimate is not None) == (row.status in ("ok", "boundary")), name
-        assert row.notes or row.status == "ok", name
+        rows = analysis.rows(name)
+        assert rows[0].estimate or rows[0].status == "undefined", name
+        for seen, row in zip(analysis.cells.observed, rows, strict=True):
+            numbers = [x for x in (seen, row.lower, row.estimate, row.upper) if x is not None]
+            assert numbers == pytest.approx(sorted(numbers), rel=1e-12), name
+            assert min(numbers) == seen, name
+            assert (row.estimate is not None) == (row.status in ("ok", "boundary")), name
+            assert row.notes or row.status == "ok", name

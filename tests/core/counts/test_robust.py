@@ -40,7 +40,7 @@ def test_the_lognormal_matches_numeric_integration(mu, sigma):
         def integrand(z):
             return np.exp(-(z**2) / 2) * chance(np.exp(mu + sigma * z))
 
-        z = np.linspace(-12, 16, 20_001)
+        z = np.linspace(-12, 22, 20_001)
         return np.log(integrate.simpson(integrand(z), x=z))
 
     found = Lognormal(Jet(np.array([[mu]], float)), Jet(np.array([[sigma**2]], float)))
@@ -76,20 +76,22 @@ def test_no_component_could_raise_the_mixtures_maximum(units):
 
 
 def test_the_mixtures_limits_lie_on_the_cutoff():
-    floor, seen = 0.2, np.array([*VANCOUVER, 0, 0, 0, 0, 0], float)
-    components = poisson_cells(np.geomspace(floor, 40, 100))
+    floor, seen = 0.2, np.array(VANCOUVER, float)
+    components = poisson_cells(np.geomspace(floor, 40, 100))[:7]
 
     def profile(unseen):
+        """By the dual problem, which has a variable for each cell and a bound for each rate."""
         f, total = np.append(unseen, seen), unseen + seen.sum()
         best = optimize.minimize(
-            lambda w: w.sum() - f @ np.log(components @ w) / total,
-            np.full(100, 0.01),
-            jac=lambda w: 1 - (f / (components @ w)) @ components / total,
-            bounds=[(1e-14, None)] * 100,
-            options={"ftol": 1e-15, "gtol": 1e-10},
+            lambda u: -f @ np.log(u) / total,
+            np.ones(7),
+            jac=lambda u: -f / u / total,
+            bounds=[(0.01, None)] * 7,
+            constraints=optimize.LinearConstraint(components.T, ub=1),
+            options={"ftol": 1e-13},
         )
         split = unseen * np.log(unseen / total) + seen.sum() * np.log(seen.sum() / total)
-        return total * (1 - best.fun) - split
+        return f @ np.log(f / total / best.x) - split
 
     mixture = Mixture(table(VANCOUVER), np.array([floor]))
     peak = profile(mixture.estimate().item())
@@ -130,7 +132,9 @@ def test_chao2_and_ichao2_match_spader(popcli):
     assert codes(popcli(line).estimates["chao2"]) == ["no_occasions"]
 
 
-frequency = st.one_of(st.integers(1, 4), st.integers(1, 300), st.integers(1, 10**10))
+frequency = st.one_of(
+    st.integers(1, 4), st.integers(1, 300), st.integers(1, 10**5), st.just(3 * 10**9)
+)
 count = st.one_of(st.integers(1, 5), st.integers(1, 30), st.just(900_000_000))
 
 

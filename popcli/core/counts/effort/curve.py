@@ -75,20 +75,26 @@ def at_efforts(cells: Cells, efforts: Array, level: float) -> list[list[AtEffort
         numbers[:, more] = _never_falling(np.where(more, numbers, -np.inf), efforts)[:, more]
     verdicts.rule(np.isnan(numbers[0]), Status.FAILED, NOT_CONVERGED)
 
-    rows = [
-        AtEffort(
-            "extrapolation" if multiple > 1 else "rarefaction",
-            verdicts.status[row],
-            *map(finite, (estimate, se[row], lower, upper)),
-            "profile" if multiple > 1 else "wald",
-            level,
-            notes=verdicts.notes(row),
-            effort=finite(multiple),
-            sightings=finite(multiple * sightings[row]),
-            new=finite(max(estimate - observed[row], 0) if estimate >= 0 else np.nan),
+    rows = []
+    for row, multiple in enumerate(effort):
+        estimate, lower, upper = map(finite, numbers[:, row])
+        method, kind = ("extrapolation", "profile") if multiple > 1 else ("rarefaction", "wald")
+        rows.append(
+            AtEffort(
+                method,
+                verdicts.status[row],
+                estimate,
+                finite(se[row]),
+                lower,
+                upper,
+                kind,
+                level,
+                notes=verdicts.notes(row),
+                effort=finite(multiple),
+                sightings=finite(multiple * sightings[row]),
+                new=estimate and max(estimate - float(observed[row]), 0),
+            )
         )
-        for row, (multiple, estimate, lower, upper) in enumerate(zip(effort, *numbers, strict=True))
-    ]
     return [
         rows[start : start + efforts.shape[1]] for start in range(0, len(rows), efforts.shape[1])
     ]
