@@ -239,3 +239,46 @@ def test_a_batch_says_what_its_upper_limits_assume(popcli):
     )
     assert shown.count("the upper limit holds if") == 1
     assert "least chance" not in popcli(f"fit {files}").prose
+
+
+def test_a_batch_keeps_its_order_and_marks_each_rows_notes(popcli):
+    # A pooled table is estimated apart from the others.
+    run = popcli("fit - --by g", "g,y,f\na,1,9\na,2,4\nb,1,8\nb,2,2\nb,3+,1\nc,1,6\nc,2,3\n")
+    assert re.search(r"a 13 chao 23 \d+ to \d+ b 11 chao 27 \d+ to \d+ 1\S* c 9 chao 15", run.prose)
+    assert "(1) The last row is pooled" in run.prose
+
+
+def test_a_batch_shows_an_open_interval_as_open(popcli):
+    shown = popcli("fit - --by g --method combined", "g,y,f\na,1,9\nb,1,8\n").prose
+    assert re.search(r"a 9 combined unbounded \d+ or more", shown)
+
+
+def test_an_unreadable_data_set_outranks_one_without_an_estimate(popcli):
+    assert popcli("fit - --method mle", "y,f\n1,9\n").code == 3
+    assert popcli("fit - absent.csv --method mle", "y,f\n1,9\n").code == 1
+
+
+def test_further_outputs_are_written_only_on_success(popcli, earlier):
+    line = f"ci --frequencies 9 --method mle --replicates 5 --save-replicates {earlier}"
+    assert popcli(line).code == 3
+    assert "another output" in popcli(f"{line} -o {earlier}").refusal(2)
+
+
+def test_a_plot_of_a_batch_is_refused_before_the_work(popcli, monkeypatch, tmp_path):
+    monkeypatch.delattr("popcli.api.gof.Analysis")
+    run = popcli(f"gof {VANCOUVER} {VANCOUVER} --plot {tmp_path}/plot.png")
+    assert "takes one data set" in run.refusal(2)
+
+
+@pytest.mark.skipif(os.name == "nt", reason="needs POSIX permissions")
+def test_a_replaced_file_stays_private(popcli, tmp_path):
+    (path := tmp_path / "out.json").touch(0o600)
+    assert popcli(f"fit {VANCOUVER} -o {path}").code == 0
+    assert (path.stat().st_mode & 0o777, path.stat().st_size > 0) == (0o600, True)
+
+
+def test_a_drawn_seed_is_new_and_repeats_the_run(popcli):
+    line = "ci --frequencies 50,20,9 --replicates 9 --json"
+    first = popcli(line).json
+    assert popcli(line).json["seed"] != first["seed"]
+    assert popcli(f"{line} --seed {first['seed']}").json == first
