@@ -25,6 +25,11 @@ __all__ = [
     "extrapolate",
     "fit",
     "gof",
+    "lists",
+    "petersen",
+    "quadrat",
+    "removal",
+    "rr",
     "shared_species",
     "simulate_counts",
     "simulate_shared",
@@ -37,7 +42,12 @@ if TYPE_CHECKING:
     from popcli.api.extrapolate import extrapolate
     from popcli.api.fit import fit
     from popcli.api.gof import gof
+    from popcli.api.lists import lists
+    from popcli.api.petersen import petersen
+    from popcli.api.quadrat import quadrat
+    from popcli.api.removal import removal
     from popcli.api.results import Result, Results
+    from popcli.api.rr import rr
     from popcli.api.shared_species import shared_species
     from popcli.api.simulate_counts import simulate_counts
     from popcli.api.simulate_shared import simulate_shared

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from popcli.cli.manual import pages
+from popcli.cli.manual import contexts
 
 ROOT = Path(__file__).parent.parent
 DATA_FILES = {"pandas", "pyarrow", "pyreadstat", "rdata", "xlrd"}
@@ -20,9 +20,11 @@ ALLOWED = {
     "readers": {"readers", "core", "numpy", "formulaic", "python_calamine", *DATA_FILES},
     "report": {"report", "core", "numpy", "rich", "matplotlib"},
     "api": {"api", "readers", "core", "simulation", "report", "numpy", "pandas", "matplotlib"},
+    "cli": {"cli", "api", "report", "core", "simulation", "__version__", "click", "rich"},
     "errors": set(),
     "wording": set(),
 }
+CATALOGUES = {"catalogue", "designs", "populations"}
 FILES_AND_NETWORK = {"io", "os", "pathlib", "csv", "socket", "urllib", "http"}
 
 
@@ -45,6 +47,13 @@ def test_imports_run_one_way(part):
         assert names - standard - EVERYWHERE - ALLOWED[part] == set(), path
 
 
+def test_the_commands_import_names_for_their_help_and_no_statistics():
+    names = {name for path in ROOT.glob("popcli/cli/*.py") for name in imported(path)}
+    inner = {name for name in names if name.startswith(("popcli.core", "popcli.simulation"))}
+    assert inner
+    assert {name.split(".")[-2] for name in inner} <= CATALOGUES
+
+
 def loaded_by(*lines):
     script = (
         "import sys; from popcli.cli.main import main\n"
@@ -56,7 +65,7 @@ def loaded_by(*lines):
 
 
 def test_help_loads_no_numpy():
-    commands = [name[7:-2].replace("simulate-", "simulate ") for name in pages()]
+    commands = [context.command_path.removeprefix("popcli") for context in contexts()]
     assert not {"numpy", "rich"} & loaded_by(*(f"{command} --help" for command in commands))
 
 

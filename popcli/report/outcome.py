@@ -26,6 +26,8 @@ class Outcome:
     recommended method, or else all. `batch_column`, a header and a cell for each method, takes
     the place of its intervals.
 
+    With `withheld`, not even a lone method's row is a number to report.
+
     `plot` draws the outcome that it is given. Results are pickled, so each function here is one
     of a module, or a `partial` of one: never a closure or a lambda.
     """
@@ -40,13 +42,14 @@ class Outcome:
     number: NumberFormat = whole
     batch_methods: Sequence[str] = ()
     batch_column: tuple[str, Mapping[str, str]] | None = None
+    withheld: bool = False
     plot: Callable[["Outcome"], "Figure"] | None = None
 
     @property
     def answer(self) -> Estimate | None:
         """The recommended method's row, or the only method's. Of `ci`'s rows it is the first."""
         rows = [e for e in self.estimates or () if self.recommended in (None, e.method)]
-        if len({e.method for e in rows}) != 1:
+        if self.withheld or len({e.method for e in rows}) != 1:
             return None
         return rows[0] if least_chance(rows[0]) or len({e.estimate for e in rows}) == 1 else None
 

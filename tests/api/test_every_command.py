@@ -18,6 +18,7 @@ from popcli.cli.manual import contexts
 
 VANCOUVER = "sample_data/vancouver.csv"
 CLINIC = "sample_data/simulated_clinic.csv"
+OVERDOSES = "sample_data/lists/simulated_overdoses.csv"
 LAYOUTS = "sample_data/layouts/simulated"
 SURVEYS = "sample_data/surveys/simulated"
 COMMUNITIES = "sample_data/communities/simulated"
@@ -49,6 +50,15 @@ CALLS = {
         )
     ),
     f"extrapolate {VANCOUVER} --effort 1,2": lambda: library.extrapolate(VANCOUVER, effort=[1, 2]),
+    f"lists {OVERDOSES}": lambda: library.lists(OVERDOSES),
+    f"petersen {SURVEYS}_series.csv": lambda: library.petersen(f"{SURVEYS}_series.csv"),
+    "removal --catches 77,50,37": lambda: library.removal(catches=[77, 50, 37]),
+    "quadrat --counts 3,0,2,5 --quadrat-area 4": lambda: library.quadrat(
+        counts=[3, 0, 2, 5], quadrat_area=4
+    ),
+    f"rr {SURVEYS}_answers.csv --design forced --forced-yes 1/6 --by region": lambda: library.rr(
+        f"{SURVEYS}_answers.csv", design="forced", forced_yes=1 / 6, by="region"
+    ),
     f"shared-species {COMMUNITIES}_ridge.csv {COMMUNITIES}_valley.csv --total-units 40,40": lambda: (
         library.shared_species(
             [f"{COMMUNITIES}_ridge.csv", f"{COMMUNITIES}_valley.csv"], total_units=(40, 40)
@@ -65,8 +75,6 @@ COMMANDS = {
     for context in contexts()
     if not isinstance(context.command, click.Group)
 }
-WAITING = {"petersen", "quadrat", "rr"}
-COMMANDS = {name: command for name, command in COMMANDS.items() if name not in WAITING}
 
 
 def function_name(command):
