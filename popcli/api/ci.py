@@ -1,5 +1,7 @@
 """`popcli.ci`."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial

@@ -1,5 +1,7 @@
 """`popcli.extrapolate`."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial

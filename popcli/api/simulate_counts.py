@@ -1,5 +1,7 @@
 """`popcli.simulate_counts`."""
 
+from __future__ import annotations
+
 from popcli.api.caller import progress
 from popcli.api.function import public
 from popcli.api.options import LEVEL, METHOD, REPLICATES, refuse_beside_study, seed_from

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from popcli.core.counts.catalogue import (
     COMBINED,
@@ -22,11 +21,9 @@ from popcli.core.counts.diagnostics.expected import POOR_FIT, misfits
 from popcli.core.counts.diagnostics.singletons import few_singletons_notes, one_inflation_notes
 from popcli.core.counts.fits import Fits
 from popcli.core.counts.models.fitting import Fit, FitOptions
+from popcli.core.counts.models.parameters import Stratum, strata
 from popcli.core.estimates import Estimates
 from popcli.core.results import Estimate, Note
-
-if TYPE_CHECKING:
-    from popcli.core.counts.models.parameters import Stratum
 
 NO_COVARIATES = Note(
     "no_covariates",
@@ -98,10 +95,8 @@ class Analysis:
         found = (one_inflation_notes(self.fits), few_singletons_notes(self.cells))
         return [[own[table] for own in found if table in own] for table in range(len(self.cells))]
 
-    def strata(self, name: str, factors: Sequence[Factor]) -> list["Stratum"]:
+    def strata(self, name: str, factors: Sequence[Factor]) -> list[Stratum]:
         """Each level's share of the estimate, for an analysis of one table."""
-        from popcli.core.counts.models.parameters import Stratum, strata
-
         if name != "robust":
             fit = self.fit_if_model(name)
             return strata(fit, factors, self.level) if fit else []

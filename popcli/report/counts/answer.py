@@ -10,6 +10,10 @@ from popcli.report.blocks import Block, Paragraph, as_answer, warning_paragraphs
 from popcli.wording import chance, counted, listed, whole
 
 WARNINGS = (
+    "rival_column",
+    "repeated_id",
+    "no_repeated_id",
+    "dropped_missing",
     "one_inflation",
     "few_singletons",
     "least_chance_rejected",

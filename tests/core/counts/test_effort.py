@@ -42,7 +42,7 @@ def test_vancouver_matches_an_independent_implementation(popcli):
     run = popcli(f"extrapolate {VANCOUVER} --effort 1,2,10 --json")
     found = [[row[key] for key in ("lower", "estimate", "upper")] for row in run.json["estimates"]]
     expected = [[886, 886, 886], [1249.4, 1269.3, 1382.2], [1782, 2050.6, 4428.4]]
-    assert np.array(found) == pytest.approx(np.array(expected), rel=0.005)
+    assert np.array(found) == pytest.approx(np.array(expected), rel=0.002)
     assert run.json["coverage"] == pytest.approx(0.65222985)
     assert "about 35 in 100 further sightings" in popcli(f"extrapolate {VANCOUVER}").prose
 

@@ -13,7 +13,9 @@ from popcli.core.numerics.profile import MOST_UNSEEN_PER_SEEN, Completed, Profil
 
 # Counts from here on share a cell, so that a far tail cannot steer a fit or add to its cost.
 POOLED_FROM = 11
-RATES, HIGHEST_RATE = 100, 40
+HIGHEST_RATE = 40
+# The points of the grid of rates. For further effort it starts far lower, and needs more.
+RATES, RATES_FOR_EFFORT = 100, 200
 # With more units than this, the grid is refined near the rates in use until the fit settles.
 MANY_UNITS = 1e6
 SETTLED_LOGLIK = 0.01
@@ -40,6 +42,7 @@ class Mixture(Profile):
     def __init__(self, cells: Cells, floor: Array, effort: Array | None = None) -> None:
         self.occasions, self.floor = cells.occasions, floor
         self.further = np.full(len(cells), np.inf) if effort is None else effort - 1
+        self.rates = RATES if effort is None else RATES_FOR_EFFORT
         self.last = min(cells.pooled_from or math.inf, cells.occasions or math.inf, POOLED_FROM)
         slots = np.minimum(cells.counts, self.last)[:, None] == np.arange(1, self.last + 1)
         self.frequencies = cells.weights @ slots
@@ -69,8 +72,8 @@ class Mixture(Profile):
         if unseen is not None:
             frequencies = np.column_stack([unseen, frequencies])
         lowest = np.log(self.floor[tables, None])
-        spacing = (np.log(HIGHEST_RATE) - lowest) / (RATES - 1)
-        base = lowest + spacing * np.arange(RATES)
+        spacing = (np.log(HIGHEST_RATE) - lowest) / (self.rates - 1)
+        base = lowest + spacing * np.arange(self.rates)
         loglik, zeros, in_use = self._on_grid(tables, frequencies, base)
         going = np.flatnonzero(self.observed[tables] > MANY_UNITS)
         for _ in range(MOST_REFINEMENTS):
