@@ -12,7 +12,7 @@ from enum import Enum, auto
 class Family:
     """A distribution, with the names that users know its parameters by.
 
-    `code` is its class, within models/distributions.
+    `code` is its class, within models/distributions. `on_log_scale` is for a rate that is a log.
     """
 
     title: str
@@ -20,6 +20,12 @@ class Family:
     rate: str
     shape: str | None = None
     takes_covariates: bool = True
+    on_log_scale: bool = False
+
+    @property
+    def predictor(self) -> str:
+        """What the coefficients of a formula add up to."""
+        return self.rate if self.on_log_scale else f"ln {self.rate}"
 
 
 POISSON = Family("Poisson", "poisson:Poisson", "lambda")
@@ -212,7 +218,7 @@ _ROWS: tuple[Method, ...] = (
     ),
     Model(
         "ztlognormal",
-        Family("lognormal", "lognormal:Lognormal", "mu", "sigma"),
+        Family("lognormal", "lognormal:Lognormal", "mu", "sigma", on_log_scale=True),
         ALL_COUNTS,
         Rule.WINDOW,
         "Poisson counts whose rates are lognormal (a long tail, as with many species)",

@@ -76,14 +76,10 @@ def _limits_assume(estimate: Estimate) -> str:
     lower = "The lower limit allows for any differences between units."
     if estimate.upper is None:
         return lower
-    if not floor:
-        floor = "the covariates leave no large group far harder to see than the rest"
-        widened = "; the models alone set none" * ("upper_limit_assumed" in codes)
-    elif "upper_limit_assumed" in codes:
-        widened = ", and was widened further for a long tail, which could hide any number"
-    else:
-        widened = ", and was widened further for a long tail" * ("upper_limit_widened" in codes)
-    return f"{lower} The upper limit holds if {floor}{widened}."
+    floor = floor or "the covariates leave no large group far harder to see than the rest"
+    widened = ", and was widened further for a long tail" * ("upper_limit_widened" in codes)
+    assumed = "; the models alone set none" * ("upper_limit_assumed" in codes)
+    return f"{lower} The upper limit holds if {floor}{widened}{assumed}."
 
 
 def ignores_occasions(method: str, data: CountData) -> bool:

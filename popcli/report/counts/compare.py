@@ -11,6 +11,7 @@ from popcli.wording import counted
 
 # So that the usual view fits a screen, it leaves these to --all.
 SPECIALISED = ("lb", "lcmp", "zcmp", "ycmp")
+LOWER_BOUNDS = ("chao", "chao2", "ichao2")
 NARROWER = "If that is wrong the interval can miss, and no test may show it: robust is safer."
 AIC_KEY = "AIC gap: how far behind the best each is, among the finite fits to all counts."
 BRIEFLY = {
@@ -83,7 +84,7 @@ def _brief(shown: Sequence[Estimate], data: CountData) -> Grid:
         occasions = counted(data.origin.occasions or 0, "occasion")
         title = f"The methods that allow for {occasions} (--all has the rest)"
     else:
-        title = "Beside methods that assume more (--all has every method, with its notes)"
+        title = "Beside other methods (--all has every one, with its notes)"
     return Grid([*headers, "remark"], rows, f"{align}l", title)
 
 
@@ -91,4 +92,5 @@ def _remark(estimate: Estimate) -> str:
     """The gravest note in a word or two. A status says enough of a row without an estimate."""
     codes = [doubt_about(estimate), *(note.code for note in estimate.notes)]
     words = (BRIEFLY.get(code, code.replace("_", " ")) for code in codes if code)
-    return next(filter(None, words), "") if estimate.estimate else ""
+    otherwise = "a lower bound" if estimate.method in LOWER_BOUNDS else ""
+    return next(filter(None, words), otherwise) if estimate.estimate else ""
