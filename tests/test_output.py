@@ -282,3 +282,8 @@ def test_a_drawn_seed_is_new_and_repeats_the_run(popcli):
     first = popcli(line).json
     assert popcli(line).json["seed"] != first["seed"]
     assert popcli(f"{line} --seed {first['seed']}").json == first
+
+
+def test_a_flag_needs_its_value_which_may_start_with_a_dash(popcli):
+    assert "requires an argument" in popcli(f"fit {VANCOUVER} --level").refusal(2)
+    assert "-1 is not between" in popcli(f"fit {VANCOUVER} --level -1").refusal(2)

@@ -8,7 +8,7 @@ import numbers
 import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, TypeGuard, TypeVar
 
 from popcli.errors import UsageError, did_you_mean
 
@@ -41,15 +41,20 @@ class Value(Generic[T]):
         return list(dict.fromkeys(self.of(flag, item) for item in _items(given)))
 
 
+def _is_several(given: object) -> TypeGuard[Iterable[object]]:
+    is_scalar = isinstance(given, str | bytes) or getattr(given, "ndim", None) == 0
+    return isinstance(given, Iterable) and not is_scalar
+
+
 def _items(given: object) -> list[object]:
-    if isinstance(given, Iterable) and not isinstance(given, str | bytes):
+    if _is_several(given):
         return list(given)
     return [] if given is None else [given]
 
 
 def _text(given: object) -> str:
-    if isinstance(given, list | tuple):
-        raise ValueError(f"it takes one value, not a {type(given).__name__}.")
+    if _is_several(given):
+        raise ValueError(f"it takes one value, not this {type(given).__name__}.")
     if isinstance(given, float) and given.is_integer():
         return str(int(given))
     return str(given).strip()

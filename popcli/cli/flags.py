@@ -25,7 +25,8 @@ def flag(
         name,
         metavar=metavar,
         help=text,
-        is_flag=metavar is None,
+        # An explicit False would make the value optional.
+        is_flag=True if metavar is None else None,
         multiple=multiple,
         shell_complete=lambda ctx, param, typed: [e for e in known if e.startswith(typed)],
     )
