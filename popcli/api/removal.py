@@ -70,7 +70,7 @@ def removal(
     spent = several(AMOUNT).optional("--efforts", efforts) or ()
     if catches is not None:
         caught = several(whole_number()).of("--catches", catches)
-        found = typed("totals", "passes", Passes(caught, spent or (1.0,) * len(caught)))
+        found = typed("totals", "catches", Passes(caught, spent or (1.0,) * len(caught)))
     else:
         options = replace(source.for_histories(RemovalOptions), efforts=spent)
         found = source.read(options, plan_removal, _size, options.lists)

@@ -2,7 +2,7 @@
 
     python tests/studies/surveys.py [RUNS]
 
-Each study gives, for every run, the truth's place in each interval. The tests run a few of them.
+Each study says, for every run, whether each interval held the truth. The tests run a few of them.
 """
 
 import sys
@@ -107,7 +107,7 @@ def regression(people, intercept, rng, runs):
     def covariates(size):
         return np.column_stack([np.ones(size), rng.integers(2, size=size), rng.normal(size=size)])
 
-    truth = expit(covariates(10**6) @ beta).mean()
+    truth = expit(covariates(200_000) @ beta).mean()
     for _ in range(runs):
         matrix = covariates(people)
         yes = rng.random(people) < float(a) + float(b) * expit(matrix @ beta)

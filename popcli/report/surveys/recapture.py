@@ -34,9 +34,7 @@ def recapture_outcome(
         if findings.test:
             remarks.append(f"Test of the model: {result_of(findings.test)}.")
         if samples > 2 and findings.reliable:
-            remarks[0] += (
-                f" `popcli {read.other_command}` reads the same file, and allows for that."
-            )
+            remarks[0] += f" `popcli {read.other_command}` allows for such units."
     answer = findings.answer
     if answer.upper is None:
         # Without recaptures a formula may still give a number, but it is not one to report.

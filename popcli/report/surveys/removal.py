@@ -15,7 +15,7 @@ MOST_CATCHES_SHOWN = 10
 
 def removal_outcome(origin: Origin, passes: Passes, findings: RemovalFindings) -> Outcome:
     answer, remarks = findings.answer, [ASSUMPTIONS]
-    if answer.estimate and findings.reliable:
+    if answer.estimate and answer.upper:
         left, share = whole(answer.estimate - passes.caught), passes.caught / answer.estimate
         remarks[0] = f"The passes took {percent(share, 0)}, and left about {left}. {ASSUMPTIONS}"
     if findings.test:

@@ -50,6 +50,7 @@ def survey_outcome(
         details,
         number=number,
         batch_methods=[findings.leading],
+        withheld=not findings.reliable,
     )
 
 

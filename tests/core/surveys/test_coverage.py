@@ -1,7 +1,9 @@
 """Seeded simulations of a known truth: default intervals cover at about 95%, exact ones no less."""
 
+import runpy
 from collections import Counter
 from fractions import Fraction
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -116,3 +118,21 @@ def test_the_unrelated_question_in_two_groups(rng):
     yes = rng.binomial(300, [float(each * 0.2 + (1 - each) * 0.6) for each in p], (2000, 2))
     samples = [tuple(Answers(count, 300) for count in row) for row in yes.tolist()]
     assert coverage(samples, lambda groups: two_groups(p, groups, LEVEL), 0.2)["unrelated"] == ABOUT
+
+
+@pytest.mark.parametrize(
+    ("study", "runs", "intervals"),
+    [
+        ("removal: N 200, p 0.4, 3 passes", 400, ["recommended", "leslie"]),
+        ("removal: N 300, p 0.25, efforts 2,1,2,1", 400, ["recommended", "leslie"]),
+        ("removal --sum: 5 sites of 200, p 0.5", 150, ["sum"]),
+        ("petersen --sum: 5 groups of 400, samples of 100", 1000, ["sum"]),
+        ("quadrat --area: 10 plots, at random", 500, ["sample", "poisson"]),
+        ("quadrat --strata: 3 of 5 plots, at random", 300, ["sample", "poisson"]),
+        ("rr --formula: 1,000 people, a third have it", 150, ["share", "sex", "age"]),
+    ],
+)
+def test_a_short_run_of_the_study(study, runs, intervals):
+    found = runpy.run_path(Path(__file__).parents[2] / "studies/surveys.py")["shares"](study, runs)
+    least = LEVEL - 2.5 * np.sqrt(LEVEL * (1 - LEVEL) / runs)
+    assert all(least < found[each] < 0.995 for each in intervals), found

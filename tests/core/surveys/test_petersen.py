@@ -182,3 +182,57 @@ def test_impossible_files_are_refused(popcli, text, cause):
 )
 def test_impossible_options_are_refused(popcli, options, cause):
     assert cause in popcli(f"petersen {options}").refusal(2)
+
+
+LOSSY = "30,0,20\n30,4,15\n30,7,15\n30,9,0\n"
+
+
+def test_a_column_of_releases_is_never_dropped(popcli):
+    text = f"caught,recaps,back\n{LOSSY}"
+    assert "give --released back (100 units)" in popcli("petersen", text).refusal()
+    assert 'Warning: "back" may be' in popcli("petersen --caught-column caught", text).prose
+
+
+def test_flags_name_the_columns(popcli):
+    flags = "--caught-column a --recaptured-column b --released 3"
+    run = popcli(f"petersen {flags} --json", f"a,b,c\n{LOSSY}")
+    assert run.estimates["schnabel"]["estimate"] == pytest.approx(30 * (20 + 31 + 39) / 20)
+
+
+def test_a_log_is_its_histories(popcli):
+    log = "tag,night\na,2\na,1\nb,1\nb,1\nc,2\nd,3\na,3\nc,3\n"
+    run = popcli("petersen --id tag --seen-in night --json", log)
+    assert run.estimates == popcli("petersen --json", "111 1;\n100 1;\n011 1;\n001 1;\n").estimates
+    assert "2 seen once and 1 twice" in popcli("petersen --id tag --seen-in night", log).prose
+
+
+def histories(occasions, spread):
+    rng = np.random.default_rng(7)
+    chances = 1 / (1 + np.exp(1.5 - rng.normal(0, spread, (2000, 1))))
+    seen = rng.random((2000, occasions)) < chances
+    return "ch\n" + "".join("".join(map(str, row * 1)) + "\n" for row in seen if row.any())
+
+
+@pytest.mark.parametrize(("occasions", "command"), [(4, "lists"), (13, "compare")])
+def test_a_poor_fit_is_said_in_the_headline_and_not_recommended(popcli, occasions, command):
+    text = histories(occasions, 1.5)
+    run, prose = popcli("petersen --json", text), popcli("petersen", text).prose
+    assert (run.json["recommended"], codes(run.json)) == (None, {"poor_fit"})
+    assert "Population size, from a poor fit and not reliable" in prose
+    assert f"`popcli {command}`" in prose
+
+
+def test_like_units_pass_the_test(popcli):
+    run = popcli("petersen --json", histories(4, 0))
+    assert (run.json["recommended"], codes(run.json)) == ("darroch", set())
+    assert run.json["tests"][0]["p"] > 0.05
+
+
+def test_the_sum_of_groups(popcli):
+    text = "lake,marked,caught,recaptured\nA,200,120,24\nC,50,40,10\n"
+    (whole,) = popcli("petersen --by lake --sum --json", text).objects[2]["estimates"]
+    variance = 201 * 121 * 176 * 96 / (625 * 26) + 51 * 41 * 40 * 30 / (121 * 12)
+    assert (whole["estimate"], whole["se"] ** 2) == pytest.approx((971.84 + 2080 / 11, variance))
+    run = popcli("petersen --by lake --sum --json", text + "B,5,10,7\n")
+    assert (run.code, run.objects[3]["estimates"][0]["status"]) == (1, "undefined")
+    assert "give --by" in popcli("petersen --sum", SERIES).refusal(2)

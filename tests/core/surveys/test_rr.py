@@ -1,5 +1,6 @@
+import numpy as np
 import pytest
-from scipy import stats
+from scipy import optimize, special, stats
 
 from popcli.core.surveys.designs import DESIGNS
 
@@ -121,3 +122,80 @@ def test_doubtful_files_are_refused(popcli, text, cause):
 )
 def test_impossible_options_are_refused(popcli, options, cause):
     assert cause in popcli(f"rr --yes 2 --total 10 --design {options}").refusal(2)
+
+
+TALLY = "answer,sex,n\nred,f,130\nblack,f,170\nred,m,180\nblack,m,120\n"
+BY_SEX = f"{WARNER} --yes-value red --formula 'answer ~ sex'"
+
+
+def test_answers_that_the_design_cannot_give_are_no_share(popcli):
+    line = "rr --design mangat --p 2/12 --yes 373 --total 564"
+    assert "No share to report: these answers cannot come" in popcli(line).prose
+    run = popcli(f"{line} --json")
+    assert (run.json["recommended"], only(run)["notes"][1]["code"]) == (None, "poor_fit")
+
+
+@pytest.mark.parametrize(
+    ("value", "text"),
+    [("Ja", "q\nja\nnee\nJA\nnee\nnee\n"), ("2", "id,q\n7,2\n8,1\n9,2\n4,1\n5,1\n")],
+)
+def test_answers_in_other_words(popcli, value, text):
+    run = popcli(f"{WARNER} --yes-value {value} --json", text)
+    assert run.json["survey"]["answers"] == [{"yes": 2, "total": 5, "blank": 0}]
+
+
+def test_a_third_word_or_a_misspelt_yes_is_refused(popcli):
+    assert 'line 6: the answer is "blue"' in popcli(BY_SEX, TALLY + "blue,m,2\n").refusal()
+    assert '"black"' in popcli(f"{WARNER} --yes-value rde", TALLY).refusal()
+
+
+def test_one_category_has_a_closed_form(popcli):
+    run = popcli(f"{BY_SEX} --json", TALLY)
+    yes = np.array([130, 180]) / 300
+    shares, variances = (yes - 0.2) / 0.6, yes * (1 - yes) / 300 / 0.36
+    log_ratio = np.diff(special.logit(shares))[0]
+    se = np.sqrt((variances / (shares * (1 - shares)) ** 2).sum())
+    men = run.json["coefficients"][1]
+    assert (men["name"], men["odds_ratio"], men["se"]) == pytest.approx(
+        ("sex=m", np.exp(log_ratio), se)
+    )
+    assert (men["odds_lower"], men["odds_upper"]) == pytest.approx(
+        np.exp(stats.norm.interval(0.95, log_ratio, se))
+    )
+    assert (only(run)["estimate"], only(run)["se"]) == pytest.approx(
+        (shares.mean(), np.sqrt(variances.sum()) / 2)
+    )
+    totals = popcli(f"{WARNER} --formula '~ sex' --json", "sex,yes,total\nf,130,300\nm,180,300\n")
+    assert totals.json["coefficients"][1] == pytest.approx(men)
+
+
+@pytest.mark.parametrize("p", [0.8, 0.25, 1])
+def test_regression_against_a_general_optimiser(popcli, p):
+    rng = np.random.default_rng(3)
+    age = rng.integers(18, 70, 600)
+    yes = (rng.random(600) < special.expit((age - 45) / 20)) == (rng.random(600) < p)
+
+    def minus_loglik(beta):
+        chance = 1 - p + (2 * p - 1) * special.expit(beta[0] + beta[1] * (age - 45) / 20)
+        return -stats.bernoulli.logpmf(yes, chance).sum()
+
+    start, slope = optimize.minimize(minus_loglik, [0, 0]).x
+    text = "said,age\n" + "".join(f"{y:d},{x}\n" for y, x in zip(yes * 1, age, strict=True))
+    run = popcli(f"rr --design warner --p {p} --formula 'said ~ .' --json", text)
+    found = [each["estimate"] for each in run.json["coefficients"]]
+    assert found == pytest.approx([start - slope * 45 / 20, slope / 20], rel=1e-4)
+
+
+def test_a_level_whose_share_is_0_has_no_odds_ratio(popcli):
+    run = popcli(f"{BY_SEX} --json", TALLY + "red,x,5\nblack,x,45\n")
+    found = [each["estimate"] for each in run.json["coefficients"]]
+    assert found == pytest.approx([special.logit(7 / 18), np.log(22 / 7), None])
+    assert (only(run)["status"], only(run)["notes"][0]["code"]) == ("boundary", "at_boundary")
+
+
+def test_a_missing_covariate_is_refused_or_dropped_with_a_note(popcli):
+    text = TALLY + "red,,7\n"
+    assert "line 6" in popcli(BY_SEX, text).refusal()
+    run = popcli(f"{BY_SEX} --drop-missing --json", text)
+    assert only(run) == only(popcli(f"{BY_SEX} --json", TALLY))
+    assert "7 answers" in run.json["notes"][0]["message"]

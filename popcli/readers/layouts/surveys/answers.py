@@ -120,17 +120,19 @@ def _doubts(columns: Resolver, answer: Column) -> Iterator[Doubt]:
     table, free = columns.table, columns.free.columns
     if columns.holder(FREQUENCY):
         return
-    if len(table) > 1 and not has_repeats(*table.without(*free).columns):
-        large = [each for each in free if (each.loose_numbers() > len(table)).any()]
-        numbers = [each for each in large if not (is_label(each) or names.is_derived(each.name))]
-        if len(numbers) == 1:
-            columns.assign(FREQUENCY, numbers[0])
-        elif numbers or any(names.is_derived(e.name) or e.cell(0).endswith("%") for e in free):
+    shares = [each for each in free if names.is_derived(each.name) or each.cell(0).endswith("%")]
+    large = [each for each in columns.free.without(*shares).columns if not is_label(each)]
+    large = [each for each in large if (each.loose_numbers() > len(table)).any()]
+    others = filter(has_repeats, columns.free.without(*large, *shares).columns)
+    if len(table) > 1 and not has_repeats(*table.without(*free).columns, *others):
+        if len(large) == 1:
+            columns.assign(FREQUENCY, large[0])
+        elif large or shares:
             cause = "each answer is there once. Name the number who gave it with --weights."
             raise InputError(table.source, cause)
     for each in [] if names.is_usual(answer.name, ANSWERS) else free:
         # Answers found only by their 0 and 1 may be a trait, beside real ones coded 1 and 2.
-        if set(each.texts[:4]) - {""} == {"1", "2"} and not names.is_usual(each.name, names.TRAITS):
+        if set(each.texts[:4]) - {""} == {"1", "2"} and not is_label(each):
             flags = {"answer": columns.reference(each.position), "yes_value": "1"}
             cause = f"the answers may be in {each.label}, and not in {answer.label}."
             yield Doubt("rival_column", cause, [Reading("If so, and 1 is yes", flags)])
@@ -148,9 +150,10 @@ def _in_words(answer: Column, yes_value: str) -> tuple[str, str]:
     if not yes.any() or not others.size or answer.name in answer.texts:
         found = listed([names.quoted(text) for text in answer.texts if text], most=4)
         cause = (
-            f"{answer.label} should be a header over {names.quoted(yes_value)} and a word for no"
+            f"under a header, {answer.label} must have {names.quoted(yes_value)} and a word for "
+            f"no, which is no sign of a missing value. It has {found}."
         )
-        raise InputError(answer.source, f"{cause}, and has {found}.")
+        raise InputError(answer.source, cause)
     return yes_value, answer.texts[np.bincount(others).argmax()]
 
 

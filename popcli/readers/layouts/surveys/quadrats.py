@@ -15,6 +15,7 @@ from popcli.errors import InputError, UsageError
 from popcli.readers import names
 from popcli.readers.layouts.plans import Noted, Plan, by_group
 from popcli.readers.layouts.roles import FREQUENCY, GROUP, Doubt, Reading, Resolver, Role, weigh
+from popcli.readers.layouts.surveys.areas import AREA, STRATUM, STRATUM_AREA, find_area
 from popcli.readers.layouts.surveys.cells import (
     amounts,
     find_tally,
@@ -23,20 +24,14 @@ from popcli.readers.layouts.surveys.cells import (
     row_weights,
     yes_no,
 )
-from popcli.readers.layouts.surveys.plots import (
-    AREA,
-    PLOT,
-    STRATUM,
-    STRATUM_AREA,
-    Plots,
-    find_area,
-    find_plots,
-)
+from popcli.readers.layouts.surveys.plots import PLOT, Plots, find_plots
 from popcli.readers.layouts.values import holds_numbers, numbers_in
 from popcli.readers.tables.table import Column, Table
 from popcli.wording import counted
 
-HOW_MANY = frozenset({"quadrats", "number of quadrats", "n quadrats", "plots", "number of plots"})
+HOW_MANY = frozenset(
+    {"n", "quadrats", "number of quadrats", "n quadrats", "plots", "number of plots"}
+)
 NO_AREA = "for a total, also give --quadrat-area, or a file's --area, in the same unit."
 ABSENCE = frozenset({"empty", "absent", "absence", "unoccupied"})
 
@@ -75,11 +70,9 @@ def plan_quadrats(table: Table, options: QuadratOptions) -> Plan[Quadrats | list
         return Plan("counts", table.reading("a row of counts"), [(None, lambda: (data, ()))])
     column = _value_column(columns)
     needs_area = bool(options.total_area or options.strata)
-    doubts = list(find_area(columns, options.quadrat_area, needs_area))
-    doubts += (
-        [] if options.id else [*find_tally(columns, HOW_MANY | {"n"}), *_lists(columns, column)]
-    )
-    plots, more = find_plots(columns, column)
+    doubts = [] if options.id else [*find_tally(columns, HOW_MANY), *_lists(columns, column)]
+    doubts += find_area(columns, column, options.quadrat_area, needs_area)
+    plots, more = find_plots(columns)
     is_presence, notes = _is_presence(column, options)
     flags = {(PRESENCE if is_presence else COUNT).flag: columns.reference(column.position)}
     guess = Reading("If every quadrat has one row, and all are of one size", flags)
@@ -102,12 +95,15 @@ def _value_column(columns: Resolver) -> Column:
     """Beside other numbers, those named like a frequency are not the counts."""
     if flagged := columns.holder(COUNT) or columns.holder(PRESENCE):
         return flagged
-    found, frequencies = columns.candidates(COUNT), {*map(names.plain, names.FREQUENCY | HOW_MANY)}
+    found, frequencies = (
+        columns.candidates(COUNT),
+        {*map(names.plain, names.FREQUENCY | HOW_MANY - {"n"})},
+    )
     plain = [each.position for each in found if names.plain(each.name) not in frequencies]
     column = (columns.find(COUNT) or columns.find(PRESENCE)) if found[1:] else None
     role = replace(COUNT, fits=lambda each: each.position in plain) if plain else COUNT
-    is_only = len(columns.free.header) == 1 and not found and not columns.table.has_header
-    column = column or (columns.free.columns[0] if is_only else columns.need(role))
+    units = [] if found else columns.free.usual(names.UNIT)
+    column = column or (columns.assign(COUNT, units[0]) if units else columns.need(role))
     reverses = names.is_usual(column.name, ABSENCE) and not names.is_usual(column.name, PRESENT)
     if reverses and not name_is_data(column):
         cause = f"{column.label} seems to mark the empty quadrats, not those with units."

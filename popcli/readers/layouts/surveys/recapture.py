@@ -50,8 +50,8 @@ LETTERS = (
     {"n": CAUGHT, "m": RECAPTURED, "R": RELEASED, "M": MARKED},
     {"C": CAUGHT, "R": RECAPTURED, "M": MARKED},
 )
-LOSSES = frozenset({"dead", "deaths", "died", "killed", "removed", "lost", "losses", "mortality"})
-CONDITIONS = frozenset({"effort", "hours", "nets", "traps", "temp", "temperature", "depth"})
+LOSSES = {"dead", "deaths", "died", "killed", "kept", "removed", "lost", "losses", "mortality"}
+OTHERS = LOSSES | {"t", "time", "effort", "hours", "nets", "traps", "temp", "temperature", "depth"}
 UNORDERED = Note(
     "unordered_occasions",
     "The file does not tell in which order the occasions came, so they are taken as they first "
@@ -116,11 +116,15 @@ def _plan_samples(columns: Resolver, options: RecaptureOptions, sure: bool) -> P
 def _releases(columns: Resolver, found: dict[Role, Column]) -> Iterator[Doubt]:
     """Numbers that never exceed the catch, and are not explained by it."""
     caught, recaptured = (found[role].loose_numbers()[:-1] for role in (CAUGHT, RECAPTURED))
-    for column in [] if found.keys() & {RELEASED, MARKED} else columns.candidates(RELEASED):
+    # Two samples need no releases, and the marks at large imply them.
+    marked = found[MARKED].loose_numbers()[0] if MARKED in found else None
+    if RELEASED in found or (marked is not None and (not marked > 0 or recaptured[:1].any())):
+        return
+    for column in columns.candidates(RELEASED):
         values, new = column.loose_numbers()[:-1], caught - np.nan_to_num(recaptured)
         is_explained = any(np.array_equal(values, each) for each in (caught, new, 0 * caught))
-        is_other = is_list(column) or is_usual(column.name, CONDITIONS | LOSSES)
-        if not (is_explained or is_other or (values > caught).any()):
+        is_time = is_list(column) and (np.diff(values) == 1).all()
+        if not (is_explained or is_time or is_usual(column.name, OTHERS) or any(values > caught)):
             reading = Reading("If so", {RELEASED.flag: columns.reference(column.position)})
             yield Doubt("rival_column", f"{column.label} may be the number released.", [reading])
 

@@ -1,0 +1,67 @@
+"""The quadrats' areas. A column that may hold them, or the effort, is never passed over."""
+
+import re
+
+import numpy as np
+
+from popcli.readers import names
+from popcli.readers.layouts.roles import GROUP, Doubt, Reading, Resolver, Role, Unsettled
+from popcli.readers.layouts.surveys.cells import varies
+from popcli.readers.layouts.values import has_repeats, holds_numbers, holds_text, numbers_in
+from popcli.readers.tables.table import Column
+from popcli.wording import listed
+
+AREA = Role("the area", "area", {"area", "effort"}, holds_numbers)
+STRATUM = Role("the stratum", "strata")
+STRATUM_AREA = Role("the stratum's area", "stratum_area")
+OWN_AREA = re.compile(r"(quadrat |quad |plot )?area\b")
+SIZES = {*AREA.names, "size", "m2", "sqm", "ha", "hectares", "acres", "length", "volume"}
+SIZES |= {"hours", "minutes", "duration", "nights", "traps"}
+NO_SIZES = names.COORDINATES | names.DERIVED | {"basal", "leaf", "crown", "cover", "mean", "per"}
+# A column passes for the areas if it leaves less than this share of the counts' variance.
+MOST_LEFT = 0.6
+
+
+def find_area(columns: Resolver, counts: Column, stated: float | None, needed: bool) -> list[Doubt]:
+    """`stated` is the area given for all quadrats. Without it, one named as theirs is taken."""
+    free, by = columns.free.columns, None if stated else columns.holder(GROUP)
+    sizes = [each for each in columns.candidates(AREA) if _may_be_size(each, counts)]
+    named = [each for each in sizes if OWN_AREA.match(" ".join(names.words(each.name)))]
+    unequal = [each for each in sizes if varies(each, by)]
+    labels = [e for e in free if holds_text(e) and has_repeats(e) and not columns.holder(STRATUM)]
+    zones = [(zone, each) for each in unequal for zone in labels if not varies(each, zone)]
+    is_used = len(named) == 1 and (needed or varies(named[0], by)) and not (stated or zones)
+    if is_used and not columns.holder(AREA):
+        columns.assign(AREA, named[0])
+    # An area that is off by a power of ten is the same in another unit.
+    others = [e for e in named if stated and np.log10(numbers_in(e)[0] / stated).round(6) % 1]
+    if columns.holder(AREA) or not (rivals := unequal or others):
+        return []
+    instead = ", in place of --quadrat-area" if stated else ""
+    readings = [
+        Reading(
+            f"If {e.label} is each quadrat's own{instead}", {"area": columns.reference(e.position)}
+        )
+        for e in rivals
+    ]
+    for zone, each in zones[:1]:
+        both = {"strata": zone.position, "stratum_area": each.position}
+        flags = {flag: columns.reference(at) for flag, at in both.items()}
+        readings.append(Reading(f"If {each.label} is that of a whole {zone.label}", flags))
+    cause = f"{listed([each.label for each in rivals], 'or', 3)} may be an area or an effort, and "
+    cause += "is not the same in every row." if unequal else "differs from --quadrat-area."
+    if any(e in named or names.is_usual(e.name, {"effort"}) for e in unequal):
+        raise Unsettled(counts.source, f"{cause} If it is neither, rename it.", readings)
+    return [Doubt("rival_column", cause, readings)]
+
+
+def _may_be_size(column: Column, counts: Column) -> bool:
+    """By its name, or since the counts are nearly in proportion to it."""
+    if names.is_usual(column.name, NO_SIZES):
+        return False
+    x, y = np.array([column.loose_numbers(), counts.loose_numbers()])
+    x, y = x[np.isfinite(x + y)], y[np.isfinite(x + y)]
+    # Few quadrats must follow it more closely, to rule out chance.
+    most = min(MOST_LEFT, 0.05 ** (1 / max(len(x) - 2, 1)))
+    in_step = len(x) > 2 and x.min() > 0 and np.var(y - x * y.sum() / x.sum()) < most * y.var()
+    return bool(in_step) or names.is_usual(column.name, SIZES)
