@@ -82,8 +82,7 @@ def _selection(fitted: FitDetails) -> Iterator[Block]:
 def _model(fitted: FitDetails) -> Iterator[Block]:
     estimate, design = fitted.estimate, fitted.data.design
     for name, coefficients in fitted.coefficients.items():
-        rate = MODELS[estimate.method].family.rate
-        scale = FURTHER[name][1] if name in FURTHER else f"ln {rate}"
+        scale = FURTHER[name][1] if name in FURTHER else MODELS[estimate.method].family.predictor
         rows = [
             [c.name, figure(c.estimate), figure(c.se), decimals(c.z, 2), p_value(c.p)]
             for c in coefficients
