@@ -161,7 +161,27 @@ def test_any_bytes_give_data_or_a_refusal(read, content, options, roles):
 
 
 cells = st.sampled_from(
-    ["1", "a b", "", " ", '"q"', '"a,b"', '"a\nb"', '""', 'x"', "#1", "# c", "é", "-" * 9]
+    [
+        "1",
+        "a b",
+        "",
+        " ",
+        '"q"',
+        '"a,b"',
+        '"a\nb"',
+        '""',
+        'x"',
+        "#1",
+        "# c",
+        "é",
+        "-" * 9,
+        '"a""b"',
+        '""""',
+        '"#\n\n"',
+        '"a" b',
+        ' "a"',
+        '"',
+    ]
 )
 bodies = st.lists(st.lists(cells, min_size=2, max_size=2) | st.just(["7", "8"]), max_size=12)
 

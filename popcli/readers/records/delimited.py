@@ -9,6 +9,7 @@ from functools import cache
 
 import numpy as np
 
+from popcli.core.arrays import Integers, Mask
 from popcli.readers.limits import LONGEST_LINE
 from popcli.readers.records.record import TAIL_RECORDS, Record, Spans, records_of
 
@@ -23,7 +24,7 @@ WIDE_GAP = re.compile(r"\s{2,}|\t")
 TRAILING_COMMENT = re.compile(r'(?<=[\d"])\s+#\s(?:[^"]*+"[^"]*+")*+[^"]*+$')
 # Rules and fences of Markdown, and Excel's hint.
 NO_RECORD = re.compile(
-    r'\s*(?:(?:```|~~~)\w*|(?=.*(?:[-=]{3}|-:?\s*\|\s*:?-))[-=+|:\s]++|"?sep=.[",;]*)\s*', re.I
+    r'\s*+(?:(?:```|~~~)\w*|"?sep=.[",;]*|(?=[-=+|:\s]++$).*(?:[-=]{3}|-:?\s*\|\s*:?-).*)\s*', re.I
 )
 # A line may be blank or a comment only if its first cell is empty or starts with one of these.
 SUSPECT = np.isin(np.arange(256), [*range(33), *b"#`~-=+|:\xc2\xe2\xe3"])
@@ -87,12 +88,10 @@ def scan(
             *gone, block = block.split(b"\n", skipped)
             skipped -= len(gone)
         text = held + block
-        end = len(text)
-        for _ in range(2 * TAIL_RECORDS):
-            end = text.rfind(b"\n", 0, max(end - 1, 0)) + 1
+        end = _before_tail(text)
         ready, held = text[:end], text[end:]
         if spans := _split_regular(ready, delimiter, line, width):
-            line += len(spans.lines)
+            line = int(spans.lines[-1]) + spans.data.count(b"\n", spans.starts[-1, 0])
             yield spans
             continue
         records = []
@@ -107,34 +106,65 @@ def scan(
     yield list(split(held.decode(), delimiter, line, width))
 
 
+def _before_tail(text: bytes) -> int:
+    """The start of a line some way from the end, and outside quotes if one near there is."""
+    end, quotes = len(text), _quotes(text)
+    for back in range(4 * TAIL_RECORDS):
+        if back >= 2 * TAIL_RECORDS and quotes % 2 == 0:
+            break
+        start = text.rfind(b"\n", 0, max(end - 1, 0)) + 1
+        end, quotes = start, quotes - text.count(b'"', start, end)
+    return end
+
+
+def _quotes(text: bytes) -> int:
+    return int(np.count_nonzero(np.frombuffer(text, np.uint8) == QUOTE)) if b'"' in text else 0
+
+
 def _split_regular(block: bytes, delimiter: str, line: int, width: int) -> Spans | None:
-    """None unless each line is a whole row, and each quotation mark opens or closes a cell."""
-    if len(delimiter.encode()) > 1 or not block:
+    """None unless each record is a whole row, and each quotation mark is where CSV puts it."""
+    if len(delimiter.encode()) > 1 or not block or not width:
         return None
     data = np.frombuffer(block, dtype=np.uint8)
     is_line_end = data == LINE_FEED
     is_end = is_line_end | (data == ord(delimiter))
-    rows = int(np.count_nonzero(is_line_end))
-    quotes = np.count_nonzero(data == QUOTE) if b'"' in block else 0
-    if quotes and np.count_nonzero(is_end) != rows * width:
-        is_end &= ~np.logical_xor.accumulate(data == QUOTE)
-    ends = np.flatnonzero(is_end)
-    if len(ends) != rows * width or not is_line_end[ends[width - 1 :: width]].all():
+    lines = np.arange(line, line + np.count_nonzero(is_line_end))
+    starts, ends, enclosing = _cell_bounds(block, is_end)
+    if enclosing != _quotes(block):
+        # Some cell holds a delimiter, a line break or a doubled mark.
+        is_quote = data == QUOTE
+        quotes, is_border = np.flatnonzero(is_quote), is_end | is_quote
+        opening, closing = quotes[::2], quotes[1::2]
+        if len(quotes) % 2 or not (is_border[opening - 1].all() and is_border[closing + 1].all()):
+            return None
+        is_end &= ~np.logical_xor.accumulate(is_quote)
+        lines = np.append(line, 1 + lines[is_end[is_line_end]])[:-1]
+        doubled = opening[is_quote[opening - 1]]
+        data, is_end = np.delete(data, doubled), np.delete(is_end, doubled)
+        starts, ends, _ = _cell_bounds(block := data.tobytes(), is_end)
+    if len(ends) != len(lines) * width:
         return None
-    starts = np.concatenate([[0], ends[:-1] + 1])
+    starts, ends = starts.reshape(-1, width), ends.reshape(-1, width)
+    after_rows = ends[:, -1] + (data.take(ends[:, -1]) == QUOTE)
+    if (data.take(after_rows) != LINE_FEED).any():
+        return None
     if delimiter == SPACES:
         has_other_gaps = any(byte in block for byte in b"\t\v\f#\x1c\x1d\x1e\x1f")
         if has_other_gaps or not block.isascii() or (ends == starts).any():
             return None
-    line_starts, line_ends = starts[::width], ends[width - 1 :: width]
-    if quotes:
-        enclosed = (data[starts] == QUOTE) & (data[ends - 1] == QUOTE) & (ends - starts > 1)
-        if 2 * np.count_nonzero(enclosed) != quotes:
-            return None
-        starts, ends = starts + enclosed, ends - enclosed
-    suspect = SUSPECT[data.take(starts[::width])] | (starts[::width] == ends[::width])
-    bounds = zip(line_starts[suspect].tolist(), line_ends[suspect].tolist(), strict=True)
+    suspect = SUSPECT[data.take(starts[:, 0])] | (starts[:, 0] == ends[:, 0])
+    bounds = zip(starts[suspect, 0].tolist(), ends[suspect, -1].tolist(), strict=True)
     if any(NO_DATA.match(block[start:end].decode()) for start, end in bounds):
         return None
-    lines = np.arange(line, line + rows)
-    return Spans(block, starts.reshape(rows, width), ends.reshape(rows, width), lines)
+    return Spans(block, starts, ends, lines)
+
+
+def _cell_bounds(block: bytes, is_end: Mask) -> tuple[Integers, Integers, int]:
+    """Where the cells start and end, inside any quotation marks; and how many marks that spares."""
+    ends = np.flatnonzero(is_end)
+    starts = np.append(0, ends[:-1] + 1)
+    if b'"' not in block:
+        return starts, ends, 0
+    data = np.frombuffer(block, dtype=np.uint8)
+    enclosed = (data.take(starts) == QUOTE) & (data.take(ends - 1) == QUOTE) & (ends - starts > 1)
+    return starts + enclosed, ends - enclosed, 2 * int(np.count_nonzero(enclosed))
