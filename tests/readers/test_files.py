@@ -170,6 +170,11 @@ def test_columns_are_found_by_name_or_number_and_never_by_chance(read):
         table.column("log sise")
 
 
+@pytest.mark.parametrize("name", ["-1", "b", "2500"])
+def test_a_cell_that_is_given_as_a_column_makes_no_header(read, name):
+    assert "no column" in read.refusal("id,y\na,1\nb,2500\nc,1\n", count=name)
+
+
 def test_a_matrix_is_told_from_its_names_and_totals(read):
     text = ",species,a,b,Total,family\n0,x,1,0,1,F\n1,y,2,3,5,G\n2,Total,3,3,6,\n"
     matrix = read_matrix(read_table(read.write(text), FileOptions()))

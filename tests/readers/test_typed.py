@@ -93,6 +93,9 @@ def test_an_index_is_a_column_unless_it_numbers_the_rows():
     frame = pd.DataFrame({"who": ["a", "b", "a"], "n": [1, 2, 4]})
     assert texts(table_of(frame.groupby("who").sum())) == {"who": ["a", "b"], "n": ["5", "2"]}
     assert table_of(frame.set_index("who", drop=False)).names == ["who", "n"]
+    tally = pd.Series([1, 1, 1, 2]).value_counts().to_frame()
+    assert texts(table_of(tally)) == {"": ["1", "2"], "count": ["3", "1"]}
+    assert table_of(frame[frame.n > 1]).names == ["who", "n"]
     assert not table_of(pd.DataFrame([[1, 5], [2, 3]])).has_header
     assert table_of(frame, named=["who"]).repeats.tolist() == [2, 1]
     for empty in (frame[:0], frame[[]], pd.DataFrame()):

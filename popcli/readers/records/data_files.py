@@ -89,6 +89,8 @@ def _r(source: Source, content: bytes, kind: str) -> Any:
             return conversion.DEFAULT_CLASS_MAP[name](value, attributes)
         if "haven_labelled" in classes and (labels := attributes.get("labels")) is not None:
             return _labelled(value, {code: name for name, code in labels.to_series().items()})
+        if "table" in classes and value.ndim == 1:
+            return value.to_series().rename_axis("Var1").reset_index(name="Freq")
         if "Date" in classes or "POSIXct" in classes:
             return pd.to_datetime(value, unit="D" if "Date" in classes else "s").array
         return value
@@ -104,5 +106,9 @@ def _r(source: Source, content: bytes, kind: str) -> Any:
     if isinstance(found, dict):
         frames = [name for name, each in found.items() if isinstance(each, pd.DataFrame)]
         found = found[source.choose("object", list(found), frames or list(found))]
-    found = found.to_pandas() if hasattr(found, "to_pandas") else found
-    return pd.DataFrame(found)
+    if hasattr(found, "to_pandas"):
+        found = found.to_pandas().rename_axis(index=None)
+    if not hasattr(found, "shape"):
+        raise source.refusal("the R object is not a data frame, a matrix or a vector.")
+    frame = found.to_frame("x") if isinstance(found, pd.Series) else pd.DataFrame(found)
+    return frame.reset_index(drop=True) if frame.index.dtype.kind in "iu" else frame

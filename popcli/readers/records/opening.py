@@ -11,7 +11,7 @@ from popcli.readers.records.delimited import SPACES, scan
 from popcli.readers.records.dialect import FEWEST_RECORDS, HEAD_SIZE, find_delimiter, head_records
 from popcli.readers.records.formats import biom, kraken, mark, mothur, secr, stata, uniq
 from popcli.readers.records.record import Grid, Sheet, Traits
-from popcli.readers.records.source import ZIP, Columns, Source
+from popcli.readers.records.source import ZIP, Columns, Source, is_frame
 from popcli.readers.records.text import text_blocks
 
 WORKBOOKS = (ZIP, b"\xd0\xcf\x11\xe0")
@@ -23,7 +23,7 @@ def open_records(source: Source, named: Collection[str]) -> Sheet | Grid:
     """`named` are the columns that the user asked for."""
     if isinstance(source.data, Columns):
         return typed.of_columns(source, source.data)
-    if hasattr(source.data, "iloc"):
+    if is_frame(source.data):
         return typed.of_frame(source, source.data)
     chunks = source.chunks()
     first = next(chunks, b"")

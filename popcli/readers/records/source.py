@@ -40,12 +40,16 @@ class Columns:
 Input: TypeAlias = Union[str, os.PathLike[str], IO[str], IO[bytes], "pandas.DataFrame", Columns]
 
 
+def is_frame(data: object) -> bool:
+    return "pandas" in sys.modules and isinstance(data, sys.modules["pandas"].DataFrame)
+
+
 def source_name(data: Input) -> str:
     if isinstance(data, str | os.PathLike):
         return "standard input" if data == "-" else os.fspath(data)
     if isinstance(data, Columns):
         return data.name
-    if hasattr(data, "iloc"):
+    if is_frame(data):
         return "the DataFrame"
     return name if isinstance(name := getattr(data, "name", None), str) else "the open file"
 
@@ -85,15 +89,6 @@ class Source:
         except (OSError, ValueError) as error:
             reason = str(getattr(error, "strerror", None) or error).rstrip(".")
             raise self.refusal(f"cannot read: {reason}.") from None
-
-    def blocks(self) -> Iterator[bytes]:
-        from popcli.readers.records.text import text_blocks
-
-        chunks = self.chunks()
-        return text_blocks(self, next(chunks, b""), chunks)
-
-    def reading(self, layout: str) -> str:
-        return layout
 
     def whole(self, chunks: Iterable[bytes]) -> bytes:
         """For the formats that cannot be read in blocks."""

@@ -3,11 +3,13 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from decimal import Decimal
 from itertools import zip_longest
 from typing import Any
 
 import numpy as np
 
+from popcli.readers.names import FREQUENCY, plain
 from popcli.readers.records.lexicon import tidy
 from popcli.readers.records.record import Grid, Spans, Traits
 from popcli.readers.records.source import Columns, Source
@@ -25,7 +27,7 @@ class Speller:
     traits: Traits
 
     def __call__(self, value: object) -> str:
-        if isinstance(value, float | np.floating):
+        if isinstance(value, float | np.floating | Decimal):
             text = "" if value != value else str(value + 0).removesuffix(".0")
             if TWOFOLD.fullmatch(text):
                 self.traits.exact.add(text)
@@ -47,14 +49,19 @@ def of_columns(source: Source, columns: Columns) -> Grid:
     )
 
 
+def _is_tally(frame: Any) -> bool:
+    """As `value_counts` leaves it: the values are in the index, though that has no name."""
+    is_named = frame.shape[1] == 1 and plain(str(frame.columns[0])) in FREQUENCY | {"count"}
+    return is_named and frame.index.tolist() != list(range(len(frame)))
+
+
 def of_frame(source: Source, frame: Any) -> Grid:
     """An index is a column too, unless it only numbers the rows."""
     import pandas as pd
 
-    frame = frame.to_frame() if frame.ndim == 1 else frame
     index = frame.index
     levels = [index.get_level_values(at) for at in range(index.nlevels)]
-    is_numbering = index.names == [None] and (index.dtype.kind in "iu" or not len(index))
+    is_numbering = index.names == [None] and index.dtype.kind in "iu" and not _is_tally(frame)
     # A column that is in the index as well is there once.
     levels = [each for each in levels if not is_numbering and each.name not in list(frame.columns)]
     columns = [*levels, *(column for _, column in frame.items())]

@@ -28,24 +28,6 @@ class Contents:
     repeats: Integers | None
     _decoded: dict[tuple[int, ...], tuple[Lexicon, Codes]] = field(default_factory=dict)
 
-    @property
-    def is_mark(self) -> bool:
-        return self.grid.traits.format == "mark"
-
-    @property
-    def coded(self) -> "Contents":
-        return self
-
-    frame = coded
-
-    @property
-    def width(self) -> int:
-        return self.grid.width
-
-    @property
-    def skipped(self) -> int:
-        return self.grid.header_line
-
     def decoded(self, positions: tuple[int, ...]) -> tuple[Lexicon, Codes]:
         """The distinct texts of some columns, and each cell's place among them."""
         if positions not in self._decoded:
@@ -69,7 +51,7 @@ def load(source: Source, grid: Grid, positions: list[int], *, tally: bool) -> Co
     if not len(coded[1]):
         cause = ": there is a header, and no row under it." if grid.header_line else "."
         left_out = "".join(f" {note.message}" for note in grid.traits.notes)
-        raise source.refusal(f"the table is empty{cause}{left_out}", grid.header_line)
+        raise source.refusal(f"the table is empty{cause}{left_out}", grid.header_line or None)
     places = {position: place for place, position in enumerate(positions)}
     return Contents(source, grid, vocabulary, places, *coded)
 

@@ -103,7 +103,7 @@ def find_frame(sheet: Sheet, named: Collection[str]) -> Frame | None:
         return Frame(header.cells, len(header.cells), header.last_line + 1, body.numeric)
     top = rows[:LONGEST_PREAMBLE]
     first = next((row for row in top if body.is_data(row) or _could_be_data(row, body)), top[0])
-    header = _named_header(top, named) or _header_of_words(top, body, delimiter)
+    header = _named_header(top, named, body) or _header_of_words(top, body, delimiter)
     # Where all is text and the user gives columns by number, only a usual name makes a header.
     by_number = named and all(map(str.isdecimal, named)) and not (body.numeric or body.coded)
     if header and by_number and not any(_claim(header)):
@@ -138,10 +138,16 @@ def _is_lost_row(record: Record, body: Body) -> bool:
     return len(record.cells) == body.width and body.is_data(record)
 
 
-def _named_header(rows: Sequence[Record], named: Collection[str]) -> Record | None:
-    # A small number is a column's position, not its name.
-    wanted = {names.plain(name) for name in named if not re.fullmatch(r"\d{1,3}", name)} - {""}
-    matches = [row for row in rows if wanted and wanted <= set(map(names.plain, row.cells))]
+def _named_header(rows: Sequence[Record], named: Collection[str], body: Body) -> Record | None:
+    """A small number is a column's position, and a cell among the rows is no column's name."""
+    wanted = {name for name in map(names.plain, named) if not re.fullmatch(r"\d{0,3}", name)}
+    matches = [
+        row
+        for above, row in zip([None, *rows], rows, strict=False)
+        if wanted and wanted <= set(map(names.plain, row.cells))
+        if not (above and body.is_spanned(above) and body.is_data(row) and not row.after_gap)
+        or _is_header_of_numbers(row, body)
+    ]
     return max(matches, key=lambda row: sum(map(bool, row.cells)), default=None)
 
 
