@@ -162,7 +162,7 @@ def workbook(rows, merged=(), hidden=()):
 
 
 def test_a_hidden_sheet_is_read_only_when_it_is_named():
-    content = workbook([["y"], [7.0]], hidden=[["y"], [9]])
+    content = workbook([["y"], [0.07 * 100]], hidden=[["y"], [9]])
     assert texts(table_of(content)) == {"y": ["7"]}
     assert texts(table_of(content, sheet="old")) == {"y": ["9"]}
 

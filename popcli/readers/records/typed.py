@@ -16,7 +16,10 @@ from popcli.readers.records.source import Columns, Source
 
 # As text, 1.234 might be a whole number.
 TWOFOLD = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
-CELLS_AT_ONCE = 2**20
+# Arithmetic leaves 7.000000000000001, where a spreadsheet shows 15 digits, and so 7.
+NEARLY_WHOLE = re.compile(r"\.(?:000|999)")
+NUMBERS = (float, np.floating, Decimal)
+CELLS_AT_ONCE = 2**18
 
 
 @dataclass(frozen=True)
@@ -27,9 +30,11 @@ class Speller:
     traits: Traits
 
     def __call__(self, value: object) -> str:
-        if isinstance(value, float | np.floating | Decimal):
+        if isinstance(value, NUMBERS):
             text = "" if value != value else str(value + 0).removesuffix(".0")
-            if TWOFOLD.fullmatch(text):
+            if NEARLY_WHOLE.search(text) and (rounded := f"{value:.15g}").isdecimal():
+                text = rounded
+            elif TWOFOLD.fullmatch(text):
                 self.traits.exact.add(text)
             return text.replace(".", self.source.options.decimal or ".")
         if isinstance(value, bytes):
@@ -78,21 +83,21 @@ def of_frame(source: Source, frame: Any) -> Grid:
             categories[at] = tuple(tidy(spell(each)) for each in column.dtype.categories)
 
     def rows(positions: list[int]) -> Iterator[Spans]:
-        step = max(CELLS_AT_ONCE // len(positions), 1000)
+        texts, codes = [""], []
+        for at in positions:
+            try:
+                numbers, distinct = columns[at].factorize()
+            except (TypeError, NotImplementedError):
+                numbers, distinct = columns[at].map(str, na_action="ignore").factorize()
+            codes.append(np.where(numbers < 0, 0, numbers + len(texts)))
+            # A float32 has its short spelling only as numpy's own.
+            is_float = distinct.dtype.kind == "f"
+            texts += map(spell, np.asarray(distinct) if is_float else distinct.tolist())
+        whole = Spans.of_codes(texts, np.column_stack(codes), range(1, len(frame) + 1))
+        step = 1 + CELLS_AT_ONCE // len(positions)
         for start in range(0, len(frame), step):
-            texts, codes = [""], []
-            for at in positions:
-                values = pd.Series(columns[at].array[start : start + step])
-                try:
-                    numbers, distinct = values.factorize()
-                except (TypeError, NotImplementedError):
-                    numbers, distinct = values.map(str, na_action="ignore").factorize()
-                codes.append(np.where(numbers < 0, 0, numbers + len(texts)))
-                texts += map(
-                    spell, np.asarray(distinct) if distinct.dtype.kind == "f" else distinct
-                )
-            lines = range(start + 1, start + len(codes[0]) + 1)
-            yield Spans.of_codes(texts, np.column_stack(codes), lines)
+            part = slice(start, start + step)
+            yield Spans(whole.data, whole.starts[part], whole.ends[part], whole.lines[part])
 
     names = [each.name if isinstance(each.name, tuple) else [each.name] for each in columns]
     header = [" ".join(map(spell, parts)) for parts in names]
