@@ -25,7 +25,7 @@ MOST_RUNS, FEWEST_RUNS, SECONDS_A_ROW = 41, 3, 25
 MAKE_FILES = """
 import numpy as np, pandas as pd
 rng = np.random.default_rng(1)
-for groups in (1, 1000, 10000):
+for groups in (1, 100, 1000, 10000):
     with open(f"groups{groups}.csv", "w") as file:
         file.write("site,y,f\\n")
         for group in range(groups):
@@ -35,6 +35,12 @@ for rows in (500_000, 5_000_000):
     numbers = rng.integers(0, rows // 5, rows)
     log = {"date": "2020-01-01", "name": np.char.add("p", numbers.astype(str)), "number": numbers}
     pd.DataFrame(log).to_csv(f"events{rows}.csv", index=False)
+for lists in (4, 5, 12):
+    odds = rng.normal(-1.5, 0.5, (5000, 1)) + np.linspace(-1, 0.5, lists)
+    on = rng.random(odds.shape) < 1 / (1 + np.exp(-odds))
+    on[:, 1] |= on[:, 0] & (rng.random(5000) < 0.3)
+    frame = pd.DataFrame(on[on.any(axis=1)].astype(int), columns=list("abcdefghijkl"[:lists]))
+    frame.value_counts().to_csv(f"lists{lists}.csv")
 for rows in (100_000, 1_000_000):
     x = rng.normal(size=(3 * rows, 10)).round(6)
     units = pd.DataFrame(x, columns=[f"x{i}" for i in range(10)])
@@ -67,6 +73,16 @@ print(time.perf_counter() - start)
 """
 
 
+LIBRARY = """
+import time, pandas as pd, popcli
+data = {0}
+popcli.compare({{1: 5, 2: 3}})
+start = time.perf_counter()
+popcli.compare(data{1})
+print(time.perf_counter() - start)
+"""
+
+
 def python(code):
     return [sys.executable, "-c", code]
 
@@ -79,8 +95,8 @@ def bootstrap(model, replicates=2000):
     return popcli(f"ci {model} --interval semiparametric --seed 1 --replicates {replicates}")
 
 
-def groups(number):
-    return popcli(f"compare groups{number}.csv --by site")
+def groups(number, command="compare"):
+    return popcli(f"{command} groups{number}.csv --by site")
 
 
 def events(rows, column="name"):
@@ -94,13 +110,17 @@ def regression(rows):
 
 NEGBIN = f"{VANCOUVER} --method ztnegbin"
 POISSON = f"{NETHERLANDS} --method ztpoisson --formula 'capture ~ gender + age + nation'"
+FARMS_MODEL = f"{FARMS} --formula '{FARMS_FORMULA}'"
 FIT = popcli(f"fit {VANCOUVER}")
+COMPARE = popcli(f"compare {VANCOUVER}")
+BILLIONS = "--frequencies 4100000000,1300000000,520000000,230000000,110000000,56000000"
+SURVEYS = ROOT / "sample_data/surveys"
 # Name, work, baseline, the highest ratio allowed.
 TARGETS = [
     ("--help", popcli("--help"), python("import click"), 2),
     (
         "compare on Vancouver",
-        popcli(f"compare {VANCOUVER}"),
+        COMPARE,
         python("import click, numpy, scipy.special, rich.table"),
         1.3,
     ),
@@ -109,11 +129,33 @@ TARGETS = [
     ("bootstrap, Netherlands", bootstrap(POISSON), popcli(f"fit {POISSON}"), 3),
     (
         "farms, whole command",
-        popcli(f"fit {FARMS} --method ztnegbin --formula '{FARMS_FORMULA}'"),
+        popcli(f"fit {FARMS_MODEL} --method ztnegbin"),
         python(STATSMODELS),
         0.7,
     ),
     ("farms, fit alone", python(OUR_FIT), python(STATSMODELS), 0.2),
+    ("farms, compare", popcli(f"compare {FARMS_MODEL}"), python(STATSMODELS), 1),
+    (
+        "farms, dispersion formula",
+        popcli(f"fit {FARMS_MODEL} --method ztnegbin --dispersion-formula '~ log_size + C_TYPE'"),
+        popcli(f"fit {FARMS_MODEL} --method ztnegbin"),
+        2,
+    ),
+    ("library, Vancouver", python(LIBRARY.format(repr(str(VANCOUVER)), "")), COMPARE, 0.33),
+    (
+        "library, 1,000 groups",
+        python(LIBRARY.format("pd.read_csv('groups1000.csv')", ", by='site'")),
+        groups(1000),
+        1,
+    ),
+    ("extrapolate", popcli(f"extrapolate {VANCOUVER}"), COMPARE, 2),
+    ("extrapolate, billions", popcli(f"extrapolate {BILLIONS}"), popcli(f"compare {BILLIONS}"), 2),
+    ("extrapolate, 100 samples", groups(100, "extrapolate"), groups(1, "extrapolate"), 10),
+    ("four lists", popcli("lists lists4.csv"), COMPARE, 2),
+    ("five lists", popcli("lists lists5.csv"), COMPARE, 4),
+    ("eight lists, New Orleans", popcli(f"lists {REFERENCE}/lists/new_orleans_8.csv"), COMPARE, 10),
+    ("twelve lists", popcli("lists lists12.csv"), COMPARE, 40),
+    ("removal", popcli("removal --catches 77,50,37"), COMPARE, 1.5),
     ("5 million events, names", events(5_000_000), python(PANDAS.format("name")), 1.5),
     (
         "5 million events, numbers",
@@ -135,8 +177,9 @@ TARGETS = [
 ]
 
 
-def measure(command, folder, times_itself):
-    """Seconds and peak megabytes."""
+def measure(command, folder, whole):
+    """Seconds and peak megabytes. Unless the `whole` run counts, a script prints its own time."""
+    times_itself = not whole and command[1] == "-c"
     with tempfile.TemporaryFile() as output:
         start = time.perf_counter()
         child = subprocess.Popen(command, cwd=folder, stdout=output, stderr=subprocess.DEVNULL)
@@ -167,7 +210,8 @@ def main(words):
             while len(runs) < FEWEST_RUNS or (
                 len(runs) < MOST_RUNS and time.perf_counter() - start < SECONDS_A_ROW
             ):
-                runs.append([measure(each, folder, "alone" in name) for each in (work, baseline)])
+                whole = "alone" not in name and "library" not in name
+                runs.append([measure(each, folder, whole) for each in (work, baseline)])
             runs.sort(key=lambda pair: pair[0][0] / pair[1][0])
             (seconds, memory), (base, _) = runs[len(runs) // 2]
             verdict = "  MISSED" * (seconds / base > limit)
