@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Collection
+from functools import lru_cache
 
 LONGEST_QUOTE = 40
 WORD = re.compile(r"[^\W_]+")
@@ -30,8 +31,9 @@ TIME = frozenset(
 PLACE = frozenset(
     {"site", "plot", "quadrat", "station", "transect", "sample", "location", "trap", "detector"}
 )
+VISIT = TIME | PLACE
 # Numbers that label or describe a unit, and are not taken for its count unless the user says so.
-NO_COUNT = (UNIT | TIME | PLACE).union(
+NO_COUNT = (UNIT | VISIT).union(
     {"code", "row", "age", "sex", "gender", "zip", "postcode"},
     {"rank", "no", "nr", "idx", "case", "record", "key", "pid", "uid", "serial"},
 )
@@ -42,7 +44,18 @@ TRAITS = frozenset(
 COORDINATES = frozenset({"lat", "lon", "latitude", "longitude", "easting", "northing"})
 # Words in the names of columns that were worked out from the frequencies.
 DERIVED = frozenset(
-    {"cum", "cumulative", "rel", "relative", "percent", "pct", "proportion", "expected", "fitted"}
+    {
+        "cum",
+        "cumulative",
+        "rel",
+        "relative",
+        "percent",
+        "percentage",
+        "pct",
+        "proportion",
+        "expected",
+        "fitted",
+    }
 )
 NUMBER_OF = frozenset({"number of", "no of", "n", "num"})
 HISTORY = frozenset({"ch", "history", "histories"})
@@ -55,9 +68,10 @@ TOTAL = frozenset(
 PERHAPS_TOTAL = frozenset({"sum", "suma", "all", "overall", "n", "σ", ""})
 
 
-def words(name: str) -> list[str]:
+@lru_cache(maxsize=4096)
+def words(name: str) -> tuple[str, ...]:
     """ "TimesSeen" and "times_seen" are both "times" and "seen"."""
-    return WORD.findall(CAMEL_HUMP.sub(" ", unicodedata.normalize("NFKC", name)).casefold())
+    return tuple(WORD.findall(CAMEL_HUMP.sub(" ", unicodedata.normalize("NFKC", name)).casefold()))
 
 
 def plain(name: str) -> str:

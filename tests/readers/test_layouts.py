@@ -344,7 +344,8 @@ def test_an_event_needs_its_unit(read):
 
 
 def test_an_event_log_of_unit_rows_is_doubted(read):
-    assert read.one("id,count\n1,4\n2,1\n", id="id").notes[0].code == "no_repeated_id"
+    notes = read.one("id,count\n1,4\n2,1\n", id="id").notes
+    assert [note.code for note in notes] == ["rival_column", "no_repeated_id"]
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 """Columns of counts, frequencies and marks: how they are read, and what they look like."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 
@@ -103,6 +104,12 @@ def is_list(column: Column) -> bool:
 def has_repeats(*columns: Column) -> bool:
     """Whether two rows agree in all of these."""
     return len(combinations(*(each.codes for each in columns))[1]) < len(columns[0].codes)
+
+
+def repeats(column: Column, keys: Sequence[Column]) -> bool:
+    """Whether a value is there twice among the rows that agree in `keys`, totals aside."""
+    known = ~column.missing if holds_text(column) else ~np.isnan(as_counts(column).loose_numbers())
+    return has_repeats(*(each.take(known) for each in (column, *keys)))
 
 
 def repeated(values: NDArray[np.generic]) -> Mask:

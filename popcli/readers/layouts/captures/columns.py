@@ -58,9 +58,8 @@ def doubts(columns: Resolver, occasions: Sequence[int]) -> Iterator[Doubt]:
     table, lists = columns.table, tuple(map(columns.reference, occasions))
     if columns.holder(FREQUENCY):
         return
-    by = columns.holder(GROUP)
-    keys = [*map(table.at, occasions), *([by] if by else [])]
-    if not (columns.holder(IDENTIFIER) or has_repeats(*keys)):
+    keys = list(filter(None, [columns.holder(GROUP)]))
+    if not (columns.holder(IDENTIFIER) or has_repeats(*map(table.at, occasions), *keys)):
         seen = np.nansum(marks(table.block(occasions)), axis=1)
         for each in columns.candidates(FREQUENCY):
             values = numbers_in(each)
@@ -69,7 +68,7 @@ def doubts(columns: Resolver, occasions: Sequence[int]) -> Iterator[Doubt]:
                 cause = f"no history is there twice, and {each.label} may say how many had each."
                 flags = {"weights": columns.reference(each.position)}
                 yield Doubt("rival_column", cause, [Reading("If it does", flags)])
-    for unit in [] if columns.holder(IDENTIFIER) else repeating(columns.free, by=by)[:1]:
+    for unit in [] if columns.holder(IDENTIFIER) else repeating(columns.free, keys)[:1]:
         cause = f"some rows have the same {unit.label}. If the file has groups, give --by."
         merged = Reading(
             "If they are one unit", {"id": columns.reference(unit.position), "lists": lists}

@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 
 from popcli.core.arrays import Integers
+from popcli.errors import InputError
 from popcli.readers import names
 from popcli.readers.layouts.missing import complete_rows, doubtful_names
 from popcli.readers.layouts.plans import Noted, Plan, by_group
@@ -20,7 +21,7 @@ from popcli.readers.layouts.roles import (
     Reading,
     Resolver,
 )
-from popcli.readers.layouts.values import holds_text, holds_wholes, repeated
+from popcli.readers.layouts.values import holds_text, holds_wholes, repeats
 from popcli.readers.limits import LARGEST_COUNT
 from popcli.readers.options import HistoryOptions
 from popcli.readers.records.numbering import combinations, distinct
@@ -31,7 +32,7 @@ DIGITS = re.compile(r"(\d{1,18})")
 ISO_DATE = re.compile(r"\d{4}\D\d\d?\D\d")
 # The names of columns that say how many detections a row of a log stands for.
 AMOUNT = names.HOW_MANY | {"individual count", "abundance", "individuals", "quantity", "reads"}
-OCCASIONS = names.TIME | names.PLACE | {"list", "source", "register"}
+OCCASIONS = names.VISIT | {"list", "source", "register"}
 
 
 @dataclass(frozen=True)
@@ -60,9 +61,7 @@ def plan_log(table: Table, options: HistoryOptions, covariates: Sequence[str]) -
     details = [f"{role} {table.column(name).label}" for role, name in flagged.items() if name]
     parts = by_group(table, options.by, [], partial(read_log, options, covariates))
     # A log is read by its flagged columns alone, so the others are known only by name.
-    amounts = [
-        name for name in getattr(table, "unread", ()) if " ".join(names.words(name)) in AMOUNT
-    ]
+    amounts = [name for name in table.unread if " ".join(names.words(name)) in AMOUNT]
     notes = []
     for name in [] if options.weights else amounts[:1]:
         cause = f"each row is read as one detection, whatever {names.quoted(name)} says."
@@ -80,7 +79,12 @@ def read_log(options: HistoryOptions, covariates: Sequence[str], table: Table) -
     if amounts := options.weights and table.column(options.weights):
         gaps.append((amounts, amounts.missing))
     kept, notes = complete_rows(gaps, table.repeats, options.drop_missing, "detection")
-    table = table.take(kept) if notes else table
+    if table.format == "secr":
+        # This is how secr keeps a session in which nothing was caught.
+        kept &= named[0].codes != named[0].lexicon.find("NONE")
+    table = table if kept.all() else table.take(kept)
+    if not table:
+        raise InputError(table.source, "no unit was seen.")
     detections = table.repeats.astype(float)
     if amounts:
         column = table.at(amounts.position)
@@ -135,33 +139,26 @@ def identifiers(table: Table) -> list[Column]:
     ]
 
 
-def repeating(table: Table, *, by: Column | None, any_text: bool = False) -> list[Column]:
+def repeating(table: Table, keys: Sequence[Column], *, any_text: bool = False) -> list[Column]:
     """The identifiers that repeat, unless another says that the rows are units all the same.
 
     With `any_text`, a column of many different words is one too, whatever its name.
     """
 
-    def repeats(column: Column) -> bool:
-        keys = combinations(column.codes, by.codes)[0] if by else column.codes
-        return bool(repeated(keys[~column.missing]).any())
-
     def is_specific(column: Column) -> bool:
         return names.is_usual(column.name, names.UNIT | names.TAXON)
 
     def has_many(column: Column) -> bool:
-        return len(column.lexicon) ** 2 > max(len(table), 9) and not column.blank.mean() > 0.1
+        return len(column.lexicon) ** 2 > max(len(table), 9) and column.blank.mean() <= 0.1
 
     found = [each for each in identifiers(table) if len(each.lexicon) > 1]
     if any_text and not found:
         texts = [each for each in table.columns if not names.is_usual(each.name, OCCASIONS)]
         found = [each for each in texts if has_many(each) and holds_text(each)]
-    again = list(filter(repeats, found))
-    apart = [each for each in found if each not in again]
-    if any(map(is_specific, apart)):
-        return []
+    apart = [each for each in found if not repeats(each, keys)]
     # A record may have a number of its own, beside the tag or the species that it is about.
-    again = [each for each in again if not apart or (is_specific(each) and has_many(each))]
-    return sorted(again, key=lambda each: -len(each.lexicon))
+    again = [c for c in found if c not in apart and (not apart or (is_specific(c) and has_many(c)))]
+    return [] if any(map(is_specific, apart)) else sorted(again, key=lambda c: -len(c.lexicon))
 
 
 def as_logs(columns: Resolver, free: Table, unit: Column) -> Iterator[Reading]:

@@ -9,13 +9,17 @@ from popcli.core.results import Note
 from popcli.errors import InputError
 from popcli.readers.layouts.captures.histories import Histories, need_histories
 from popcli.readers.layouts.captures.log import ROLES, Log, occasions_of, plan_log
-from popcli.readers.layouts.counts.doubts import repeats
 from popcli.readers.layouts.counts.guess import COUNT, resolve
 from popcli.readers.layouts.counts.sightings import Sightings
 from popcli.readers.layouts.counts.ticks import are_histories
 from popcli.readers.layouts.plans import Noted, Plan, by_group
 from popcli.readers.layouts.roles import Resolver
-from popcli.readers.layouts.values import read_count_column, read_frequency_column, repeated
+from popcli.readers.layouts.values import (
+    read_count_column,
+    read_frequency_column,
+    repeated,
+    repeats,
+)
 from popcli.readers.names import is_total
 from popcli.readers.options import CountOptions
 from popcli.readers.tables.table import Table

@@ -4,12 +4,12 @@ import re
 
 from popcli.readers import names
 from popcli.readers.layouts.captures.columns import find_occasions, stem
-from popcli.readers.layouts.counts.by_sample import as_samples
+from popcli.readers.layouts.counts.by_sample import IN_ROWS, as_samples
 from popcli.readers.layouts.counts.doubts import has_names
-from popcli.readers.layouts.counts.guess import COUNT, as_units
+from popcli.readers.layouts.counts.guess import COUNT, as_reading
 from popcli.readers.layouts.roles import FREQUENCY, Reading, Resolver, Unsettled
 from popcli.readers.layouts.values import has_repeats, marks, numbers_in
-from popcli.readers.tables.table import Column, Table
+from popcli.readers.tables.table import Table
 
 MOST_LISTS = 10
 SPECIES = re.compile(r"(sp|spp|species|tax[oa]n?|z?otu|asv)[\W_]*#")
@@ -20,37 +20,28 @@ def are_histories(columns: Resolver) -> bool:
     table = columns.table
     if not (occasions := find_occasions(columns.free)):
         return False
-    rest = table.only(columns.free.header.keys() - set(occasions))
     columns.take(*occasions)
     named = [each for each in columns.usual(COUNT) if numbers_in(each).max() > 1]
     if any(names.plain(each.name) not in names.HOW_MANY for each in named):
         return False
     if _are_species(table, occasions):
         cause = "the rows may be samples, and the columns of 0 and 1 their species."
-        raise Unsettled(
-            table.source, cause, [*as_samples(table, ["samples-in-rows"]), AS_HISTORIES]
-        )
+        raise Unsettled(table.source, cause, [*as_samples(table, [IN_ROWS]), AS_HISTORIES])
     is_series = len({stem(table.header[at]) for at in occasions}) == 1
-    if is_series or columns.holder(FREQUENCY) or columns.usual(FREQUENCY):
+    if is_series or not has_repeats(*map(table.at, occasions)):
         return True
-    rivals = named or [each for each in columns.candidates(COUNT) if numbers_in(each).min() == 1]
-    if not rivals or not has_repeats(*map(table.at, occasions)):
+    if not (rivals := named or columns.candidates(COUNT)):
         return True
     # Nobody lists the units that were never seen, but many a unit has none of the traits.
-    rival, cells = rivals[0], table.block(occasions)
-    has_zeros = ((marks(cells) == 0).all(axis=1) & (rival.loose_numbers() > 0)).any()
-    are_answers = cells.where(lambda text: text.lower() in ("yes", "y", "no", "n")).any()
-    if not has_zeros and (_is_tally(columns, rival, rest) or not (named or are_answers)):
-        return True
-    if named or (has_zeros and are_answers):
+    cells = table.block(occasions)
+    if not ((marks(cells) == 0).all(axis=1) & (rivals[-1].loose_numbers() > 0)).any():
+        is_tally = not (has_names(columns.free) or has_repeats(*table.without(*named).columns))
+        return is_tally or not named or bool(columns.holder(FREQUENCY))
+    if named or cells.where(lambda text: text.lower() in ("yes", "y", "no", "n")).any():
         return False
-    cause = f"the count may be {rival.label}, or the sum of the columns of 0 and 1."
-    raise Unsettled(table.source, cause, [as_units(columns, rival), AS_HISTORIES])
-
-
-def _is_tally(columns: Resolver, column: Column, rest: Table) -> bool:
-    is_named = names.plain(column.name) in names.HOW_MANY and not has_names(rest)
-    return is_named and not has_repeats(*columns.table.without(column).columns)
+    cause = "the columns of 0 and 1 may be covariates, since some rows have only 0."
+    counts = [as_reading(columns, each) for each in rivals if numbers_in(each).min() <= 1]
+    raise Unsettled(table.source, cause, [*counts[:2], AS_HISTORIES])
 
 
 def _are_species(table: Table, occasions: list[int]) -> bool:
