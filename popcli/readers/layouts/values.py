@@ -13,7 +13,7 @@ from popcli.readers.limits import LARGEST_COUNT
 from popcli.readers.names import COUNT, NO_COUNT, is_identifier, is_just, is_usual, words
 from popcli.readers.records.lexicon import Lexicon, spell
 from popcli.readers.records.numbering import combinations
-from popcli.readers.tables.table import Column
+from popcli.readers.tables.table import Column, Table
 
 MORE = (
     r"(?:times )?(?:or|and|&|und|oder|ou|et|o|y|i|lub|of|e) "
@@ -76,6 +76,12 @@ def holds_text(column: Column) -> bool:
     cells = map(column.cell, np.flatnonzero(~column.missing)[:CELLS_JUDGED].tolist())
     wordy = [bool(WORDY.match(cell)) and _count_in(cell) is None for cell in cells]
     return 2 * sum(wordy) > len(wordy)
+
+
+def categories(table: Table) -> list[Column]:
+    """The columns of a few words each, such as the sex."""
+    few = (each for each in table.columns if len(each.lexicon) ** 2 <= len(table))
+    return list(filter(holds_text, few))
 
 
 def holds_numbers(column: Column) -> bool:

@@ -16,7 +16,14 @@ from popcli.readers.layouts.roles import (
     Resolver,
     Role,
 )
-from popcli.readers.layouts.values import has_repeats, holds_wholes, is_list, marks, numbers_in
+from popcli.readers.layouts.values import (
+    categories,
+    has_repeats,
+    holds_wholes,
+    is_list,
+    marks,
+    numbers_in,
+)
 from popcli.readers.tables.table import Column, Table
 
 STRING = re.compile(r"[01.]{2,}")
@@ -59,7 +66,10 @@ def doubts(columns: Resolver, occasions: Sequence[int]) -> Iterator[Doubt]:
     if columns.holder(FREQUENCY):
         return
     keys = list(filter(None, [columns.holder(GROUP)]))
-    if not (columns.holder(IDENTIFIER) or has_repeats(*map(table.at, occasions), *keys)):
+    if not (
+        columns.holder(IDENTIFIER)
+        or has_repeats(*map(table.at, occasions), *keys, *categories(columns.free))
+    ):
         seen = np.nansum(marks(table.block(occasions)), axis=1)
         for each in columns.candidates(FREQUENCY):
             values = numbers_in(each)

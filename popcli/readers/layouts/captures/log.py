@@ -166,11 +166,12 @@ def as_logs(columns: Resolver, free: Table, unit: Column) -> Iterator[Reading]:
     for each in filter(holds_wholes, rest.usual(AMOUNT | names.COUNT - {"x", "y"})[:1]):
         weights = columns.reference(each.position)
         yield Reading(f"If {each.label} counts a row's detections", flags | {"weights": weights})
-    yield Reading(f"If a row is one detection of its {unit.label}", flags)
-    found = [at for at, name in rest.header.items() if names.is_just(name, OCCASIONS)]
-    for at in sorted(found, key=lambda at: not names.is_usual(rest.header[at], {"occasion"}))[:1]:
-        condition = f"If a unit counts once in each {rest.label(at)}"
-        yield Reading(condition, flags | {"seen_in": columns.reference(at)})
+    yield Reading("If a row is one detection", flags)
+    visits = [each for each in rest.columns if names.is_just(each.name, OCCASIONS)]
+    visits.sort(key=lambda c: (names.is_usual(c.name, names.PLACE), -len(c.lexicon)))
+    for each in [each for each in visits if len(each.lexicon) > 1][:1]:
+        seen_in = columns.reference(each.position)
+        yield Reading(f"If a unit counts once in each {each.label}", flags | {"seen_in": seen_in})
 
 
 def _refuse_varying(column: Column, first_of_row: Integers) -> None:

@@ -1,6 +1,7 @@
 """The layouts in which a row is a unit, several like units, or one detection."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -9,20 +10,16 @@ from popcli.core.results import Note
 from popcli.errors import InputError
 from popcli.readers.layouts.captures.histories import Histories, need_histories
 from popcli.readers.layouts.captures.log import ROLES, Log, occasions_of, plan_log
-from popcli.readers.layouts.counts.guess import COUNT, resolve
-from popcli.readers.layouts.counts.sightings import Sightings
+from popcli.readers.layouts.counts.guess import COUNT, as_reading, resolve
+from popcli.readers.layouts.counts.sightings import Sightings, size_row
 from popcli.readers.layouts.counts.ticks import are_histories
 from popcli.readers.layouts.plans import Noted, Plan, by_group
-from popcli.readers.layouts.roles import Resolver
-from popcli.readers.layouts.values import (
-    read_count_column,
-    read_frequency_column,
-    repeated,
-    repeats,
-)
-from popcli.readers.names import is_total
+from popcli.readers.layouts.roles import GROUP, MOST_LISTED, Reading, Resolver, Unsettled
+from popcli.readers.layouts import values
+from popcli.readers.layouts.values import has_repeats, repeated, repeats
+from popcli.readers.names import is_total, quoted
 from popcli.readers.options import CountOptions
-from popcli.readers.tables.table import Table
+from popcli.readers.tables.table import Column, Table
 
 
 def plan_rows(table: Table, options: CountOptions, covariates: Sequence[str]) -> Plan[Sightings]:
@@ -41,23 +38,41 @@ def plan_rows(table: Table, options: CountOptions, covariates: Sequence[str]) ->
 
     def read(rows: Table) -> Noted[Sightings]:
         column = rows.at(count.position)
-        counts, pooled_from = read_count_column(column)
+        if frequency and layout == "frequencies" and not covariates:
+            _refuse_repeats(columns, column, as_reading(columns, count, frequency))
+        counts, pooled_from = values.read_count_column(column)
         weights = np.ones(len(rows), dtype=np.int64)
         if frequency:
-            weights = read_frequency_column(rows.at(frequency.position), seen=counts > 0)
-        if layout == "frequencies" and not covariates:
-            advice = "If the file has groups, give --by; to add up its rows, give --weights."
-            column.refuse(repeated(counts), f"the count {{cell}} is there twice. {advice}")
+            weights = values.read_frequency_column(rows.at(frequency.position), seen=counts > 0)
         if options.id:
             advice = "To add up a unit's rows, name the column with --weights and not as the count."
             unit = rows.column(options.id)
             unit.refuse(repeated(unit.codes), f"the unit {{cell}} is there twice. {advice}")
-        return Sightings(counts, weights, rows, pooled_from), ()
+        found = Sightings(counts, weights, rows, pooled_from)
+        labels = None if frequency or options.occasions else rows.at(min(rows.header))
+        sizes = size_row(labels, column)
+        return (found.after_first(), [sizes]) if sizes else (found, [])
 
     words = "a frequency table" if layout == "frequencies" else "unit rows"
     details = [f"count {count.label}", f"frequency {frequency.label}" if frequency else ""]
     parts = by_group(table, options.by, [(frequency or count).position], read)
     return Plan(layout, table.reading(words, *details), parts, notes, columns.spare)
+
+
+def _refuse_repeats(columns: Resolver, counts: Column, added: Reading) -> None:
+    numbers = values.as_counts(counts).loose_numbers()
+    if not (again := repeated(numbers) & ~np.isnan(numbers)).any():
+        return
+    keys = [] if columns.holder(GROUP) else columns.free.columns[:MOST_LISTED]
+    readings = [
+        Reading(f"If {key.label} has groups", {"by": columns.reference(key.position)})
+        for key in keys
+        if has_repeats(key) and not has_repeats(counts, key)
+    ]
+    cause = f"the count {quoted(counts.cell(row := int(again.argmax())))} is there twice."
+    cause += "" if readings or columns.holder(GROUP) else " If the file has groups, give --by."
+    readings.append(replace(added, condition="To add the rows up"))
+    raise Unsettled(counts.source, cause, readings, counts.place(counts.lines[row]))
 
 
 def plan_history_counts(

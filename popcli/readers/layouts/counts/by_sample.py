@@ -6,23 +6,17 @@ from functools import partial
 
 import numpy as np
 
-from popcli.core.results import Note
 from popcli.readers import names
-from popcli.readers.layouts.counts.sightings import Sightings
+from popcli.readers.layouts.counts.sightings import Sightings, size_row
 from popcli.readers.layouts.plans import Noted, Part, Plan
 from popcli.readers.layouts.roles import Reading, Unsettled
-from popcli.readers.layouts.samples import Matrix, is_mothur, is_qiime, read_matrix
+from popcli.readers.layouts.samples import is_mothur, is_qiime, read_matrix
 from popcli.readers.limits import LARGEST_COUNT
 from popcli.readers.options import CountOptions
 from popcli.readers.tables.table import Table
 from popcli.wording import counted
 
 IN_COLUMNS, IN_ROWS = "samples-in-columns", "samples-in-rows"
-# The words of a first row that says how many plots were searched, as in SpadeR's "T".
-SIZE = frozenset(
-    {"t", "n", "no", "num", "number", "of", "total", "sampling", "size", "effort", "occasions"}
-    | {"plot", "plots", "unit", "units", "sample", "samples", "sites", "quadrats", "traps"}
-)
 
 
 def orientations(table: Table) -> list[str]:
@@ -56,10 +50,9 @@ def plan_samples(table: Table, options: CountOptions) -> Plan[Sightings]:
     read = table if by is None or is_mothur(table) else table.without(by)
     matrix = read_matrix(read)
     notes, in_rows = list(matrix.notes), layout == IN_ROWS
-    if not (in_rows or by or options.occasions == "first") and (name := _size_row(matrix)):
-        message = f"The row {name} is taken for the numbers of units sampled, and is no species."
-        notes.append(Note("summary_rows", message))
-        options = replace(options, occasions="first")
+    may_have_sizes = not (in_rows or by or options.occasions == "first")
+    if may_have_sizes and (sizes := size_row(matrix.names, matrix.cells)):
+        options, notes = replace(options, occasions="first"), [*notes, sizes]
     # The groups must be those of the rows that are left after a total row.
     rows = table.take(np.isin(table.lines, matrix.table.lines))
     count = partial(_read, options, matrix.empty_cell, in_rows)
@@ -103,15 +96,6 @@ def _divisions(table: Table, options: CountOptions) -> list[tuple[list[str], Tab
             for name, group in part.groups(part.at(key.position))
         ]
     return parts
-
-
-def _size_row(matrix: Matrix) -> str | None:
-    """The name of a first row that gives the numbers of units sampled: no species exceeds it."""
-    name = matrix.names.cell(0) if matrix.names and len(matrix.table) > 1 else ""
-    if not name or not set(names.words(name) or [name]) <= SIZE:
-        return None
-    values = matrix.cells.loose_numbers()
-    return None if (values[1:] > values[0]).any() else name
 
 
 def _read(

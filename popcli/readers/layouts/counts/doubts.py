@@ -1,6 +1,5 @@
 """What speaks against a guess at the count and its frequency: mostly, what it leaves over."""
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -19,11 +18,6 @@ from popcli.wording import listed
 # Counts are doubted if they are an even run of so many numbers, or if none is below this.
 HIGH = 20
 TALLY = names.HOW_MANY | names.FREQUENCY | names.NUMBER_OF
-# Another command's file, and the pattern of its header.
-COMMANDS = {
-    "a series of samples, for popcli petersen": r"(?=.*,(n|caught),)(?=.*,(m|recaptured),)",
-    "the passes of a removal survey, for popcli removal": r".*,(pass|catch|removed)(es)?\d*,",
-}
 
 
 @dataclass(frozen=True)
@@ -56,12 +50,6 @@ def against(guess: Guess, options: CountOptions) -> tuple[str, str, bool] | None
     return None
 
 
-def other_command(table: Table) -> str | None:
-    header = f",{','.join(map(plain, table.names))},"
-    found = [what for what, sign in COMMANDS.items() if re.match(sign, header)]
-    return f"this looks like {found[0]}." if found else None
-
-
 def is_sure(column: Column) -> bool:
     """Whether its name can only mean the count. "count" heads frequencies just as often."""
     if is_usual(column.name, names.SIGHTINGS):
@@ -85,9 +73,10 @@ def falls(column: Column, counts: Column) -> bool:
 def tallies(table: Table, count: Column, column: Column) -> bool:
     """Whether the column could say how many units had each count: no two rows agree without it."""
     is_named = is_usual(column.name, TALLY) and not is_usual(column.name, names.SIGHTINGS)
-    if is_named and not (is_sure(count) and plain(column.name) in TALLY):
-        is_named = numbers_in(count).min() <= 1 and falls(column, count)
-    if not (is_named or is_list(count) or is_reversed(column, count)):
+    is_plain = is_sure(count) and plain(column.name) in TALLY
+    is_shaped = numbers_in(count).min() <= 1 and falls(column, count)
+    is_likely = is_plain or (is_shaped and (is_named or _is_crossed(table, count)))
+    if not (is_likely or is_list(count) or is_reversed(column, count)):
         return False
     others = table.without(column)
     return not has_names(others.without(count)) and not has_repeats(*others.columns)
@@ -105,20 +94,26 @@ def _texts(table: Table) -> list[Column]:
     return [each for each in table.columns if values.holds_text(each) and not each.blank.any()]
 
 
+def _is_crossed(table: Table, count: Column) -> bool:
+    """Whether each count is there once for each sex, and the like."""
+    return has_repeats(count) and not has_repeats(count, *values.categories(table))
+
+
 def _left_frequencies(guess: Guess) -> Iterator[str]:
     """Rows that were taken for units may be a summary, with either column as its frequency."""
     table, count = guess.table, guess.count
     is_listed, is_twofold = is_list(count), is_usual(count.name, names.HOW_MANY)
+    is_open = is_listed or is_twofold or _is_crossed(guess.rest, count)
     for position, name in guess.rest.header.items():
         is_id = is_usual(name, {"id"}) and is_usual(count.name, names.COUNT)
-        if is_id or not (is_listed or is_twofold or is_usual(name, TALLY)):
+        if is_id or not (is_open or is_usual(name, TALLY)):
             continue
         other = table.at(position)
         # Beside counts that run 1, 2, 3, so may percentages be.
         is_figure = other.cell(0)[:1].isdigit() if is_listed else holds_wholes(other)
         if is_figure and (name or not table.has_header) and tallies(table, count, other):
             yield f"this looks like a frequency table, with its units in {other.label}."
-        is_rival = is_twofold and is_figure and not is_label(other) and not _is_even(other, HIGH)
+        is_rival = is_twofold and is_figure and not is_label(other) and not is_even_run(other, HIGH)
         if is_rival and falls(count, other) and tallies(table, other, count):
             yield f"the count may be {count.label} or {other.label}."
 
@@ -130,7 +125,8 @@ def _against_table(guess: Guess, frequency: Column) -> Iterator[str]:
             yield f"each row has a name of its own in {each.label}, as units do."
     if not is_sure(count) and is_reversed(count, frequency):
         yield f"the count may be {count.label} or {frequency.label}."
-    if len(sizes) < 5 or not (np.diff(numbers_in(count)) == 1).all():
+    is_spelt_out = is_usual(count.name, names.COUNT - values.LETTERS)
+    if is_spelt_out or len(sizes) < 5 or not (np.diff(numbers_in(count)) == 1).all():
         return
     # Frequencies thin out, and leave gaps. Ranked counts end in a plateau; others do not fall.
     if len(sizes) > 10 and (np.diff(sizes) <= 0).all() and sizes[-5] == sizes[-1] > 0:
@@ -149,12 +145,10 @@ def _against_count(guess: Guess) -> Iterator[tuple[str, bool]]:
     if not (is_usual(count.name, names.COUNT - {"x"}) or (guess.frequency and is_sure(count))):
         is_alone = not (guess.frequency or any(guess.rest.names) or not table.has_header)
         is_alone |= len(table.header) == 1
-        is_even = _is_even(count, HIGH if is_alone or guess.frequency else 3)
+        is_even = is_even_run(count, HIGH if is_alone or guess.frequency else 3)
         is_even &= not (guess.frequency and falls(guess.frequency, count))
         if is_even or (counts.min() > HIGH and not is_alone):
             yield f"{count.label} may be the count, or may number the units or occasions.", False
-        if not identifiers(guess.rest) and (cause := other_command(table)):
-            yield cause, False
     first = table.at(min(guess.rest.header, default=count.position))
     is_visit = first.position < count.position and names.is_just(first.name, names.VISIT)
     if is_visit and not (guess.frequency or identifiers(guess.rest) or has_repeats(first)):
@@ -173,7 +167,7 @@ def _rivals(guess: Guess) -> list[str]:
 
     def could_count(column: Column) -> bool:
         numbers = numbers_in(column)
-        is_serial = is_list(column) or _is_even(column, HIGH)
+        is_serial = is_list(column) or is_even_run(column, HIGH)
         return numbers.min() in (0, 1) and 1 in numbers and numbers.max() > 1 and not is_serial
 
     if plain(guess.count.name) in names.COUNT - {"x"}:
@@ -182,7 +176,7 @@ def _rivals(guess: Guess) -> list[str]:
     return [each.label for each in named if holds_wholes(each) and could_count(each)]
 
 
-def _is_even(column: Column, fewest: int) -> bool:
+def is_even_run(column: Column, fewest: int) -> bool:
     """Whether it is a run of numbers that are about equally common. Counts thin out."""
     used, sizes = np.unique(numbers_in(column), return_counts=True)
     is_run = sizes.sum() >= HIGH and len(used) >= max(fewest, 0.9 * (used[-1] - used[0] + 1))

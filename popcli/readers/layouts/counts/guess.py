@@ -1,24 +1,38 @@
 """Which column is the count, and which its frequency; and every other reading that is plausible."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
 
 from popcli.core.results import Note
+from popcli.errors import InputError
 from popcli.readers import names
 from popcli.readers.layouts import roles
-from popcli.readers.layouts.captures.log import as_logs, repeating
+from popcli.readers.layouts.captures.log import as_logs, identifiers, repeating
 from popcli.readers.layouts.counts import doubts
-from popcli.readers.layouts.counts.by_sample import as_samples, orientations
-from popcli.readers.layouts.counts.doubts import Guess, falls, is_sure
+from popcli.readers.layouts.counts.by_sample import IN_COLUMNS, as_samples
+from popcli.readers.layouts.counts.doubts import HIGH, Guess, falls, is_even_run, is_sure
 from popcli.readers.layouts.roles import FREQUENCY, MOST_LISTED, Reading, Resolver, Unsettled
-from popcli.readers.layouts.values import holds_text, holds_wholes, is_label, is_list, repeats
+from popcli.readers.layouts.values import (
+    has_repeats,
+    holds_text,
+    holds_wholes,
+    is_label,
+    is_list,
+    repeats,
+)
 from popcli.readers.names import is_usual
 from popcli.readers.options import CountOptions
 from popcli.readers.tables.table import Column, Table
 
 COUNT = roles.Role("the count", "count", names.COUNT, lambda c: not is_label(c) and holds_wholes(c))
 WIDEST = 2_000
+# Another command's file, and the pattern of its header.
+COMMANDS = {
+    "a series of samples, for popcli petersen": r"(?=.*,(n|caught),)(?=.*,(m|recaptured),)",
+    "the passes of a removal survey, for popcli removal": r".*,(pass|catch|removed)(es)?\d*,",
+}
 AS_PAIRS = [
     Reading("If these are pairs of a count and its frequency", {"layout": "pairs"}),
     Reading("If these are the occasions, then pairs", {"layout": "pairs", "occasions": "first"}),
@@ -32,6 +46,7 @@ def resolve(columns: Resolver, options: CountOptions) -> tuple[Guess, list[Note]
     strata = [name for name in options.strata if name.casefold() in map(str.casefold, table.names)]
     keys = list(map(table.column, filter(None, [options.by, *strata])))
     columns.free = table.only(at for at in free.header if not _is_derived(table, at))
+    _refuse_other_commands(columns, options)
     try:
         if len(table.header) > WIDEST and not options.count:
             raise Unsettled(table.source, "there are many columns, and none is the --count.", [])
@@ -39,17 +54,17 @@ def resolve(columns: Resolver, options: CountOptions) -> tuple[Guess, list[Note]
             _find_pair(columns, options, keys)
         count = columns.find(COUNT, guess=True) or _last_resort(columns, options)
     except Unsettled as error:
-        cause = doubts.other_command(table) or error.cause
-        raise Unsettled(table.source, cause, _plausible(columns, open_to, keys)) from None
+        raise Unsettled(table.source, error.cause, _plausible(columns, open_to, keys)) from None
     frequency = columns.holder(FREQUENCY)
     guess = Guess(table, open_to.without(count, frequency or count), keys, count, frequency)
     if not (found := doubts.against(guess, options)):
         return guess, []
     own, (code, cause, is_settled) = as_reading(columns, count, frequency), found
     others = [each for each in _plausible(columns, open_to, keys) if each != own]
-    return guess, roles.weigh(
-        table, [roles.Doubt(code, cause, others)], None if is_settled else own
-    )
+    if is_settled:
+        return guess, [roles.Doubt(code, cause, others).warning()]
+    is_code = not (frequency or is_usual(count.name, names.COUNT)) and is_even_run(count, 3)
+    raise Unsettled(table.source, cause, others if others and is_code else [*others, own])
 
 
 def as_reading(columns: Resolver, count: Column, frequency: Column | None = None) -> Reading:
@@ -59,6 +74,14 @@ def as_reading(columns: Resolver, count: Column, frequency: Column | None = None
         return Reading(condition, {"layout": "units"} | flags)
     condition = f"If {frequency.label} says how many units had each count in {count.label}"
     return Reading(condition, flags | {"weights": columns.reference(frequency.position)})
+
+
+def _refuse_other_commands(columns: Resolver, options: CountOptions) -> None:
+    header = f",{','.join(map(names.plain, columns.free.names))},"
+    for what in [what for what, sign in COMMANDS.items() if re.match(sign, header)]:
+        is_told = options.layout or options.count or any(map(is_sure, columns.usual(COUNT)))
+        if not (is_told or identifiers(columns.free)):
+            raise InputError(columns.table.source, f"this looks like {what}. If not, give --count.")
 
 
 def _is_derived(table: Table, position: int) -> bool:
@@ -112,8 +135,9 @@ def _last_resort(columns: Resolver, options: CountOptions) -> Column:
     if len(filled) == 1 and not filled[0].name and holds_wholes(filled[0]):
         return columns.assign(COUNT, filled[0])
     # In "species,frequency", the frequency is each species' count.
-    has_names = any(names.is_identifier(each.name) and holds_text(each) for each in filled)
-    if frequency and has_names and not (options.weights or options.layout):
+    is_long = len(columns.table) > 10
+    labels = [c for c in filled if names.is_identifier(c.name) or (is_long and not has_repeats(c))]
+    if frequency and any(map(holds_text, labels)) and not (options.weights or options.layout):
         return columns.reassign(FREQUENCY, COUNT)
     if len(columns.table.header) == len(filled) == 1 and not is_label(filled[0]):
         cause = "the count is {cell}, not a whole number. If each row is a detection, give --id."
@@ -124,19 +148,23 @@ def _last_resort(columns: Resolver, options: CountOptions) -> Column:
 
 def _plausible(columns: Resolver, free: Table, keys: Sequence[Column]) -> list[Reading]:
     """The readings that the first columns allow, the likeliest first."""
-    table, free = columns.table, free.only(list(free.header)[: doubts.HIGH])
+    table, free = columns.table, free.only(list(free.header)[:HIGH])
     wholes = [c for c in free.columns if holds_wholes(c) and not names.is_derived(c.name)]
     numbers = [c for c in wholes if not is_label(c) and (c.name or not table.has_header)]
     named = [c for c in numbers if is_usual(c.name, names.COUNT | doubts.TALLY)]
     few = numbers if len(numbers) <= MOST_LISTED else named[:MOST_LISTED]
-    low = [c for c in few if c in named or (c.loose_numbers() <= doubts.HIGH).any()]
-    codes = [c for c in few if len(few) == 1 and c not in low and repeats(c, keys)]
-    units = repeating(free, keys, any_text=True)[:1] or codes
+    is_code = {c: is_even_run(c, HIGH) or not (c.loose_numbers() <= HIGH).any() for c in few}
+    codes = [] if identifiers(free) else [c for c in few if is_code[c] and repeats(c, keys)]
+    units = (repeating(free, keys, any_text=True) or codes)[:1]
     readings = [each for unit in units for each in as_logs(columns, free, unit)]
-    pool = few if few[1:] or units or len(free.header) > 2 else wholes
+    # One half of a table of two columns may be named like an identifier, as in "reads,OTU".
+    pool = few if few[1:] or len(free.header) > 2 else wholes
+    pool = [c for c in pool if not names.is_just(c.name, names.NO_COUNT)]
     pairs = [(a, b) for a in pool for b in pool if a is not b and doubts.tallies(table, a, b)]
     readings += [as_reading(columns, *pair) for pair in pairs[:2]]
-    readings += [as_reading(columns, each) for each in low]
+    counts = [c for c in few if c in named or not (units or is_code[c] or is_even_run(c, 3))]
+    readings += [as_reading(columns, each) for each in counts]
     readings += AS_PAIRS if 1 in (len(table), len(table.header)) else []
-    is_grid = len(numbers) > len(orientations(table)) and not units
-    return readings + (as_samples(table) if is_grid else [])
+    if units or len(numbers) < (2 if doubts.has_names(free) else 3):
+        return readings
+    return readings + as_samples(table, [] if numbers[2:] else [IN_COLUMNS])

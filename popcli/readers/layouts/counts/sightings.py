@@ -3,7 +3,15 @@
 from dataclasses import dataclass, replace
 
 from popcli.core.arrays import Integers, Mask
-from popcli.readers.tables.table import Table
+from popcli.core.results import Note
+from popcli.readers.names import is_total, words
+from popcli.readers.tables.table import Column, Table
+
+# The words of a first row that says how many plots were searched, as in SpadeR's "T".
+SIZE = frozenset(
+    {"t", "n", "no", "num", "number", "of", "total", "sampling", "size", "effort", "occasions"}
+    | {"plot", "plots", "unit", "units", "sample", "samples", "sites", "quadrats", "traps"}
+)
 
 
 @dataclass(frozen=True)
@@ -27,3 +35,13 @@ class Sightings:
     def after_first(self) -> "Sightings":
         """SpadeR and iNEXT write the number of occasions before the counts."""
         return replace(self.take(slice(1, None)), occasions=self.occasions or int(self.counts[0]))
+
+
+def size_row(names: Column | None, counts: Column) -> Note | None:
+    """A note if the first row gives the numbers of units sampled, which no species exceeds."""
+    name = names.cell(0) if names and len(names.lines) > 1 else ""
+    if not name or is_total(name) or not set(words(name) or [name]) <= SIZE:
+        return None
+    values = counts.loose_numbers()
+    message = f"The row {name} is taken for the numbers of units sampled, and is no species."
+    return None if (values[1:] > values[0]).any() else Note("summary_rows", message)

@@ -49,7 +49,8 @@ def _are_species(table: Table, occasions: list[int]) -> bool:
     first, stems = table.names[0], {stem(table.header[at].lower()) for at in occasions}
     if len(occasions) < 2 or names.is_usual(first, names.TAXON | names.UNIT):
         return False
-    is_place, is_wide = names.is_usual(first, names.PLACE), len(occasions) > len(table)
-    if all("#" in each for each in stems) or not table.has_header:
+    label = first or stem(table.at(min(table.header)).cell(0))
+    is_place, is_wide = names.is_usual(label, names.PLACE), len(occasions) > max(len(table), 4)
+    if all("#" in each or len(each) < 2 for each in stems):
         return all(map(SPECIES.fullmatch, stems)) or (is_place and is_wide)
-    return is_place or (len(occasions) > MOST_LISTS and not names.is_usual(first, {"id"}))
+    return is_place or ((is_wide or len(occasions) > MOST_LISTS) and names.plain(first) != "id")

@@ -1,0 +1,130 @@
+"""Files that could be read in several ways. The advice is followed, and must keep its promise."""
+
+import json
+import random
+import re
+import shlex
+from collections import Counter
+
+import pytest
+
+TABLE = {1: 30, 2: 12, 3: 5, 4: 2, 7: 1}
+ADVICE = re.compile(r"give (--[^(]*?) \((?:(\d+) data sets, the first of )?([\d,]+) units?\)\.")
+
+draw = random.Random(1)
+RANKED = sorted(Counter(TABLE).elements(), reverse=True)
+COUNTS = draw.sample(RANKED, len(RANKED))
+SEEN = [draw.sample(range(1, 8), count) for count in COUNTS]
+EVENTS = [(unit, day) for day in range(1, 8) for unit, days in enumerate(SEEN, 1) if day in days]
+TICKS = [[int(day in days) for day in range(1, 8)] for days in SEEN]
+SPECIES = [f"Genus{unit} sp" for unit in range(len(COUNTS))]
+PATTERNS = Counter(map(tuple, TICKS))
+STRINGS = [("".join(map(str, ticks)), units) for ticks, units in PATTERNS.items()]
+
+
+def csv(header, rows):
+    return "".join(",".join(map(str, row)) + "\n" for row in [*filter(None, [header]), *rows])
+
+
+def log(header, row):
+    return csv(header.split(",") if header else [], (row(*each) for each in EVENTS))
+
+
+def plots(first, name, species=SPECIES):
+    return csv([first, *species], ([name(at), *row] for at, row in enumerate(zip(*TICKS, strict=True))))
+
+
+# Each holds TABLE, and has the flags that must be among the advice.
+FILES = [
+    (log("Tier,Nacht", lambda unit, day: (f"M{unit}", day)), "--id Tier"),
+    (log("Tier,Nacht", lambda unit, day: (unit, day)), "--id Tier"),
+    (log("", lambda unit, day: (unit, day)), "--id 1"),
+    (log("mouse,occasion", lambda unit, day: (unit, day)), "--id mouse --seen-in occasion"),
+    (log("date,tag,mass", lambda unit, day: (f"May {day}", unit, 20 + unit % 9)), "--id tag"),
+    (
+        csv(
+            ["gbifID", "scientificName", "individualCount"],
+            [(at, SPECIES[unit - 1], 1) for at, (unit, _) in enumerate(EVENTS)],
+        ),
+        "--id scientificName --weights individualCount",
+    ),
+    (
+        log("site,common name,count", lambda unit, day: (f"P{day}", SPECIES[unit - 1], 3)),
+        "--id 'common name' --seen-in site",
+    ),
+    (csv(["k", "f", "type"], zip(range(1, 51), RANKED, SPECIES, strict=True)), "--count f"),
+    (csv(["rank", "freq"], enumerate(RANKED, 1)), "--count freq"),
+    (csv([], enumerate(RANKED, 1)), "--count 2"),
+    (csv(["plot", "count"], enumerate(COUNTS, 1)), "--count count"),
+    (csv([], ((units, count) for count, units in TABLE.items())), "--count 2 --weights 1"),
+    (
+        csv(["sex", "captures", "animals"], [("f", 1, 20), ("f", 2, 12), ("f", 3, 5), ("m", 1, 10)])
+        + "m,4,2\nm,7,1\n",
+        "--count captures --weights animals",
+    ),
+    ("y,f\n1,20\n2,12\n3,5\n1,10\n4,2\n7,1\n", "--count y --weights f"),
+    ("7\n1\n30\n2\n12\n3\n5\n4\n2\n7\n1\n", "--layout pairs --occasions first"),
+    (plots("site", "s{}".format, [f"taxon{at}" for at in range(50)]), "--incidence"),
+    (plots("island", "ABCDEFG".__getitem__), "--incidence"),
+    (plots("", str), "--incidence"),
+    (csv(["species", "A", "B"], zip(SPECIES, [1] * 50, (n - 1 for n in COUNTS), strict=True)), "--pool"),
+    (csv([*"abcdefg", "Anzahl"], ([*ticks, n] for ticks, n in PATTERNS.items())), "--weights Anzahl"),
+    (
+        csv([*(f"t{day}" for day in range(7)), "hiv"], ([*row, row[0]] for row in TICKS)),
+        "--lists t0,t1,t2,t3,t4,t5,t6",
+    ),
+    (
+        log("tag,a,b,c,d,e,f,g", lambda unit, day: (unit, *(int(day == at) for at in range(1, 8)))),
+        "--id tag --lists a,b,c,d,e,f,g",
+    ),
+    ("".join(f"{text} {n} {40 + len(text) + n};\n" for text, n in STRINGS), "--groups 1"),
+]
+
+
+@pytest.mark.parametrize(("text", "right"), FILES, ids=range(len(FILES)))
+def test_advice_gives_the_units_that_it_promised(run, read, text, right):
+    refusal, path = read.refusal(text), read.write(text)
+    tables = []
+    for flags, data_sets, units in ADVICE.findall(refusal):
+        result = run("tabulate", path, "--format", "json", *shlex.split(flags))
+        found = list(map(json.loads, result.stdout.splitlines() if data_sets else [result.stdout]))
+        assert len(found) == int(data_sets or 1)
+        assert found[0]["dataset"]["observed"] == int(units.replace(",", ""))
+        if flags.endswith(right):
+            tables.append({row["count"]: row["frequency"] for row in found[0]["frequencies"]})
+    assert TABLE in tables
+
+
+@pytest.mark.parametrize(
+    ("text", "wrong"),
+    [(FILES[0][0], "--count Nacht"), (FILES[3][0], "--count"), (FILES[8][0], "--count rank")],
+    ids=["night", "occasion", "rank"],
+)
+def test_an_occasion_or_a_rank_is_not_offered_as_the_count(read, text, wrong):
+    assert wrong not in " ".join(flags for flags, *_ in ADVICE.findall(read.refusal(text)))
+
+
+@pytest.mark.parametrize(
+    "text", ["pass,catch\n1,12\n2,7\n3,3\n", "site,pass1,pass2\na,12,7\n", "catch,effort\n9,2\n4,1\n"]
+)
+def test_removal_passes_are_sent_to_their_command(read, text):
+    assert read.refusal(text).endswith("for popcli removal. If not, give --count.")
+
+
+def test_groups_are_advised_for_counts_that_repeat(read):
+    refusal = read.refusal("group,count,frequency\na,1,5\na,2+,3\nb,1,4\nb,2,2\nb,3+,1\n")
+    assert "give --by group (2 data sets, the first of 8 units)." in refusal
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "code"),
+    [
+        (FILES[5][0], {"count": "individualCount"}, "repeated_id"),
+        (FILES[5][0], {"id": "scientificName"}, "rival_column"),
+        (FILES[7][0], {"layout": "frequencies"}, "rival_column"),
+        (FILES[19][0], {"lists": tuple("abcdefg")}, "rival_column"),
+    ],
+    ids=range(4),
+)
+def test_flags_turn_a_doubt_into_a_warning(read, text, options, code):
+    assert [note.code for note in read.one(text, **options).notes] == [code]
