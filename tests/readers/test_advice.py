@@ -1,6 +1,5 @@
 """Files that could be read in several ways. The advice is followed, and must keep its promise."""
 
-import json
 import random
 import re
 import shlex
@@ -9,7 +8,7 @@ from collections import Counter
 import pytest
 
 TABLE = {1: 30, 2: 12, 3: 5, 4: 2, 7: 1}
-ADVICE = re.compile(r"give (--[^(]*?) \((?:(\d+) data sets, the first of )?([\d,]+) units?\)\.")
+ADVICE = re.compile(r"give (--[^(.]*) \((?:(\d+) data sets, the first of )?([\d,]+) units?\)\.")
 
 draw = random.Random(1)
 RANKED = sorted(Counter(TABLE).elements(), reverse=True)
@@ -17,7 +16,7 @@ COUNTS = draw.sample(RANKED, len(RANKED))
 SEEN = [draw.sample(range(1, 8), count) for count in COUNTS]
 EVENTS = [(unit, day) for day in range(1, 8) for unit, days in enumerate(SEEN, 1) if day in days]
 TICKS = [[int(day in days) for day in range(1, 8)] for days in SEEN]
-SPECIES = [f"Genus{unit} sp" for unit in range(len(COUNTS))]
+SPECIES = [f"Aus {one}{other}" for one in "abcde" for other in "klmnopqrst"]
 PATTERNS = Counter(map(tuple, TICKS))
 STRINGS = [("".join(map(str, ticks)), units) for ticks, units in PATTERNS.items()]
 
@@ -31,7 +30,9 @@ def log(header, row):
 
 
 def plots(first, name, species=SPECIES):
-    return csv([first, *species], ([name(at), *row] for at, row in enumerate(zip(*TICKS, strict=True))))
+    return csv(
+        [first, *species], ([name(at), *row] for at, row in enumerate(zip(*TICKS, strict=True)))
+    )
 
 
 # Each holds TABLE, and has the flags that must be among the advice.
@@ -67,8 +68,14 @@ FILES = [
     (plots("site", "s{}".format, [f"taxon{at}" for at in range(50)]), "--incidence"),
     (plots("island", "ABCDEFG".__getitem__), "--incidence"),
     (plots("", str), "--incidence"),
-    (csv(["species", "A", "B"], zip(SPECIES, [1] * 50, (n - 1 for n in COUNTS), strict=True)), "--pool"),
-    (csv([*"abcdefg", "Anzahl"], ([*ticks, n] for ticks, n in PATTERNS.items())), "--weights Anzahl"),
+    (
+        csv(["species", "A", "B"], zip(SPECIES, [1] * 50, (n - 1 for n in COUNTS), strict=True)),
+        "--pool",
+    ),
+    (
+        csv([*"abcdefg", "Anzahl"], ([*ticks, n] for ticks, n in PATTERNS.items())),
+        "--weights Anzahl",
+    ),
     (
         csv([*(f"t{day}" for day in range(7)), "hiv"], ([*row, row[0]] for row in TICKS)),
         "--lists t0,t1,t2,t3,t4,t5,t6",
@@ -82,12 +89,11 @@ FILES = [
 
 
 @pytest.mark.parametrize(("text", "right"), FILES, ids=range(len(FILES)))
-def test_advice_gives_the_units_that_it_promised(run, read, text, right):
+def test_advice_gives_the_units_that_it_promised(popcli, read, text, right):
     refusal, path = read.refusal(text), read.write(text)
     tables = []
     for flags, data_sets, units in ADVICE.findall(refusal):
-        result = run("tabulate", path, "--format", "json", *shlex.split(flags))
-        found = list(map(json.loads, result.stdout.splitlines() if data_sets else [result.stdout]))
+        found = popcli(f"tabulate {shlex.quote(path)} --format json {flags}").objects
         assert len(found) == int(data_sets or 1)
         assert found[0]["dataset"]["observed"] == int(units.replace(",", ""))
         if flags.endswith(right):
@@ -105,7 +111,8 @@ def test_an_occasion_or_a_rank_is_not_offered_as_the_count(read, text, wrong):
 
 
 @pytest.mark.parametrize(
-    "text", ["pass,catch\n1,12\n2,7\n3,3\n", "site,pass1,pass2\na,12,7\n", "catch,effort\n9,2\n4,1\n"]
+    "text",
+    ["pass,catch\n1,12\n2,7\n3,3\n", "site,pass1,pass2\na,12,7\n", "catch,effort\n9,2\n4,1\n"],
 )
 def test_removal_passes_are_sent_to_their_command(read, text):
     assert read.refusal(text).endswith("for popcli removal. If not, give --count.")

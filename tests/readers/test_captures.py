@@ -7,6 +7,7 @@ from popcli.readers.layouts.captures.histories import read_histories
 from popcli.readers.options import FileOptions, HistoryOptions
 
 PATTERNS = {"100": 2, "110": 1, "011": 1}
+SECR = "# Session ID Occasion Detector\n"
 PLOTS = "site,a,b,c,d\np,3,1,0,0\nq,2,0,1,0\nr,1,0,1,0\n"
 
 
@@ -45,7 +46,10 @@ LOG = {"id": "who", "seen_in": "when"}
         (as_log("night2", "night9", "night10"), LOG),
         (as_log("2020-9-30", "2020-10-01", "2021-01-01"), LOG),
         ("who,when,n\na,1,4\na,2,0\nb,1,1\nc,1,1\nc,2,2\nd,2,1\nd,3,1\n", LOG | {"weights": "n"}),
-        ("# Session ID Occasion Detector\ns 1 1 A\ns 2 1 A\ns 3 1 B\ns 3 -2 A\ns 4 2 A\ns 4 3 B\n", {}),
+        (
+            SECR + "s 1 1 A\ns 2 1 A\ns 3 1 B\ns 3 -2 A\ns 4 2 A\ns 4 3 B\n",
+            {},
+        ),
     ],
     ids=range(12),
 )
@@ -70,7 +74,7 @@ def test_mark_groups_have_their_labels_and_their_own_losses(read):
 
 
 def test_the_sessions_of_secr_are_data_sets(read):
-    text = "# Session ID Occasion Detector\nx 1 1 A\nx 1 2 A\ny 1 1 B\ny 2 2 B\n"
+    text = SECR + "x 1 1 A\nx 1 2 A\ny 1 1 B\ny 2 2 B\n"
     assert read.groups(text) == {"x": {2: 1}, "y": {1: 2}}
 
 
@@ -90,7 +94,9 @@ def test_samples_are_pooled_or_are_occasions(read):
 
 
 def test_the_labels_of_mothur_are_never_pooled(read):
-    text = "label\tGroup\tnumOtus\tA\tB\nx\tp\t2\t1\t1\nx\tq\t2\t1\t0\ny\tp\t1\t2\t0\ny\tq\t1\t1\t0\n"
+    text = (
+        "label\tGroup\tnumOtus\tA\tB\nx\tp\t2\t1\t1\nx\tq\t2\t1\t0\ny\tp\t1\t2\t0\ny\tq\t1\t1\t0\n"
+    )
     assert read.groups(text, pool=True) == {"x": {1: 1, 2: 1}, "y": {3: 1}}
 
 

@@ -134,6 +134,7 @@ def _without_total(table: Table, summed: Sequence[int]) -> Noted[Table]:
     """A blank among the numbers that are added up must not pass for a total's missing label."""
     if not summed:
         return table, ()
-    labels = table.only(table.header.keys() - set(summed) or table.header)
+    # Without a column of labels, "Total" can only stand in the first.
+    labels = table.only(table.header.keys() - set(summed) or [min(summed)])
     kept, notes = without_total(labels, [table.block(summed)])
     return replace(kept, header=table.header), notes

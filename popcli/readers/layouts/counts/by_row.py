@@ -8,6 +8,7 @@ import numpy as np
 
 from popcli.core.results import Note
 from popcli.errors import InputError
+from popcli.readers.layouts import values
 from popcli.readers.layouts.captures.histories import Histories, need_histories
 from popcli.readers.layouts.captures.log import ROLES, Log, occasions_of, plan_log
 from popcli.readers.layouts.counts.guess import COUNT, as_reading, resolve
@@ -15,7 +16,6 @@ from popcli.readers.layouts.counts.sightings import Sightings, size_row
 from popcli.readers.layouts.counts.ticks import are_histories
 from popcli.readers.layouts.plans import Noted, Plan, by_group
 from popcli.readers.layouts.roles import GROUP, MOST_LISTED, Reading, Resolver, Unsettled
-from popcli.readers.layouts import values
 from popcli.readers.layouts.values import has_repeats, repeated, repeats
 from popcli.readers.names import is_total, quoted
 from popcli.readers.options import CountOptions
