@@ -1,13 +1,16 @@
 """`--sum`: one more data set after the groups, with their total as its only estimate."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 
-from popcli.core.results import Estimate, Origin, Unreadable
+from popcli.core.results import Estimate, Note, Origin, Unreadable
 from popcli.core.sums import METHOD, Part, total
 from popcli.report.blocks import Block, Paragraph, as_answer, data_name, notes_list
 from popcli.report.outcome import Outcome
-from popcli.wording import counted
+from popcli.wording import counted, listed
+
+# A group's doubts that are the total's too.
+DOUBTS = {"few_recaptures": "has few recaptures", "poor_fit": "fits poorly"}
 
 
 def with_sum(outcomes: Sequence[Outcome | Unreadable], level: float) -> list[Outcome | Unreadable]:
@@ -24,7 +27,7 @@ def with_sum(outcomes: Sequence[Outcome | Unreadable], level: float) -> list[Out
         )
         for origin, outcome in zip(origins, outcomes, strict=True)
     ]
-    estimate = total(parts, level)
+    estimate = total(parts, level).noting(*_doubts(parts, outcomes))
     source = origins[0].source if len(sources) == 1 else "all files"
     is_whole = all(isinstance(outcome, Outcome) for outcome in outcomes)
     seen = sum(part.observed for part in parts) if is_whole else None
@@ -38,6 +41,18 @@ def _recommended(outcome: Outcome | Unreadable) -> Estimate | None:
     if isinstance(outcome, Unreadable):
         return None
     return next((e for e in outcome.estimates or () if e.method == outcome.recommended), None)
+
+
+def _doubts(parts: Sequence[Part], outcomes: Sequence[Outcome | Unreadable]) -> Iterator[Note]:
+    for code, fault in DOUBTS.items():
+        names = [
+            part.name
+            for part, outcome in zip(parts, outcomes, strict=True)
+            if isinstance(outcome, Outcome) and any(note.code == code for note in outcome.notes)
+        ]
+        if names:
+            groups = f"{'each of ' * (len(names) > 1)}{listed(names, most=4)}"
+            yield Note(code, f"Since {groups} {fault}, the total and its limits may be too low.")
 
 
 def _view(estimate: Estimate, groups: int) -> list[Block]:

@@ -235,4 +235,6 @@ def test_the_sum_of_groups(popcli):
     assert (whole["estimate"], whole["se"] ** 2) == pytest.approx((971.84 + 2080 / 11, variance))
     run = popcli("petersen --by lake --sum --json", text + "B,5,10,7\n")
     assert (run.code, run.objects[3]["estimates"][0]["status"]) == (1, "undefined")
+    few = popcli("petersen --by lake --sum --json", text + "D,20,20,2\n").objects[3]
+    assert codes(few["estimates"][0]) == {"few_recaptures"}
     assert "give --by" in popcli("petersen --sum", SERIES).refusal(2)
