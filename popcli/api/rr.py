@@ -11,7 +11,7 @@ from popcli.api.inputs import Tables, is_pandas
 from popcli.api.options import flag_of
 from popcli.api.results import OneOrMany
 from popcli.api.survey_input import SurveyInput, as_table, flags, typed
-from popcli.api.values import PROBABILITY, SWITCH, TEXT, name, several, whole_number
+from popcli.api.values import PROBABILITY, TEXT, name, several, whole_number
 from popcli.core.surveys.answer_regression import with_regression
 from popcli.core.surveys.designs import CHANCES, DESIGNS
 from popcli.core.surveys.randomised import Answers, one_group, two_groups
@@ -139,7 +139,7 @@ def _options(source: SurveyInput, groups: int) -> AnswerOptions:
     return AnswerOptions(
         **named,
         yes_value=TEXT.optional("--yes-value", arguments["yes_value"]),
-        drop_missing=SWITCH.of("--drop-missing", arguments["drop_missing"]),
+        drop_missing=arguments["drop_missing"],
         wanted=wanted,
     )
 

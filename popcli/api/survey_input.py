@@ -31,6 +31,9 @@ ForHistories = TypeVar("ForHistories", bound=HistoryOptions)
 
 HISTORY_COLUMNS = ("by", "weights", "id", "seen_in")
 FOR_HISTORIES = ("weights", "id", "seen_in", "lists", "groups")
+SWITCHES = ("sum", "drop_missing")
+FOR_TABLES = ["lists", "groups", "formula", "yes_value", *SWITCHES]
+FOR_TABLES += [each.keyword for each in FILE_OPTIONS]
 # An area or an effort. The range is wide enough for any unit, and too narrow to overflow.
 AMOUNT = number(lambda value: 1e-30 <= value <= 1e30, "above 0, from 1e-30 to 1e30")
 
@@ -66,9 +69,9 @@ class SurveyInput:
     ways: Sequence[Sequence[str]]
 
     def __post_init__(self) -> None:
-        self.arguments, self.data = dict(self.arguments), self.arguments["data"]
+        switches = {key: SWITCH.of(flag_of(key), self.arguments.get(key)) for key in SWITCHES}
+        self.arguments, self.data = {**self.arguments, **switches}, self.arguments["data"]
         self.level: float = LEVEL.of(self.arguments["level"])
-        self.with_sum = SWITCH.of("--sum", self.arguments.get("sum"))
         self.named = {
             key: TEXT.of(flag_of(key), self.arguments[key]) for key in self.given(*self.columns)
         }
@@ -79,8 +82,7 @@ class SurveyInput:
         for way in used:
             if missing := [key for key in way if not self.given(key)]:
                 raise UsageError(f"with {inputs[0]}, also give {flags(missing)}.")
-            others = ("lists", "groups", "drop_missing", "sum", "formula", "yes_value")
-            if idle := self.given(*self.columns, *others, *(each.keyword for each in FILE_OPTIONS)):
+            if idle := self.given(*self.columns, *FOR_TABLES):
                 raise UsageError(
                     f"{flags(idle[:1])} is for a file, and cannot go with {flags(way)}."
                 )
@@ -94,9 +96,8 @@ class SurveyInput:
             raise UsageError(f"give either {flags(one[:1])} or {flags(other[:1])}, not both.")
 
     def for_histories(self, kind: type[ForHistories]) -> ForHistories:
-        drop = SWITCH.of("--drop-missing", self.arguments["drop_missing"])
         given: dict[str, Any] = self.named | checked([LISTS, GROUPS], self.arguments)
-        options = kind(**given, drop_missing=drop)
+        options = kind(**given, drop_missing=self.arguments["drop_missing"])
         check_history_options(options)
         return options
 
@@ -140,7 +141,7 @@ class SurveyInput:
                 failure = InputError(each.origin.source, str(error), place)
                 outcomes.append(Unreadable(each.origin, str(failure)))
         several = is_batch(self.data) and not isinstance(self.data, Columns)
-        if self.with_sum:
+        if self.arguments["sum"]:
             if not several and isinstance(found[0], DataSet) and found[0].origin.group is None:
                 raise UsageError("--sum adds up groups: give --by, or several files.")
             outcomes = with_sum(outcomes, self.level)

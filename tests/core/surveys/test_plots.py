@@ -113,12 +113,13 @@ def test_groups_with_plots_of_their_own_get_no_zeros(popcli, by, plots):
     ("options", "text", "cause"),
     [
         (STRATA, ZONES + "dry,800,1\n", "line 8: the area of the stratum dry changes"),
+        (STRATA, ZONES + "Dry,900,1\n", 'both "dry" and "Dry"'),
         (STRATA, ZONES + ",900,1\n", "line 8"),
         ("quadrat --id plot --area a", "plot,a,count\n1,2,5\n1,3,1\n", "line 3: the area is"),
         ("quadrat --id plot", "plot,count\n1,5\n,1\n2,2\n", "line 3"),
     ],
 )
-def test_faults_are_refused_by_their_line(popcli, options, text, cause):
+def test_faults_are_refused(popcli, options, text, cause):
     assert cause in popcli(options, text).refusal()
 
 

@@ -1,11 +1,14 @@
 """Which rows of a table are one plot, and which plots a group lacks."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from unicodedata import normalize
 
 import numpy as np
 
 from popcli.core.arrays import Array, Integers
 from popcli.core.results import Note
+from popcli.errors import InputError
 from popcli.readers import names
 from popcli.readers.layouts.plans import Noted
 from popcli.readers.layouts.roles import GROUP, Doubt, Reading, Resolver, Role
@@ -98,3 +101,19 @@ def find_plots(columns: Resolver) -> tuple[Plots | None, list[Doubt]]:
         if varies(each, *keys, *groups)
     ]
     return Plots(table, plot.position, owners, firsts, shared), doubts
+
+
+def spelt_alike(columns: Resolver) -> Iterator[Note]:
+    """A second spelling makes another species or plot. It would count a stratum's area twice."""
+    for role in (STRATUM, PLOT, GROUP):
+        column = columns.holder(role)
+        first: dict[str, str] = {}
+        for text in column.texts if column else ():
+            other = first.setdefault(normalize("NFKC", text).casefold().rstrip("."), text)
+            if column and other != text:
+                pair = f"{names.quoted(other)} and {names.quoted(text)}"
+                message = f"{column.label} has both {pair}. If they are one, spell them alike."
+                if role is STRATUM:
+                    raise InputError(column.source, message)
+                yield Note("doubtful_name", message)
+                break

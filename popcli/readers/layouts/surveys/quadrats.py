@@ -24,7 +24,7 @@ from popcli.readers.layouts.surveys.cells import (
     row_weights,
     yes_no,
 )
-from popcli.readers.layouts.surveys.plots import PLOT, Plots, find_plots
+from popcli.readers.layouts.surveys.plots import PLOT, Plots, find_plots, spelt_alike
 from popcli.readers.layouts.values import holds_numbers, numbers_in
 from popcli.readers.tables.table import Column, Table
 from popcli.wording import counted
@@ -78,6 +78,7 @@ def plan_quadrats(table: Table, options: QuadratOptions) -> Plan[Quadrats | list
     guess = Reading("If every quadrat has one row, and all are of one size", flags)
     is_sure = options.count or options.presence or options.id
     notes += weigh(table, doubts + more, None if is_sure else guess)
+    notes += spelt_alike(columns)
     if needs_area and not (options.quadrat_area or columns.holder(AREA)):
         raise UsageError(NO_AREA)
     if is_presence and (columns.holder(AREA) or columns.holder(STRATUM)):
