@@ -18,7 +18,9 @@ LOOSE_VARIANCE = 1e3
 # A deviance that moves by less than this has not moved.
 SAME_DEVIANCE = 1e-6
 MOST_UNITS_FOLLOWED = 10_000
-LARGEST_START = 8
+# In the log of a fitted frequency.
+LARGEST_LOSS = 8
+FAR_OFF = 25
 
 
 @dataclass(frozen=True)
@@ -29,11 +31,17 @@ class Fits:
 
     @classmethod
     def of(cls, terms: Terms, models: Mask, near: Array | None = None) -> Self:
-        """`near` are the coefficients of a like model, to start from unless they ran off."""
-        if near is not None and np.abs(near[1:]).max() < LARGEST_START:
-            start = near * models
-        else:
-            start = terms.guess(np.full(len(models), terms.overlaps.observed))
+        """`near` are the coefficients of a like model, to start from unless too much is lost."""
+        overlaps = terms.overlaps
+        start = terms.guess(np.full(len(models), overlaps.observed))
+        if near is not None:
+            lost = (np.abs(near) * terms.matrix.max(axis=0) * ~models).max(axis=1)
+            start = np.where(lost[:, None] < LARGEST_LOSS, near * models, start)
+        if overlaps.on_several and not overlaps.by_times_listed[3:].any():
+            # Heterogeneity is then sure to run off along (s - 1)(s - 2)/2: spare it the way there.
+            setting_out = models[:, -1] & (start[:, -1] == 0)
+            start[setting_out, 1 : terms.always] += FAR_OFF
+            start[np.ix_(setting_out, [0, -1])] -= FAR_OFF
         return cls(terms, models, solve(terms, models, start))
 
     @classmethod

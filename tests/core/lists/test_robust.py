@@ -6,7 +6,7 @@ import pytest
 from popcli.core.lists import candidates
 from popcli.core.lists.analysis import analyse_lists
 from popcli.core.lists.data import Overlaps
-from popcli.core.lists.fits import ModelProfile
+from popcli.core.lists.fits import Fits, ModelProfile
 from popcli.core.numerics.profile import allowed_drop
 
 METHODS = ["robust", "best", "independence", "heterogeneity", "chao"]
@@ -120,3 +120,12 @@ def test_any_table_gives_ordered_limits(seed):
         assert row.status != "failed"
         ordered = [x for x in (counts.sum(), row.lower, row.estimate, row.upper) if x is not None]
         assert ordered == sorted(ordered)
+
+
+@pytest.mark.parametrize("size", [60, 150])
+def test_a_model_met_in_the_search_is_as_if_fitted_alone(size, short_search):
+    with np.errstate(all="ignore"):
+        met, _ = candidates.fit_candidates(candidates.pair_terms(drawn(6, size, 0.04, seed=size)))
+        alone = Fits.of(met.terms, met.models)
+        assert met.aic == pytest.approx(alone.aic)
+        assert met.unseen == pytest.approx(alone.unseen, rel=1e-5, nan_ok=True)
