@@ -77,7 +77,7 @@ def lists(
 
     found, batch = _read(data, reading, options)
     if summed and not (options.by or batch):
-        raise UsageError("--sum adds up groups. Give --by, or several files.")
+        raise UsageError("--sum adds up groups: give --by, or several files.")
     refuse_several(len(found) + summed)
     read = [each.data.names for each in found if isinstance(each, DataSet)]
     chosen = _chosen(terms, heterogeneity, read) if "model" in methods and read else None

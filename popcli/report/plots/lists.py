@@ -33,10 +33,10 @@ def lists_plot(findings: ListFindings, outcome: Outcome) -> Figure:
     lists = len(findings.overlaps.names)
     heights = [1.5, 0.1 + 0.19 * lists, 0.9 + 0.3 * len(rows)]
     with figure_for(outcome.origin, "Population size", sum(heights) + 0.8) as figure:
-        above, below = figure.subfigures(2, height_ratios=[sum(heights[:2]), heights[2]])
-        _draw_overlaps(
-            *above.subplots(2, sharex=True, height_ratios=heights[:2]), findings.overlaps
-        )
+        panels = figure.add_gridspec(2, height_ratios=[sum(heights[:2]), heights[2]])
+        above, below = figure.add_subfigure(panels[0]), figure.add_subfigure(panels[1])
+        bars, dots = above.subplots(2, 1, sharex=True, height_ratios=heights[:2])
+        _draw_overlaps(bars, dots, findings.overlaps)
         axes = below.subplots()
         draw_intervals(axes, replace(outcome, estimates=rows), labels)
         axes.tick_params(axis="y", labelsize=8)

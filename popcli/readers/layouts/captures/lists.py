@@ -155,7 +155,7 @@ def _in_several_groups(groups: Sequence[Histories], options: HistoryOptions) -> 
     if not options.id or len(groups) < 2:
         return []
     codes = np.concatenate([np.unique(each.table.column(options.id).codes) for each in groups])
-    if not (split := np.count_nonzero(np.bincount(codes) > 1)):
+    if not (split := int((np.bincount(codes) > 1).sum())):
         return []
     message = (
         f"In more than one group: {counted(split, 'identifier')}. Records match only within a "
