@@ -224,6 +224,7 @@ REFUSED = [
     ("t1,t2,t3\n1,0,0\n0,1,2\n1,1,0\n", 'line 3, column "t3": an occasion is "2"'),
     ("a,b,c\n1,0,0\n0,1,\n1,1,0\n", 'line 3, column "c"'),
     ("a,b,Anzahl\n1,0,50\n0,1,40\n1,1,8\n", "--weights"),
+    ("a,b,count\n1,0,\n0,1,\n", "line 2: the frequency is empty"),
     ("ch,freq\n1000,3\n110,2\n", "line 3"),
     ("species,count\na,many\nb,2\nc,1\n", 'line 2: the count is "many"'),
     ("species,count\na,1\nb,2\nParus major,\n", "line 4: the count is empty"),
@@ -307,6 +308,11 @@ def test_groups_come_in_order_and_keep_their_names(read, text, options):
 
 def test_the_groups_of_a_mark_file_can_be_kept_apart(read):
     assert read.groups("10 2 1;\n11 0 3;\n", by="group") == {"1": {1: 2}, "2": {1: 1, 2: 3}}
+
+
+def test_a_table_as_tabulate_writes_it_is_never_in_doubt(read):
+    text = "group,count,frequency\na,7,1\nb,1,2\nb,3,4\n"
+    assert read.groups(text, by="group") == {"a": {7: 1}, "b": {1: 2, 3: 4}}
 
 
 def test_the_counts_themselves_are_no_groups(read):

@@ -97,7 +97,9 @@ class Resolver:
         self.free = table.without(*map(table.column, covariates))
         self._found: dict[str, Column] = {}
         for role in roles:
-            if name := getattr(options, role.flag, None):
+            name = getattr(options, role.flag, None)
+            # MARK's groups have no column of their own, but a column of frequencies each.
+            if name and not (role is GROUP and (table.format, name.lower()) == ("mark", "group")):
                 self.assign(role, table.column(name))
 
     def assign(self, role: Role, column: Column) -> Column:

@@ -6,24 +6,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from popcli.readers import names
+from popcli.readers.layouts import values
 from popcli.readers.layouts.captures.log import repeating
-from popcli.readers.layouts.roles import (
-    FREQUENCY,
-    GROUP,
-    IDENTIFIER,
-    Doubt,
-    Reading,
-    Resolver,
-    Role,
-)
-from popcli.readers.layouts.values import (
-    categories,
-    has_repeats,
-    holds_wholes,
-    is_list,
-    marks,
-    numbers_in,
-)
+from popcli.readers.layouts.roles import FREQUENCY, GROUP, IDENTIFIER, Doubt, Reading, Resolver
+from popcli.readers.layouts.values import marks, numbers_in
 from popcli.readers.tables.table import Column, Table
 
 STRING = re.compile(r"[01.]{2,}")
@@ -35,24 +21,17 @@ def find_occasions(table: Table) -> list[int]:
 
 
 def find_frequency(columns: Resolver, occasions: Sequence[int]) -> Column | None:
-    """Beside histories, "n" and "count" are frequencies too, unless they add up the row."""
-    table = columns.table
-    seen = np.nansum(marks(table.block(occasions)), axis=1)
-
-    def fits(column: Column) -> bool:
-        return holds_wholes(column) and bool((column.loose_numbers() != seen).any())
-
+    """Beside histories, so is "n" or "count", and without a header, any number after them."""
     if found := columns.find(FREQUENCY):
         return found
-    role = Role(FREQUENCY.what, FREQUENCY.flag, names.HOW_MANY | {"total"}, fits)
-    if table.has_header:
-        named = [each for each in columns.usual(role) if names.plain(each.name) in role.names]
-        named = list(filter(fits, named))
-    else:
-        named = [each for each in columns.candidates(role) if each.position > occasions[-1]]
-    if len(named) > 1:
-        raise columns.choice(role, named)
-    return columns.assign(role, named[0]) if named else None
+    free, usual = columns.free, names.HOW_MANY | {"total"}
+    named = [free.at(at) for at, name in free.header.items() if names.plain(name) in usual]
+    after = [] if free.has_header else columns.candidates(FREQUENCY)
+    rivals = [*named, *(each for each in after if each.position > occasions[-1])]
+    rivals = [each for each in rivals if _may_tally(each, columns.table, occasions)]
+    if len(rivals) > 1:
+        raise columns.choice(FREQUENCY, rivals)
+    return columns.assign(FREQUENCY, rivals[0]) if rivals else None
 
 
 def stem(name: str) -> str:
@@ -61,53 +40,49 @@ def stem(name: str) -> str:
 
 
 def doubts(columns: Resolver, occasions: Sequence[int]) -> Iterator[Doubt]:
-    """What the free columns say against reading each row as one unit, or as its frequency."""
-    table, lists = columns.table, tuple(map(columns.reference, occasions))
-    if columns.holder(FREQUENCY):
+    """What the free columns say against reading each row as one unit."""
+    if columns.holder(FREQUENCY) or columns.holder(IDENTIFIER):
         return
-    keys = list(filter(None, [columns.holder(GROUP)]))
-    if not (
-        columns.holder(IDENTIFIER)
-        or has_repeats(*map(table.at, occasions), *keys, *categories(columns.free))
-    ):
-        seen = np.nansum(marks(table.block(occasions)), axis=1)
-        for each in columns.candidates(FREQUENCY):
-            values = numbers_in(each)
-            is_other = is_list(each) or names.is_usual(each.name, names.TRAITS)
-            if values.max() > 1 and not is_other and not np.array_equal(values, seen):
-                cause = f"no history is there twice, and {each.label} may say how many had each."
-                flags = {"weights": columns.reference(each.position)}
-                yield Doubt("rival_column", cause, [Reading("If it does", flags)])
-    for unit in [] if columns.holder(IDENTIFIER) else repeating(columns.free, keys)[:1]:
+    table, keys = columns.table, list(filter(None, [columns.holder(GROUP)]))
+    patterns = [*map(table.at, occasions), *keys, *values.categories(columns.free)]
+    for each in [] if values.has_repeats(*patterns) else columns.candidates(FREQUENCY):
+        is_other = values.is_list(each) or names.is_usual(each.name, names.TRAITS)
+        if numbers_in(each).max() > 1 and not is_other and _may_tally(each, table, occasions):
+            cause = f"no history is there twice, and {each.label} may say how many had each."
+            reading = Reading("If it does", {"weights": columns.reference(each.position)})
+            yield Doubt("rival_column", cause, [reading])
+    for unit in repeating(columns.free, keys)[:1]:
         cause = f"some rows have the same {unit.label}. If the file has groups, give --by."
-        merged = Reading(
-            "If they are one unit", {"id": columns.reference(unit.position), "lists": lists}
-        )
-        yield Doubt("repeated_id", cause, [merged])
+        flags = {"id": columns.reference(unit.position), **as_lists(columns, occasions)}
+        yield Doubt("repeated_id", cause, [Reading("If they are one unit", flags)])
 
 
 def strays(columns: Resolver, occasions: Sequence[int]) -> Iterator[Doubt]:
     """Whether a column that was taken is no occasion, or one that was left over is."""
-    table = columns.table
-
-    def as_lists(condition: str, positions: Sequence[int]) -> list[Reading]:
-        return [Reading(condition, {"lists": tuple(map(columns.reference, positions))})]
-
-    # Occasions are named alike: t1 and t2, or a and b, or by initials such as K and IO.
-    is_numbered = any("#" in stem(table.header[at]) for at in occasions)
-    alike = r"\d|^.?$" if is_numbered else r"^.?$|^[A-Z]+$"
-    odd = [at for at in occasions if not re.search(alike, table.header[at])]
-    if not is_numbered and sum(len(table.header[at]) < 2 for at in occasions) < 2:
-        odd = []
-    if odd and len(series := [at for at in occasions if at not in odd]) > 1:
+    table, stems = columns.table, {at: stem(columns.table.header[at]) for at in occasions}
+    # Occasions are named alike: t1 and t2, or a and b. Initials such as IO go with letters.
+    series = [at for at in occasions if "#" in stems[at] or len(stems[at]) < 2]
+    is_numbered = "#" in "".join(stems.values())
+    odd = [at for at in occasions if at not in series and (is_numbered or not stems[at].isupper())]
+    if odd and len(series) > 1:
+        reading = Reading("If it is a covariate", as_lists(columns, series))
         cause = f"{table.label(odd[0])} may be an occasion or a covariate."
-        yield Doubt("rival_column", cause, as_lists("If it is a covariate", series))
-    if len({stem(table.header[at]) for at in occasions}) > 1:
-        for each in columns.candidates(FREQUENCY):
-            values = numbers_in(each)
-            if (values == 0).any() and (values <= 1).mean() > 0.75 and (values > 1).any():
-                cause = f"{each.label} is mostly 0 and 1. If it is an occasion, correct the rest."
-                yield Doubt("rival_column", cause, [])
+        yield Doubt("rival_column", cause, [reading])
+    for each in columns.candidates(FREQUENCY) if len(set(stems.values())) > 1 else []:
+        numbers = numbers_in(each)
+        if 0 in numbers and numbers.max() > 1 and np.isin(numbers, (0, 1)).mean() > 0.75:
+            cause = f"{each.label} is mostly 0 and 1. If it is an occasion, correct the rest."
+            yield Doubt("rival_column", cause, [])
+
+
+def as_lists(columns: Resolver, occasions: Sequence[int]) -> dict[str, str | tuple[str, ...]]:
+    return {"lists": tuple(map(columns.reference, occasions))}
+
+
+def _may_tally(column: Column, table: Table, occasions: Sequence[int]) -> bool:
+    """It is no text, and does not just add up its row."""
+    seen = np.nansum(marks(table.block(occasions)), axis=1)
+    return not values.holds_text(column) and bool((column.loose_numbers() != seen).any())
 
 
 def _string_column(table: Table) -> list[int]:

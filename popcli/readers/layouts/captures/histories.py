@@ -1,7 +1,7 @@
 """Capture histories with their whole patterns, whichever way the file holds them."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -10,17 +10,19 @@ import numpy as np
 from popcli.core.arrays import Integers, Mask
 from popcli.core.results import Unreadable
 from popcli.errors import InputError, UsageError
-from popcli.readers.layouts.captures import mark
-from popcli.readers.layouts.captures.columns import doubts, find_frequency, find_occasions, strays
+from popcli.readers.layouts.captures.columns import (
+    as_lists,
+    doubts,
+    find_frequency,
+    find_occasions,
+    strays,
+)
 from popcli.readers.layouts.captures.log import ROLES, Log, occasions_of, plan_log, read_log
+from popcli.readers.layouts.captures.mark import frequency_columns
 from popcli.readers.layouts.formats import preset
 from popcli.readers.layouts.missing import seen_rows
 from popcli.readers.layouts.plans import DataSet, Noted, Part, Plan, by_group, data_sets
-from popcli.readers.layouts.roles import (
-    Reading,
-    Resolver,
-    weigh,
-)
+from popcli.readers.layouts.roles import GROUP, Reading, Resolver, weigh
 from popcli.readers.layouts.values import marks, read_frequency_column
 from popcli.readers.limits import LARGEST_MATRIX
 from popcli.readers.options import FileOptions, HistoryOptions
@@ -97,57 +99,46 @@ def plan_histories(
     options = preset(table, options)
     if options.groups is not None and table.format != "mark":
         raise InputError(table.source, "--groups is for MARK files, and this is not one.")
-    if options.seen_in:
-        return (
-            plan_log(table, options, covariates).then(partial(_of_log, options.seen_in)).then(_seen)
-        )
-    roles = ROLES[1:] if mark.is_by_group(table, options) else ROLES
-    columns = Resolver(table, options, roles, covariates)
+    if seen_in := options.seen_in:
+        return plan_log(table, options, covariates).then(partial(_of_log, seen_in)).then(_seen)
+    columns = Resolver(table, options, ROLES, covariates)
     flagged = [table.column(name).position for name in options.lists]
     occasions = flagged or ([0] if table.format == "mark" else find_occasions(columns.free))
     if not occasions:
         return None
     columns.take(*occasions)
+    labels = [table.label(at) for at in occasions]
+    span = f"{labels[0]} to {labels[-1]}" if len(labels) > 4 else listed(labels)
     notes = []
     if table.format == "mark" and not options.weights:
-        frequencies = mark.frequency_columns(table.at(0), columns.free, options)
+        frequencies = frequency_columns(table.at(0), columns.free, options)
         columns.take(*frequencies)
     else:
         frequency = find_frequency(columns, occasions)
         frequencies = [frequency.position] if frequency else []
-        lists = tuple(map(columns.reference, occasions))
-        guess = None if flagged else Reading("If each row is one unit", {"lists": lists})
-        notes = weigh(table, doubts(columns, occasions), guess)
+        lists = as_lists(columns, occasions)
+        notes = weigh(
+            table,
+            doubts(columns, occasions),
+            None if flagged else Reading("If each row is one unit", lists),
+        )
         if not (flagged or sure):
-            guess = Reading(f"If the occasions are {_span(table, occasions)}", {"lists": lists})
+            guess = Reading(f"If the occasions are {span}", lists)
             weigh(table, strays(columns, occasions), guess)
-    read_rows = partial(_read_rows, options, covariates, occasions)
-    if mark.is_by_group(table, options):
-        parts = _mark_groups(table, frequencies, read_rows)
+    read = partial(_read_rows, options, covariates, occasions)
+    parts: list[Part[Histories]]
+    if options.by and not columns.holder(GROUP):
+        names = dict(enumerate(table.group_labels, start=1))
+        parts = [(names.get(at) or str(at), partial(read, [at], table)) for at in frequencies]
     else:
-        summed = frequencies or occasions
-        parts = by_group(table, options.by, summed, partial(read_rows, frequencies))
-    reading = table.reading("capture histories", *_describe(table, occasions, frequencies))
+        parts = by_group(table, options.by, frequencies or occasions, partial(read, frequencies))
+    kind = "a frequency for each group in " if frequencies[1:] else "frequency " * len(frequencies)
+    reading = table.reading(
+        "capture histories",
+        f"{len(occasions)} occasions: {span}" if occasions[1:] else f"history {span}",
+        kind + listed([table.label(at) for at in frequencies], most=4),
+    )
     return Plan("histories", reading, parts, notes, columns.spare).then(_seen)
-
-
-def _mark_groups(
-    table: Table, frequencies: list[int], read: Callable[[list[int], Table], Noted[Histories]]
-) -> list[Part[Histories]]:
-    labels = dict(enumerate(table.group_labels, start=1))
-    return [(labels.get(at) or str(at), partial(read, [at], table)) for at in frequencies]
-
-
-def _span(table: Table, occasions: Sequence[int]) -> str:
-    labels = [table.label(at) for at in occasions]
-    return f"{labels[0]} to {labels[-1]}" if len(labels) > 4 else listed(labels)
-
-
-def _describe(table: Table, occasions: list[int], frequencies: list[int]) -> list[str]:
-    what = f"{len(occasions)} occasions:" if occasions[1:] else "history"
-    kind = "a frequency for each group in" if frequencies[1:] else "frequency"
-    labels = listed([table.label(at) for at in frequencies], most=4)
-    return [f"{what} {_span(table, occasions)}", labels and f"{kind} {labels}"]
 
 
 def _read_rows(

@@ -10,11 +10,6 @@ from popcli.readers.tables.table import Column, Table
 from popcli.wording import counted
 
 
-def is_by_group(table: Table, options: HistoryOptions) -> bool:
-    """A MARK file has no column of groups, but `--by group` keeps its frequencies apart."""
-    return table.format == "mark" and (options.by or "").lower() == "group"
-
-
 def frequency_columns(history: Column, free: Table, options: HistoryOptions) -> list[int]:
     """`free` has the numbers that the user has not named as something else."""
     positions = list(free.header)
@@ -44,5 +39,5 @@ def _evident_groups(history: Column, free: Table, options: HistoryOptions) -> in
         return 1
     # A tally has each history once. A covariate, unlike a group, is seldom small.
     is_tally = is_whole.all() and not has_repeats(history)
-    is_alike = values.min(axis=0).max() <= values[:, 0].max() or is_by_group(free, options)
+    is_alike = values.min(axis=0).max() <= values[:, 0].max() or options.by
     return len(is_whole) if is_tally and is_alike else None

@@ -39,7 +39,11 @@ def read_counts(
     if options.layout == "pairs":
         table = read_words(data, file_options)
     else:
-        named = [*named_in(options), *filter(None, [options.count]), *_covariates(wanted)]
+        named = [
+            *named_in(options),
+            *filter(None, [options.count]),
+            *(wanted.columns if wanted else []),
+        ]
         is_log = bool(options.id) and "events" in layouts and not (wanted and wanted.is_open)
         may_have_count = wanted and wanted.response and "units" in layouts
         table = read_table(data, file_options, named=named, tally=is_log and not may_have_count)
@@ -75,10 +79,6 @@ def _wanted(options: CountOptions) -> "Wanted | None":
     return wanted_covariates(options)
 
 
-def _covariates(wanted: "Wanted | None") -> list[str]:
-    return wanted.columns if wanted else []
-
-
 def _plan(wanted: "Wanted | None", table: Table, options: CountOptions) -> Plan[CountData]:
     if wanted and wanted.response and "units" in possible_layouts(options):
         # Events and histories have no count column, so a formula may call the count anything.
@@ -87,7 +87,7 @@ def _plan(wanted: "Wanted | None", table: Table, options: CountOptions) -> Plan[
         if response not in HISTORY if is_column else (options.layout or not options.id):
             options = replace(options, count=wanted.response)
     options = preset(table, options)
-    plan = _layout(table, options, _covariates(wanted))
+    plan = _layout(table, options, wanted.columns if wanted else [])
     if wanted and wanted.is_open:
         wanted = wanted.settled(table, plan.spare or table)
         plan = _layout(table, options, wanted.columns)
@@ -106,14 +106,14 @@ def _layout(table: Table, options: CountOptions, covariates: Sequence[str]) -> P
     is_known = is_mothur(table) or (is_qiime(table) and not has_count)
     if layouts <= SAMPLES or (layouts > SAMPLES and is_known):
         return plan_samples(table, options)
-    is_bare = not (options.count or options.weights or table.format)
-    sideways = "frequencies" in layouts and is_bare and plan_sideways(table, options, covariates)
-    histories = not sideways and "histories" in layouts
-    return (
-        sideways
-        or (histories and plan_history_counts(table, options, covariates, layouts == {"histories"}))
-        or plan_rows(table, options, covariates)
-    )
+    is_bare = "frequencies" in layouts and not (options.count or options.weights or table.format)
+    if is_bare and (sideways := plan_sideways(table, options)):
+        if covariates or options.formula:
+            raise InputError(table.source, "a sideways table cannot have covariates or a formula.")
+        return sideways
+    sure = layouts == {"histories"}
+    found = "histories" in layouts and plan_history_counts(table, options, covariates, sure)
+    return found or plan_rows(table, options, covariates)
 
 
 def _as_data(
@@ -150,23 +150,19 @@ def _as_data(
 
 
 def _within_occasions(source: str, rows: Sightings, options: CountOptions) -> Sightings:
-    if options.occasions == "first":
-        rows = rows.after_first() if rows.occasions is None else rows
-    elif options.occasions not in (None, rows.occasions):
+    given, own = options.occasions, rows.occasions
+    if given == "first":
+        rows = rows.after_first() if own is None else rows
+    elif given not in (None, own):
         # Only a log can lack an occasion: one on which nothing was seen.
-        if rows.occasions and not (options.seen_in and options.occasions > rows.occasions):
-            cause = (
-                f"there are {rows.occasions:,} occasions, but --occasions is {options.occasions}."
-            )
-            raise InputError(source, cause)
-        rows = replace(rows, occasions=options.occasions, totals=None)
+        if own and not (options.seen_in and given > own):
+            raise InputError(source, f"there are {own:,} occasions, but --occasions is {given}.")
+        rows = replace(rows, occasions=given, totals=None)
     counts = rows.counts * (rows.weights > 0)
-    if rows.occasions is not None and counts.max(initial=0) > rows.occasions:
-        row, most = counts.argmax(), counted(rows.occasions, "occasion")
-        place = rows.table.place(rows.table.lines[row]) if rows.table else None
-        raise InputError(
-            source, f"a unit cannot be seen {times(rows.counts[row])} on {most}.", place
-        )
+    if rows.occasions is not None and (most := counts.max(initial=0)) > rows.occasions:
+        cause = f"a unit cannot be seen {times(most)} on {counted(rows.occasions, 'occasion')}."
+        place = rows.table.place(rows.table.lines[counts.argmax()]) if rows.table else None
+        raise InputError(source, cause, place)
     return rows
 
 

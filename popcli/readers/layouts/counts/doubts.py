@@ -123,6 +123,9 @@ def _against_table(guess: Guess, frequency: Column) -> Iterator[str]:
     for each in _texts(guess.rest):
         if len(sizes) > 1 and not has_repeats(each):
             yield f"each row has a name of its own in {each.label}, as units do."
+    # This is how popcli itself writes a table.
+    if list(map(plain, guess.table.names[-2:])) == ["count", "frequency"]:
+        return
     if not is_sure(count) and is_reversed(count, frequency):
         yield f"the count may be {count.label} or {frequency.label}."
     is_spelt_out = is_usual(count.name, names.COUNT - values.LETTERS)
