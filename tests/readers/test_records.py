@@ -69,6 +69,8 @@ def test_a_cell_may_be_longer_than_the_csv_module_allows():
         ("tag\n#a\nb\n#c\n", "#a|b|#c", None),
         ("# made today\nid,count\na,1\nb,2\n", "a|b", None),
         ("id,count\na,1\n# b,1\nc,2\n#checked twice\n", "a|c", "lines 3 and 5"),
+        ("y f\n1 5\n#checked twice\n2 3\n", "1|2", "line 3"),
+        ("Tags seen\ntag,count\n#a,1\n#b,1\n#c,2\n", "#a|#b|#c", None),
         ("# 9,1\n1,5\n2,3\n", "1|2", "line 1"),
         ("#a,1\nb,2\nc,1\n", "b|c", "line 1"),
     ],
@@ -135,6 +137,7 @@ proc estimate link=sin; group=1 p rows=1; 11 12;
 NAMED = [
     ("/* a; b\n*/ 1100\n 3;\n0110 2; 0.01 4;\n", "mark", "|", "1100|3 0110|2 0.01|4"),
     ("HARES 2019\nA0B 1;\n0aB 2;\nBBB 3;\n", "mark", "|", "A0B|1 0aB|2 BBB|3"),
+    ("110 1;\n011 2;\nSource: our traps\n", "mark", "|", "110|1 011|2"),
     ("110 1;\n012 1\n200 1;\n101 2", "mark", "|", "110|1 012|1 200|1 101|2"),
     (PROC, "mark", "|||", "110|1|0|2.5 011|0|-2|3.5"),
     (biom("sparse", [[1, 0, 3.0], [0, 1, 2]]), "biom", "OTU ID|gut|7", "a|0|2 b|3|0"),

@@ -47,7 +47,7 @@ def split(text: str, delimiter: str, line: int = 1, width: int = 0) -> Iterator[
                 else:
                     is_broken = delimiter not in (SPACES, ALIGNED)
             cells = [] if NO_RECORD.fullmatch(raw) else _cells(raw, delimiter)
-            if delimiter == SPACES and len(cells) > width > 0:
+            if delimiter == SPACES and len(cells) > width > 1:
                 cells = aligned if len(aligned := _cells(raw, ALIGNED)) == width else cells
             last_line = line + raw.count("\n")
             yield line, last_line, cells, raw.lstrip().startswith('"'), is_broken

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 
 from popcli.readers.records.delimited import ALIGNED, SPACES, split
-from popcli.readers.records.record import HEAD_RECORDS, Record
+from popcli.readers.records.record import HEAD_RECORDS, Record, without_comments
 from popcli.readers.tables.numbers import is_number
 
 # In order of preference. A file of one column is split at a character that it cannot hold.
@@ -65,7 +65,7 @@ def _without_titles(records: list[Record]) -> list[Record]:
     ]
     gaps = [each.after_gap for each in records[:3]]
     has_title = gaps == [False, True, False] and records[0].text[0].isalpha()
-    return [each for each in records[has_title:] if not each.may_be_comment] or records
+    return without_comments(records[has_title:]) or records
 
 
 def _regularity(records: Sequence[Record], delimiter: str) -> tuple[float, float]:

@@ -1,6 +1,5 @@
 """Which format an input is in. Each is known by its signature, and read by a module of its own."""
 
-from collections import Counter
 from collections.abc import Collection, Iterator
 from functools import partial
 from itertools import chain
@@ -10,7 +9,7 @@ from popcli.readers.records import data_files, typed
 from popcli.readers.records.delimited import SPACES, scan
 from popcli.readers.records.dialect import FEWEST_RECORDS, HEAD_SIZE, find_delimiter, head_records
 from popcli.readers.records.formats import biom, kraken, mark, mothur, secr, stata, uniq
-from popcli.readers.records.record import Grid, Sheet, Traits
+from popcli.readers.records.record import Grid, Sheet, Traits, commonest, without_comments
 from popcli.readers.records.source import ZIP, Columns, Source, is_frame
 from popcli.readers.records.text import text_blocks
 
@@ -59,7 +58,8 @@ def _text(source: Source, blocks: Iterator[bytes], named: Collection[str]) -> Sh
             raise source.refusal(cause, line)
     delimiter = source.options.delimiter or find_delimiter(start, named)
     head = head_records(start, delimiter)
-    if delimiter == SPACES and head:
-        ((width, _),) = Counter(each.places for each in head[len(head) // 2 :]).most_common(1)
-        head = head_records(start, delimiter, width)
+    if delimiter == SPACES and (rows := without_comments(head)):
+        head = head_records(
+            start, delimiter, commonest(each.places for each in rows[len(rows) // 2 :])
+        )
     return Sheet(head, partial(scan, blocks, delimiter), Traits(delimiter=delimiter))

@@ -1,9 +1,10 @@
 """What a format is read into: a `Sheet` of loose records, or a `Grid` that is a table already."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import chain
+from itertools import chain, dropwhile
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ import numpy as np
 from popcli.core.arrays import Integers
 from popcli.core.results import Note
 from popcli.readers.limits import MOST_CELLS
+from popcli.readers.names import quoted
 from popcli.readers.records.lexicon import spell
 from popcli.readers.records.source import Source
 from popcli.wording import listed
@@ -61,7 +63,21 @@ def records_of(rows: Iterable[tuple[int, int, list[str], bool, bool]]) -> Iterat
             cells.pop()
         if cells:
             yield Record(line, last_line, cells, places, after_gap, is_quoted, is_broken)
-        after_gap = not cells
+        after_gap = not cells or (after_gap and cells[0].startswith("#"))
+
+
+def commonest(widths: Iterable[int]) -> int:
+    """Of equals the greatest, since titles and notes are short."""
+    counts = Counter(widths)
+    return max(counts, key=lambda width: (counts[width], width), default=0)
+
+
+def without_comments(records: Sequence[Record]) -> list[Record]:
+    """Those to judge the table by. Where most of its rows start with #, they are no comments."""
+    rows = [each for each in records if not each.is_remark]
+    rows = list(dropwhile(lambda each: each.may_be_comment, rows)) or rows
+    plain = [each for each in rows if not each.may_be_comment]
+    return plain if 2 * len(plain) >= len(rows) else rows
 
 
 @dataclass(frozen=True)
@@ -156,6 +172,10 @@ def grid_of(
 def check_cells(source: Source, cells: int) -> None:
     if cells > MOST_CELLS:
         raise source.refusal(f"there are more cells than the limit of {MOST_CELLS:,}.")
+
+
+def footnote_note(text: str) -> Note:
+    return Note("footnote_skipped", f"The text under the table, from {quoted(text)}, is not read.")
 
 
 def comments_note(lines: Sequence[int]) -> list[Note]:

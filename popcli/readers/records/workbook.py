@@ -104,7 +104,8 @@ def _restore_errors(content: bytes, name: str, rows: list[list[str]]) -> None:
     try:
         book: Any = xlrd.open_workbook(file_contents=content, logfile=io.StringIO(), on_demand=True)
         sheet = book.sheet_by_name(name)
-    except (xlrd.XLRDError, xlrd.compdoc.CompDocError, AssertionError, IndexError):
+    # It stumbles in many ways over oddities that calamine has got past.
+    except Exception:
         return
     for row, cells in zip(rows, sheet.get_rows(), strict=False):
         for at, cell in enumerate(cells[: len(row)]):

@@ -3,10 +3,17 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from popcli.core.results import Note
 from popcli.readers import names
 from popcli.readers.records.delimited import ALIGNED, SPACES
-from popcli.readers.records.record import TAIL_RECORDS, Grid, Record, Sheet, Spans, comments_note
+from popcli.readers.records.record import (
+    TAIL_RECORDS,
+    Grid,
+    Record,
+    Sheet,
+    Spans,
+    comments_note,
+    footnote_note,
+)
 from popcli.readers.records.source import Source
 from popcli.readers.tables.frame import Frame, find_frame, is_comment
 from popcli.readers.tables.numbers import is_number
@@ -28,14 +35,12 @@ def find_grid(source: Source, sheet: Sheet, named: Sequence[str], *, is_log: boo
             return piece
         records = []
         for record in piece:
-            if is_comment(record, frame.width, frame.numeric):
+            if is_comment(record, frame.width, frame.numeric, sheet.traits.delimiter):
                 comments.append(record.line)
             else:
                 records.append(record)
         if is_last and records[(end := _end_of_rows(records, frame, is_log=is_log)) :]:
-            text = names.quoted(records[end].text.strip())
-            message = f"The text under the table, from {text}, is not read."
-            sheet.traits.notes.append(Note("footnote_skipped", message))
+            sheet.traits.notes.append(footnote_note(records[end].text.strip()))
             del records[end:]
         for record in records:
             if len(record.cells) != frame.width or record.is_broken:

@@ -1,15 +1,14 @@
 """Where the table starts among a file's titles and comments, and what its header is."""
 
 import re
-from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from itertools import takewhile
+from itertools import dropwhile
 
 from popcli.readers import names
 from popcli.readers.records.delimited import SPACES
 from popcli.readers.records.dialect import CAPTION
-from popcli.readers.records.record import Record, Sheet
+from popcli.readers.records.record import Record, Sheet, commonest, without_comments
 from popcli.readers.tables.numbers import MISSING, is_number
 
 LONGEST_PREAMBLE = 30
@@ -40,8 +39,7 @@ class Body:
     def __init__(self, rows: Sequence[Record]) -> None:
         later = [row.cells for row in rows[min(len(rows) // 2, LONGEST_PREAMBLE) :]]
         later = [cells for cells in later if any(map(is_number, cells[:COLUMNS_JUDGED]))] or later
-        widths = Counter(map(len, later))
-        self.width = max(widths, key=lambda width: (widths[width], width))
+        self.width = commonest(map(len, later))
         self.is_binary = all(set(cells) <= {"0", "1"} for cells in later)
         self.has_years = any(YEAR.fullmatch(cells[0]) for cells in later)
         self.filled: set[int] = set()
@@ -76,7 +74,7 @@ class Body:
         return named >= min(needed, max(2, 0.6 * needed))
 
 
-def is_comment(record: Record, width: int, numeric: Collection[int]) -> bool:
+def is_comment(record: Record, width: int, numeric: Collection[int], delimiter: str) -> bool:
     """Whether it starts with #, and is not a whole row whose first cell is a name such as #17."""
     cells = record.cells
     if not record.is_hashed:
@@ -84,21 +82,23 @@ def is_comment(record: Record, width: int, numeric: Collection[int]) -> bool:
     if record.is_remark or not min(width, 2) <= len(cells) <= width <= record.places:
         return True
     numbers = [is_number(cells[at]) for at in numeric if at < len(cells)]
-    is_name = not record.may_be_comment or (" " not in cells[0] and 0 not in numeric)
-    return not (is_name or (numbers and all(numbers)))
+    is_word = " " not in cells[0] and delimiter != SPACES and 0 not in numeric
+    is_name = not record.may_be_comment and (width > 1 or " " not in cells[0])
+    return not (is_word or is_name or (numbers and all(numbers)))
 
 
 def find_frame(sheet: Sheet, named: Collection[str]) -> Frame | None:
     """None if no record holds anything. `named` are columns that the header should have."""
     delimiter = sheet.traits.delimiter
     records = sheet.head
-    remarks = list(takewhile(lambda each: each.may_be_comment or CAPTION.match(each.text), records))
-    rows = records[len(remarks) :] or [each for each in records if not CAPTION.match(each.text)]
-    rows = [row for row in rows if not row.is_remark]
-    if not rows:
+    rows = list(dropwhile(lambda each: each.may_be_comment or CAPTION.match(each.text), records))
+    rows = rows or [each for each in records if not CAPTION.match(each.text)]
+    if not (judged := without_comments(rows)):
         return None
-    body = Body(rows)
-    rows = [row for row in rows if not is_comment(row, body.width, body.numeric)] or rows
+    body = Body(judged)
+    rows = [
+        row for row in rows if not is_comment(row, body.width, body.numeric, delimiter)
+    ] or judged
     if header := sheet.header:
         return Frame(header.cells, len(header.cells), header.last_line + 1, body.numeric)
     top = rows[:LONGEST_PREAMBLE]

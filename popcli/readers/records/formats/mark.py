@@ -4,11 +4,17 @@ It is a history with a frequency for each group and any covariates, or else a co
 """
 
 import re
-from collections import Counter
 from collections.abc import Iterator
 
 from popcli.readers.names import quoted
-from popcli.readers.records.record import Grid, Traits, comments_note, grid_of
+from popcli.readers.records.record import (
+    Grid,
+    Traits,
+    comments_note,
+    commonest,
+    footnote_note,
+    grid_of,
+)
 from popcli.readers.records.source import Source
 
 COMMENT = re.compile(r"/\*.*?(?:\*/|\Z)", re.DOTALL)
@@ -17,9 +23,9 @@ HASHED = re.compile(r"^[ \t]*#.*", re.MULTILINE)
 HISTORY = re.compile(r"[\dA-Z.]{2,}|(?=\w*0)[\dA-Za-z.]{2,}")
 WHOLE = re.compile(rf"^[ \t]*({HISTORY.pattern})((?:\s+[-+]?[\d.]+(?:[eE][-+]?\d+)?)+)\s*\Z", re.M)
 PLAIN_START = re.compile(r"\s*[01.]{2,}(?:[ \t]+-?[\d.]+)+[ \t]*;[ \t]*\n")
-GROUP_LABEL = re.compile(r"glabel\s*\(\s*(\d{1,4})\s*\)\s*=\s*([^;]*?)\s*;", re.IGNORECASE)
-GROUPS = re.compile(r"\bproc\s+chmatrix\b[^;]*\bgroups\s*=\s*(\d{1,4})", re.IGNORECASE)
-SUMMARY = re.compile(r"^\s*(recovery matrix|nest survival|known fate)\s+group\s*=", re.I | re.M)
+GROUP_LABEL = re.compile(r"glabel\s*\(\s*(\d{1,4})\s*\)\s*=\s*([^;]{0,200});", re.IGNORECASE)
+GROUPS = re.compile(r"\bproc\s+chmatrix\b[^;]{0,500}\bgroups\s*=\s*(\d{1,4})", re.IGNORECASE)
+SUMMARY = re.compile(r"^[ \t]*(recovery matrix|nest survival|known fate)\s+group\s*=", re.I | re.M)
 
 
 def recognises(source: Source, start: str) -> bool:
@@ -39,14 +45,21 @@ def read(source: Source, text: str) -> Grid:
     text = _uncommented(text)
     if summary := SUMMARY.search(text):
         raise source.refusal(f"this is MARK's {summary[1].lower()} input, not capture histories.")
-    rows = list(_histories(source, HASHED.sub("", text).split(";")))
+    statements = HASHED.sub("", text).split(";")
+    # Prose may follow the last semicolon, but no history.
+    words = statements[-1].replace(",", " ").split()
+    is_prose = (
+        len(words) > 1 and not WHOLE.search(statements[-1]) and _is_title(words, is_last=True)
+    )
+    rows = list(_histories(source, statements[:-1] if is_prose else statements))
     if not rows:
         raise source.refusal("there is no history with a frequency after it.")
-    labels = {int(number): label for number, label in GROUP_LABEL.findall(text)}
+    labels = {int(number): label.strip() for number, label in GROUP_LABEL.findall(text)}
     groups = int(stated[1]) if (stated := GROUPS.search(text)) else max(labels, default=0)
     names = tuple(labels.get(at + 1, str(at + 1)) for at in range(groups if labels else 0))
     hashed = [at for at, each in enumerate(text.split("\n"), start=1) if HASHED.match(each)]
     notes = comments_note([line for line in hashed if line > rows[0][0]])
+    notes += [footnote_note(" ".join(words))] * is_prose
     traits = Traits("mark", group_labels=names, groups_stated=groups or None, notes=notes)
     return grid_of(None, rows, traits)
 
@@ -57,8 +70,7 @@ def _uncommented(text: str) -> str:
 
 def _histories(source: Source, statements: list[str]) -> Iterator[tuple[int, list[str]]]:
     """Titles and commands may come before them; after them, only labels and the model's procs."""
-    widths = Counter(len(each[0].split()) for each in map(WHOLE.search, statements) if each)
-    width = max(sorted(widths), key=lambda each: widths[each], default=0)
+    width = commonest(len(each[0].split()) for each in map(WHOLE.search, statements) if each)
     has_begun, line = False, 1
     for statement in statements:
         lines = list(enumerate(map(str.split, statement.split("\n")), line))

@@ -1,13 +1,12 @@
 """What Stata's `tabulate` prints for one variable, alone or in a log."""
 
 import re
+from itertools import takewhile
 
 from popcli.readers.records.record import Grid, Traits, grid_of
 from popcli.readers.records.source import Source
 
 HEADER = re.compile(r"\| +Freq\. +Percent +Cum\. *\n *-+\+-+ *\n")
-# A long label of the variable starts on the lines above.
-LABEL = re.compile(r"(?:^.*\| *\n)*^.*\Z", re.MULTILINE)
 ROW = re.compile(r"(.*)\| +([\d.,]+) +([\d.,]+) *([\d.,]*) *")
 
 
@@ -19,9 +18,12 @@ def read(source: Source, text: str) -> Grid:
     above, table, *others = HEADER.split(text)
     if others:
         raise source.refusal(f"there are {len(others) + 1} of Stata's tables. Keep one a file.")
-    label = " ".join(LABEL.findall(above)[0].replace("|", " ").split())
+    # A long label of the variable starts on the lines above.
+    *lines, last = above.split("\n")
+    earlier = list(takewhile(lambda each: each.rstrip().endswith("|"), reversed(lines)))
+    label = " ".join(" ".join([*reversed(earlier), last]).replace("|", " ").split())
     rows = []
-    for line, each in enumerate(table.split("\n"), start=above.count("\n") + 3):
+    for line, each in enumerate(table.split("\n"), start=len(lines) + 3):
         if row := ROW.fullmatch(each):
             rows.append((line, [cell.strip() for cell in row.groups()]))
             if not row[4]:
