@@ -8,7 +8,7 @@ from collections import Counter
 import numpy as np
 import openpyxl
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from popcli.core.counts.data import CountData
@@ -145,12 +145,17 @@ any_roles = st.dictionaries(
 )
 
 
+READABLE = b"y;f\n1;5\n2;3\n"
+
+
+@example(READABLE, {}, {})
 @given(st.one_of(junk, grids, grids, binary), any_options, any_roles)
 def test_any_bytes_give_data_or_a_refusal(read, content, options, roles):
     for given_options in ({}, roles, options, options | roles):
         try:
             results = read.all(content, **given_options)
         except Refusal as refusal:
+            assert content is not READABLE
             assert str(refusal).endswith((".", "?", ","))
             continue
         assert results
@@ -201,6 +206,8 @@ def test_the_quick_split_and_the_blocks_change_nothing(read, body, delimiter, bl
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(delimited, "_split_regular", lambda *_: None)
         line_by_line = outcome()
+    if delimiter != " " and not any('"' in row for row in body):
+        assert len(line_by_line[0]) >= 155 and line_by_line[1][1][-1] == "4"
     assert outcome() == line_by_line
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(source, "BLOCK_SIZE", block_size)

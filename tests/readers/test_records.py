@@ -71,6 +71,7 @@ def test_a_cell_may_be_longer_than_the_csv_module_allows():
         ("id,count\na,1\n# b,1\nc,2\n#checked twice\n", "a|c", "lines 3 and 5"),
         ("y f\n1 5\n#checked twice\n2 3\n", "1|2", "line 3"),
         ("Tags seen\ntag,count\n#a,1\n#b,1\n#c,2\n", "#a|#b|#c", None),
+        ("g,y,f\n#x,1,3\n2020,6,2\n0.5,33,1\n", "#x|2020|0.5", None),
         ("# 9,1\n1,5\n2,3\n", "1|2", "line 1"),
         ("#a,1\nb,2\nc,1\n", "b|c", "line 1"),
     ],
@@ -81,6 +82,11 @@ def test_a_row_that_starts_with_a_hash_is_read_or_noted(text, firsts, noted):
     assert [(note.code, noted in note.message) for note in table.notes] == [
         ("comment_skipped", True)
     ] * bool(noted)
+
+
+def test_a_log_without_a_header_says_that_its_first_line_is_left_out():
+    table = read_table(io.StringIO("#a\nb\nb\n"), FileOptions(), named=["1"], tally=True)
+    assert [note.code for note in table.notes] == ["comment_skipped"]
 
 
 @pytest.mark.parametrize(

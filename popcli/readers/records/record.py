@@ -127,14 +127,6 @@ class Traits:
     notes: list[Note] = field(default_factory=list)
 
 
-class Fault(NamedTuple):
-    """A workbook's cell that has no value."""
-
-    position: int
-    address: str
-    cause: str
-
-
 @dataclass(frozen=True)
 class Sheet:
     """Records with a table among them. `header` is set where the format says which it is.
@@ -147,7 +139,8 @@ class Sheet:
     pieces: Callable[[int, int], Iterator[Spans | list[Record]]]
     traits: Traits
     header: Record | None = None
-    faults: Sequence[Fault] = ()
+    # The position, address and cause of each cell of a workbook that has no value.
+    faults: Sequence[tuple[int, str, str]] = ()
 
 
 @dataclass(frozen=True)

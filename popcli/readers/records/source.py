@@ -41,7 +41,8 @@ Input: TypeAlias = Union[str, os.PathLike[str], IO[str], IO[bytes], "pandas.Data
 
 
 def is_frame(data: object) -> bool:
-    return "pandas" in sys.modules and isinstance(data, sys.modules["pandas"].DataFrame)
+    """Without loading pandas, which another thread may be halfway through."""
+    return isinstance(data, getattr(sys.modules.get("pandas"), "DataFrame", ()))
 
 
 def source_name(data: Input) -> str:

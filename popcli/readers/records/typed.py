@@ -11,7 +11,7 @@ import numpy as np
 
 from popcli.readers.names import FREQUENCY, plain
 from popcli.readers.records.lexicon import tidy
-from popcli.readers.records.record import Grid, Spans, Traits
+from popcli.readers.records.record import Grid, Spans, Traits, grid_of
 from popcli.readers.records.source import Columns, Source
 
 # As text, 1.234 might be a whole number.
@@ -48,10 +48,7 @@ def of_columns(source: Source, columns: Columns) -> Grid:
     spell = Speller(source, traits)
     texts = (map(spell, values) for values in columns.values.values())
     rows = list(enumerate(map(list, zip_longest(*texts, fillvalue="")), start=1))
-    width = len(columns.values)
-    return Grid(
-        list(columns.values), width, lambda kept: [Spans.of_rows(rows, width).only(kept)], traits
-    )
+    return grid_of(list(columns.values), rows, traits)
 
 
 def _is_tally(frame: Any) -> bool:

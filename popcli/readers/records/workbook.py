@@ -10,7 +10,7 @@ from typing import Any
 import python_calamine as calamine
 
 from popcli.readers.names import is_total
-from popcli.readers.records.record import HEAD_RECORDS, Fault, Record, Sheet, Traits, records_of
+from popcli.readers.records.record import HEAD_RECORDS, Record, Sheet, Traits, records_of
 from popcli.readers.records.source import ZIP, Source
 from popcli.readers.records.typed import Speller
 
@@ -113,7 +113,7 @@ def _restore_errors(content: bytes, name: str, rows: list[list[str]]) -> None:
                 row[at] = xlrd.error_text_from_code.get(cell.value, "#VALUE!")
 
 
-def _faults(rows: list[list[str]]) -> Iterator[Fault]:
+def _faults(rows: list[list[str]]) -> Iterator[tuple[int, str, str]]:
     """A total is not data, so it may lack its value."""
     for line, row in enumerate(rows, start=1):
         faulty = [at for at, cell in enumerate(row) if ERROR.fullmatch(cell)]
@@ -121,7 +121,7 @@ def _faults(rows: list[list[str]]) -> Iterator[Fault]:
             cause = f"it holds the error {row[at]}. Correct it, or clear it."
             if row[at] == NO_VALUE:
                 cause = "its formula has no value. Open the workbook in a spreadsheet, and save it."
-            yield Fault(at, f"cell {_letters(at)}{line}", cause)
+            yield at, f"cell {_letters(at)}{line}", cause
 
 
 def _letters(position: int) -> str:

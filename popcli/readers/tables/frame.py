@@ -81,7 +81,7 @@ def is_comment(record: Record, width: int, numeric: Collection[int], delimiter: 
         return False
     if record.is_remark or not min(width, 2) <= len(cells) <= width <= record.places:
         return True
-    numbers = [is_number(cells[at]) for at in numeric if at < len(cells)]
+    numbers = [is_number(cells[at]) for at in numeric if 0 < at < len(cells)]
     is_word = " " not in cells[0] and delimiter != SPACES and 0 not in numeric
     is_name = not record.may_be_comment and (width > 1 or " " not in cells[0])
     return not (is_word or is_name or (numbers and all(numbers)))
@@ -90,41 +90,43 @@ def is_comment(record: Record, width: int, numeric: Collection[int], delimiter: 
 def find_frame(sheet: Sheet, named: Collection[str]) -> Frame | None:
     """None if no record holds anything. `named` are columns that the header should have."""
     delimiter = sheet.traits.delimiter
-    records = sheet.head
+    records = list(dropwhile(lambda each: CAPTION.match(each.text), sheet.head))
     rows = list(dropwhile(lambda each: each.may_be_comment or CAPTION.match(each.text), records))
-    rows = rows or [each for each in records if not CAPTION.match(each.text)]
-    if not (judged := without_comments(rows)):
+    if not (judged := without_comments(rows or records)):
         return None
     body = Body(judged)
-    rows = [
-        row for row in rows if not is_comment(row, body.width, body.numeric, delimiter)
-    ] or judged
-    if header := sheet.header:
-        return Frame(header.cells, len(header.cells), header.last_line + 1, body.numeric)
+    comments = [row for row in records if is_comment(row, body.width, body.numeric, delimiter)]
+    rows = [row for row in rows if row not in comments] or judged
     top = rows[:LONGEST_PREAMBLE]
     first = next((row for row in top if body.is_data(row) or _could_be_data(row, body)), top[0])
+    header = sheet.header or _header(top, first, body, named, delimiter)
+    above = [each for each in records if each.line < (header or first).line]
+    last = _unhashed(above[-1], delimiter) if above and above[-1].is_hashed else None
+    lost = [
+        each.line
+        for each in above
+        if each.is_hashed and not header and _could_be_data(_unhashed(each, delimiter), body)
+    ]
+    if last and not sheet.header and _is_commented_header(last, header, body, delimiter):
+        header, lost = last, [] if _claim(last)[0] else lost
+    if header is None:
+        width = max(body.width, min(len(first.cells), rows[-1].places))
+        lost += [each.line for each in above if each.is_hashed and each not in comments]
+        return Frame(None, width, first.line, body.numeric, sorted(set(lost)))
+    below = [row for row in rows if row.line > header.line]
+    cells = header.cells if sheet.header else _column_names(header, below, body, delimiter)
+    return Frame(cells, len(cells), header.last_line + 1, body.numeric, lost)
+
+
+def _header(
+    top: Sequence[Record], first: Record, body: Body, named: Collection[str], delimiter: str
+) -> Record | None:
     header = _named_header(top, named, body) or _header_of_words(top, body, delimiter)
     # Where all is text and the user gives columns by number, only a usual name makes a header.
     by_number = named and all(map(str.isdecimal, named)) and not (body.numeric or body.coded)
-    if header and by_number and not any(_claim(header)):
-        header = None
-    if header is None and _is_header_of_numbers(first, body):
-        header = first
-    above = [_unhashed(each, delimiter) for each in records if each.line < (header or first).line]
-    hashed = {each.line for each in records if each.is_hashed}
-    lost = [each.line for each in above if each.line in hashed and _is_lost_row(each, body)]
-    commented = above[-1] if above and above[-1].line in hashed else None
-    if commented and _is_commented_header(commented, header, body, delimiter):
-        lost = [line for line in lost if line != commented.line or not _claim(commented)[0]]
-        header = commented
-    elif header:
-        lost = []
-    if header is None:
-        width = max(body.width, min(len(first.cells), rows[-1].places))
-        return Frame(None, width, first.line, body.numeric, lost)
-    below = [row for row in rows if row.line > header.line]
-    cells = _column_names(header, below, body, delimiter)
-    return Frame(cells, len(cells), header.last_line + 1, body.numeric, lost)
+    if header and (any(_claim(header)) or not by_number):
+        return header
+    return first if _is_header_of_numbers(first, body) else None
 
 
 def _unhashed(record: Record, delimiter: str) -> Record:
@@ -132,10 +134,6 @@ def _unhashed(record: Record, delimiter: str) -> Record:
     if delimiter == SPACES and rest and not first.strip("#"):
         return record._replace(cells=rest, places=len(rest))
     return record._replace(cells=[first.lstrip("# "), *rest])
-
-
-def _is_lost_row(record: Record, body: Body) -> bool:
-    return len(record.cells) == body.width and body.is_data(record)
 
 
 def _named_header(rows: Sequence[Record], named: Collection[str], body: Body) -> Record | None:

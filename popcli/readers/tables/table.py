@@ -1,12 +1,10 @@
-"""Any file as a table of text. Every command reads through `read_table`.
+"""Any input as a table. Every command reads through `read_table`.
 
-    table = read_table(path, file_options)
-    caught = table.column("caught")             # by name in any case, or by number from 1
-    table, notes = without_total(table, [caught])                    # see totals.py
-    for name, group in table.groups(table.column("site")):
-        group.column("caught").whole_numbers("the number caught")    # see column.py
-
-histories.py and samples.py read capture histories and species-by-sample tables from a `Table`.
+table = read_table(path, file_options)
+caught = table.column("caught")             # by name in any case, or by number from 1
+table, notes = without_total(table, [caught])                    # see totals.py
+for name, group in table.groups(table.column("site")):
+    group.column("caught").whole_numbers("the number caught")    # see column.py
 """
 
 import re
@@ -14,6 +12,7 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
+from typing import cast
 
 import numpy as np
 
@@ -25,7 +24,7 @@ from popcli.readers.options import FileOptions
 from popcli.readers.records.lexicon import tidy
 from popcli.readers.records.numbering import combinations
 from popcli.readers.records.opening import open_records
-from popcli.readers.records.record import Sheet, grid_of
+from popcli.readers.records.record import Record, Sheet, grid_of
 from popcli.readers.records.source import Input, Source
 from popcli.readers.tables.body import find_grid
 from popcli.readers.tables.column import Column, column_label
@@ -196,9 +195,8 @@ def read_table(
     grid = find_grid(source, found, named, is_log=tally) if isinstance(found, Sheet) else found
     header = dict(enumerate(map(tidy, grid.header or [""] * grid.width)))
     if tally:
-        header = {
-            at: header[at] for at in sorted(_position(source.name, header, each) for each in named)
-        }
+        kept = sorted(_position(source.name, header, name) for name in named)
+        header = {at: header[at] for at in kept}
     table = Table(load(source, grid, list(header), tally=tally), header, slice(None))
     return _without_headers(table) if tally else _without_empty_columns(table)
 
@@ -212,9 +210,8 @@ def read_words(data: Input, options: FileOptions) -> Table:
     if not isinstance(sheet, Sheet):
         raise source.refusal("pairs are read only from plain text or a workbook.")
     rows: list[tuple[int, list[str]]] = []
-    for record in chain.from_iterable(
-        each for each in sheet.pieces(1, 0) if isinstance(each, list)
-    ):
+    # No row is 0 cells wide, so every piece is of records.
+    for record in chain.from_iterable(cast(Iterable[list[Record]], sheet.pieces(1, 0))):
         words = word.findall(record.text.partition("#")[0])
         if rows or any(map(is_number, words[:1])):
             rows += [(record.line, [each]) for each in words]
@@ -233,9 +230,8 @@ def _without_headers(table: Table) -> Table:
     )
     if not repeated.any() or repeated.all() or not all(table.names):
         return table
-    message = (
-        f"The header is there again on {table.place(table.lines[repeated][0])}, and is not data."
-    )
+    place = table.place(table.lines[repeated][0])
+    message = f"The header is there again on {place}, and is not data."
     table.contents.grid.traits.notes.append(Note("repeated_header", message))
     return table.take(~repeated)
 
