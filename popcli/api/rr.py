@@ -95,8 +95,8 @@ def rr(
             findings = two_groups(chances["p"], answers, level)
         else:
             findings = one_group(design, *line, answers[0], level)
-        if line and each.data.cells:
-            findings = with_regression(findings, each.data.cells, *line, level)
+        if line and each.data.described:
+            findings = with_regression(findings, each.data.described, *line, level)
         return share_outcome(each.origin, answers, chances, findings.after(each.notes))
 
     return source.results("rr", found, analyse)

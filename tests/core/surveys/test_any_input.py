@@ -7,7 +7,7 @@ from fractions import Fraction
 from itertools import combinations
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from popcli.core.surveys.designs import DESIGNS
@@ -17,6 +17,7 @@ COMMANDS += ["removal", "quadrat --id 1", "rr --design mangat --p 0.7 --yes-valu
 HEADERS = ["caught,recaptured,released", "n,m,M", "marked,caught,recaptured", "a,b,freq", "a,b,c"]
 HEADERS += ["count", "plot,count,area", "count,n", "answer", "yes,no", "g,answer,n", "ch,n", ""]
 HEADERS += ["pass,catch,effort", "site,pass1,pass2", "species,plot,count"]
+SOUND = "caught,recaptured\n30,0\n25,4"
 CELLS = ["0", "1"] * 6 + ["2", "7", "40", "", "NA", "yes", "No", "-1", "1.5", "1e15", "inf", "011"]
 WHOLE = st.integers(0, 12) | st.integers(0, 3000) | st.integers(0, 10**15) | st.just(10**15)
 CHANCE = st.floats(0, 1) | st.sampled_from(["1/6", "0.5", "1", "0"])
@@ -61,8 +62,9 @@ def check(popcli, line, stdin=b"", *, possible=None):
     st.sampled_from(["", "", "--by 1"]),
 )
 @settings(max_examples=3 * settings().max_examples)
+@example("petersen", SOUND, "")
 def test_any_bytes(popcli, command, content, by):
-    check(popcli, f"{command} {by}", content)
+    check(popcli, f"{command} {by}", content, possible=content == SOUND or None)
 
 
 @given(st.lists(st.tuples(st.integers(2, 99), st.integers(0, 99)), min_size=2, max_size=5))

@@ -70,3 +70,21 @@ def test_a_total_and_a_mean_are_no_quadrats(popcli):
 )
 def test_years_and_summaries_are_no_shared_species(popcli, text):
     assert popcli("shared-species - --abundance --json", text).json["dataset"]["observed"] == 3
+
+
+@pytest.mark.parametrize("options", ["", "--formula '~ bmi'"])
+def test_people_who_all_differ_are_no_tally(popcli, options):
+    rows = "".join(f"{i % 3 > 0:d},{20 + i / 7:.2f},{i % 5},{i % 8},{900 + i}\n" for i in range(30))
+    run = popcli(f"{RR} {options} --json", f"answer,bmi,a,b,income\n{rows}")
+    assert run.json["dataset"]["observed"] == 30
+
+
+def test_a_tally_by_a_category_is_one(popcli):
+    text = "answer,sex,pupils\nyes,f,130\nno,f,170\nyes,m,180\nno,m,120\nTotal,,600\n"
+    assert popcli(f"{RR} --json", text).json["dataset"]["observed"] == 600
+
+
+@pytest.mark.parametrize("command", ["petersen", "removal"])
+def test_the_groups_of_a_mark_file(popcli, command):
+    run = popcli(f"{command} --by group --json", "110 5 3;\n101 2 4;\n011 3 1;\n100 9 8;\n")
+    assert [each["dataset"]["observed"] for each in run.objects] == [19, 16]

@@ -188,6 +188,7 @@ def test_sites_and_their_sum(popcli, text):
     ("text", "cause"),
     [
         ("catch,nets\n120,2\n31,1\n44,2\n", "--effort nets"),
+        ("site,catch\nA,9\nA,4\nB,7\nB,3\n", "give --by site"),
         ("trout,dace\n9,8\n5,4\n", "--catch"),
         ("pass,catch\n1,77\n3,37\n", 'line 3: the pass before "3" is missing'),
         ("pass,catch\n1,77\n2,\n3,37\n", "line 3: the catch is empty"),

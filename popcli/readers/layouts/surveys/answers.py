@@ -1,12 +1,13 @@
 """Randomised-response answers: a row for each person, a tally, or totals."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
-from popcli.core.arrays import Integers, Mask
+from popcli.core.arrays import Array, Integers
 from popcli.core.results import Note
 from popcli.core.surveys.answer_regression import AnswerCells
 from popcli.core.surveys.randomised import Answers
@@ -17,20 +18,13 @@ from popcli.readers.layouts.covariates.wanted import Wanted
 from popcli.readers.layouts.missing import complete_rows
 from popcli.readers.layouts.plans import Noted, Plan, by_group
 from popcli.readers.layouts.roles import FREQUENCY, GROUP, Doubt, Reading, Resolver, Role, weigh
-from popcli.readers.layouts.surveys.cells import (
-    find_tally,
-    is_yes_no,
-    name_is_data,
-    row_weights,
-    yes_no,
-)
-from popcli.readers.layouts.values import has_repeats, is_label
+from popcli.readers.layouts.surveys import cells
 from popcli.readers.tables.table import Column, Table
 from popcli.wording import counted, listed
 
 ANSWERS = frozenset({"answer", "answers", "response", "responses", "reply", "rr"})
 HOW_MANY = frozenset({"n", "count", "counts", "people", "respondents"})
-ANSWER = Role("the answer", "answer", ANSWERS, is_yes_no)
+ANSWER = Role("the answer", "answer", ANSWERS, cells.is_yes_no)
 ARM = Role("the design's group", "group")
 
 
@@ -50,7 +44,7 @@ class AnswerOptions:
 @dataclass(frozen=True)
 class Poll:
     groups: list[Answers]
-    cells: AnswerCells | None = None
+    described: AnswerCells | None = None
 
 
 def plan_answers(table: Table, options: AnswerOptions) -> Plan[Poll]:
@@ -65,11 +59,12 @@ def plan_answers(table: Table, options: AnswerOptions) -> Plan[Poll]:
         answer, notes = _answers(columns, options)
         frequency = columns.holder(FREQUENCY)
         layout, summed = "answers", [(frequency or answer).position]
-        details = ["no header" if name_is_data(answer) else answer.label]
+        details = ["no header" if cells.name_is_data(answer) else answer.label]
         details += [f"yes is {names.quoted(options.yes_value)}" if options.yes_value else ""]
         details += [f"frequency {frequency.label}" if frequency else ""]
-        values = _in_words(answer, options.yes_value) if options.yes_value else None
-        count = partial(_count_rows, answer.position, frequency, values)
+        cause, words = _in_words(answer, options.yes_value)
+        values = partial(cells.yes_no, position=answer.position, cause=cause, words=words)
+        count = partial(_count_rows, values, frequency)
     wanted = wanted and wanted.settled(table, columns.spare)
     arms = _two_groups(arm) if (arm := columns.holder(ARM)) else []
     if arm:
@@ -101,83 +96,53 @@ def _totals(columns: Resolver, options: AnswerOptions) -> list[int]:
 
 def _answers(columns: Resolver, options: AnswerOptions) -> tuple[Column, list[Note]]:
     """The column of answers. It also settles the frequency."""
-    free, said = columns.free.columns, options.yes_value
+    said, is_alone = options.yes_value, len(columns.free.header) == 1
 
     def fits(column: Column) -> bool:
-        is_trait = names.plain(column.name) in names.TRAITS and bool(free[1:])
-        return bool(_equal(column, said).any() if said else is_yes_no(column)) and not is_trait
+        has_yes = said.lower() in cells.spellings(column) if said else cells.is_yes_no(column)
+        return has_yes and (is_alone or names.plain(column.name) not in names.TRAITS)
 
     role = replace(ANSWER, fits=fits)
-    answer = columns.find(role, guess=True) or columns.need(replace(role, fits=lambda each: True))
-    doubts = [*find_tally(columns, HOW_MANY), *_doubts(columns, answer)]
+    answer = columns.find(role, guess=True) or columns.need(replace(role, fits=bool))
+    doubts = cells.find_tally(columns, HOW_MANY, any_name=True)
+    # Answers found only by their 0 and 1 may be a trait, beside real ones coded 1 and 2.
+    coded = replace(ANSWER, fits=lambda each: set(each.texts[:4]) - {""} == {"1", "2"})
+    for each in [] if names.is_usual(answer.name, ANSWERS) else columns.candidates(coded):
+        flags = {"answer": columns.reference(each.position), "yes_value": "1"}
+        cause = f"the answers may be in {each.label}, and not in {answer.label}."
+        doubts.append(Doubt("rival_column", cause, [Reading("If so, and 1 is yes", flags)]))
     flags = {"answer": columns.reference(answer.position)}
     guess = Reading(f"If a row is one person's answer in {answer.label}", flags)
     return answer, weigh(columns.table, doubts, None if options.answer else guess)
 
 
-def _doubts(columns: Resolver, answer: Column) -> Iterator[Doubt]:
-    """Where each answer is there just once, the numbers beside it say how many gave it."""
-    table, free = columns.table, columns.free.columns
-    if columns.holder(FREQUENCY):
-        return
-    shares = [each for each in free if names.is_derived(each.name) or each.cell(0).endswith("%")]
-    large = [each for each in columns.free.without(*shares).columns if not is_label(each)]
-    large = [each for each in large if (each.loose_numbers() > len(table)).any()]
-    others = filter(has_repeats, columns.free.without(*large, *shares).columns)
-    if len(table) > 1 and not has_repeats(*table.without(*free).columns, *others):
-        if len(large) == 1:
-            columns.assign(FREQUENCY, large[0])
-        elif large or shares:
-            cause = "each answer is there once. Name the number who gave it with --weights."
-            raise InputError(table.source, cause)
-    for each in [] if names.is_usual(answer.name, ANSWERS) else free:
-        # Answers found only by their 0 and 1 may be a trait, beside real ones coded 1 and 2.
-        if set(each.texts[:4]) - {""} == {"1", "2"} and not is_label(each):
-            flags = {"answer": columns.reference(each.position), "yes_value": "1"}
-            cause = f"the answers may be in {each.label}, and not in {answer.label}."
-            yield Doubt("rival_column", cause, [Reading("If so, and 1 is yes", flags)])
+def _in_words(answer: Column, yes_value: str | None) -> tuple[str, Mapping[str, float]]:
+    """How to refuse any other cell, and the words. That for no is the commonest beside yes."""
+    if not yes_value:
+        return f"the answer {cells.NOT_YES_NO} Say which is yes with --yes-value.", cells.WORDS
+    found = Counter(np.take(cells.spellings(answer), answer.codes[~answer.missing]).tolist())
+    if not found.pop(yes_value.lower(), 0) or not found:
+        texts = listed([names.quoted(text) for text in answer.texts if text], most=4)
+        wanted = f"{names.quoted(yes_value)} and a word for no that is no sign of a missing value"
+        raise InputError(answer.source, f"{answer.label} must have {wanted}. It has {texts}.")
+    no = max(found, key=found.__getitem__)
+    cause = f"the answer is {{cell}}, and neither {names.quoted(yes_value)} nor {names.quoted(no)}."
+    return cause, {yes_value.lower(): 1, no: 0}
 
 
-def _equal(column: Column, text: str) -> Mask:
-    same = column.where(lambda cell: cell.casefold() == text.strip().casefold())
-    return same | (column.loose_numbers() == (int(text) if text.isdecimal() else np.nan))
-
-
-def _in_words(answer: Column, yes_value: str) -> tuple[str, str]:
-    """The words for yes and for no, which is the commonest other one."""
-    yes = _equal(answer, yes_value)
-    others = answer.codes[~yes & ~answer.missing]
-    if not yes.any() or not others.size or answer.name in answer.texts:
-        found = listed([names.quoted(text) for text in answer.texts if text], most=4)
-        cause = (
-            f"under a header, {answer.label} must have {names.quoted(yes_value)} and a word for "
-            f"no, which is no sign of a missing value. It has {found}."
-        )
-        raise InputError(answer.source, cause)
-    return yes_value, answer.texts[np.bincount(others).argmax()]
-
-
-def _count_rows(
-    position: int, frequency: Column | None, words: tuple[str, str] | None, table: Table
-) -> Integers:
+def _count_rows(read: Callable[[Table], Array], frequency: Column | None, table: Table) -> Integers:
     """For each row, how many said yes, how many no and how many nothing, as (3, rows)."""
-    column = table.at(position)
-    if words:
-        values = np.select([_equal(column, word) for word in words], [1, 0], np.nan)
-        cause = (
-            f"the answer is {{cell}}, and neither {listed(list(map(names.quoted, words)), 'nor')}."
-        )
-        column.refuse(np.isnan(values) & ~column.missing, cause)
-    else:
-        values = yes_no(table, position, "the answer", " Say which is yes with --yes-value.")
+    values = read(table)
     kinds = np.array([values == 1, values == 0, np.isnan(values)])
-    return kinds * np.array(row_weights(table, frequency, len(values)))
+    return kinds * np.array(cells.row_weights(table, frequency, len(values)))
 
 
 def _count_totals(yes: int, other: int, table: Table) -> Integers:
-    said_yes, cells = table.at(yes).whole_numbers("the number of yes"), table.at(other)
-    no = cells.whole_numbers("the number of answers") - said_yes * (names.plain(cells.name) != "no")
-    cells.refuse(no < 0, "the total, {cell}, is less than the number of yes.")
+    said_yes, column = table.at(yes).whole_numbers("the number of yes"), table.at(other)
+    no = column.whole_numbers("the number of answers") - said_yes * (
+        names.plain(column.name) != "no"
+    )
+    column.refuse(no < 0, "the total, {cell}, is less than the number of yes.")
     return np.array([said_yes, no, 0 * no])
 
 

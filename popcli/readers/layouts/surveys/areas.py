@@ -38,12 +38,8 @@ def find_area(columns: Resolver, counts: Column, stated: float | None, needed: b
     if columns.holder(AREA) or not (rivals := unequal or others):
         return []
     instead = ", in place of --quadrat-area" if stated else ""
-    readings = [
-        Reading(
-            f"If {e.label} is each quadrat's own{instead}", {"area": columns.reference(e.position)}
-        )
-        for e in rivals
-    ]
+    own = [(each.label, {"area": columns.reference(each.position)}) for each in rivals]
+    readings = [Reading(f"If {name} is each quadrat's own{instead}", flags) for name, flags in own]
     for zone, each in zones[:1]:
         both = {"strata": zone.position, "stratum_area": each.position}
         flags = {flag: columns.reference(at) for flag, at in both.items()}

@@ -13,7 +13,7 @@ from popcli.readers import names
 from popcli.readers.layouts.plans import Noted
 from popcli.readers.layouts.roles import GROUP, Doubt, Reading, Resolver, Role
 from popcli.readers.layouts.surveys.areas import AREA, STRATUM, STRATUM_AREA
-from popcli.readers.layouts.surveys.cells import varies
+from popcli.readers.layouts.surveys.cells import cases, varies
 from popcli.readers.layouts.values import has_repeats
 from popcli.readers.records.numbering import combinations
 from popcli.readers.tables.table import Table
@@ -67,12 +67,11 @@ def find_plots(columns: Resolver) -> tuple[Plots | None, list[Doubt]]:
         return None, [Doubt("absent_quadrats", cause, [])] if is_uneven else []
 
     table = columns.table.take(~(plot.blank | plot.where(names.is_total)))
-    around = [
-        e for e in free if names.is_just(e.name, AROUND) and names.is_usual(plot.name, QUADRAT)
-    ]
+    is_plot = names.is_usual(plot.name, QUADRAT)
+    around = [each for each in free if is_plot and names.is_just(each.name, AROUND)]
     keys = [table.at(each.position) for each in (plot, columns.holder(STRATUM), *around) if each]
     groups = [table.at(by.position)] if by else []
-    distinct, pairs = (len(combinations(*(e.codes for e in k))[1]) for k in (keys, keys + groups))
+    distinct, pairs = cases(*keys), cases(*keys, *groups)
     # Groups that are places or times, or that have no plot in common, have plots of their own.
     is_apart = not by or names.is_usual(by.name, AROUND | names.PLACE | names.TIME)
     shared = of_species or not (is_apart or distinct == pairs)
@@ -82,7 +81,7 @@ def find_plots(columns: Resolver) -> tuple[Plots | None, list[Doubt]]:
         if pairs < len(table):
             cause = f"some rows have the same {plot.label}. If they are of species, give --by."
             return None, [Doubt("repeated_quadrats", cause, readings)]
-        if not (shared and pairs < distinct * len(np.unique(groups[0].codes))):
+        if not (shared and pairs < distinct * cases(*groups)):
             return None, []
         if not (of_species and named):
             cause = f"some groups have no row for some of {plot.label}."

@@ -15,23 +15,14 @@ from popcli.errors import InputError, UsageError
 from popcli.readers import names
 from popcli.readers.layouts.plans import Noted, Plan, by_group
 from popcli.readers.layouts.roles import FREQUENCY, GROUP, Doubt, Reading, Resolver, Role, weigh
+from popcli.readers.layouts.surveys import cells
 from popcli.readers.layouts.surveys.areas import AREA, STRATUM, STRATUM_AREA, find_area
-from popcli.readers.layouts.surveys.cells import (
-    amounts,
-    find_tally,
-    is_yes_no,
-    name_is_data,
-    row_weights,
-    yes_no,
-)
 from popcli.readers.layouts.surveys.plots import PLOT, Plots, find_plots, spelt_alike
 from popcli.readers.layouts.values import holds_numbers, numbers_in
 from popcli.readers.tables.table import Column, Table
 from popcli.wording import counted
 
-HOW_MANY = frozenset(
-    {"n", "quadrats", "number of quadrats", "n quadrats", "plots", "number of plots"}
-)
+HOW_MANY = {"quadrats", "number of quadrats", "n quadrats", "plots", "number of plots"}
 NO_AREA = "for a total, also give --quadrat-area, or a file's --area, in the same unit."
 ABSENCE = frozenset({"empty", "absent", "absence", "unoccupied"})
 
@@ -53,7 +44,7 @@ class QuadratOptions:
 def _holds_values(column: Column) -> bool:
     is_place = names.is_just(column.name, names.COORDINATES | {"quad", "col", "column"})
     is_area = names.is_usual(column.name, AREA.names)
-    return (holds_numbers(column) or is_yes_no(column)) and not (is_place or is_area)
+    return (holds_numbers(column) or cells.is_yes_no(column)) and not (is_place or is_area)
 
 
 COUNT = Role("the count", "count", {"count", "counts", "abundance", "individuals"}, _holds_values)
@@ -70,7 +61,11 @@ def plan_quadrats(table: Table, options: QuadratOptions) -> Plan[Quadrats | list
         return Plan("counts", table.reading("a row of counts"), [(None, lambda: (data, ()))])
     column = _value_column(columns)
     needs_area = bool(options.total_area or options.strata)
-    doubts = [] if options.id else [*find_tally(columns, HOW_MANY), *_lists(columns, column)]
+    doubts = (
+        []
+        if options.id
+        else [*cells.find_tally(columns, {*HOW_MANY, "n"}), *_lists(columns, column)]
+    )
     doubts += find_area(columns, column, options.quadrat_area, needs_area)
     plots, more = find_plots(columns)
     is_presence, notes = _is_presence(column, options)
@@ -84,7 +79,7 @@ def plan_quadrats(table: Table, options: QuadratOptions) -> Plan[Quadrats | list
     if is_presence and (columns.holder(AREA) or columns.holder(STRATUM)):
         cause = "presence alone gives no estimate for unequal plots or strata. Give counts."
         raise InputError(table.source, cause)
-    details = ["no header" if name_is_data(column) else column.label]
+    details = ["no header" if cells.name_is_data(column) else column.label]
     details += [f"{r.what[4:]} {c.label}" for r in ROLES[3:] if (c := columns.holder(r))]
     reading = table.reading("presence and absence" if is_presence else "counts", *details)
     summed = [(columns.holder(FREQUENCY) or column).position]
@@ -96,17 +91,14 @@ def _value_column(columns: Resolver) -> Column:
     """Beside other numbers, those named like a frequency are not the counts."""
     if flagged := columns.holder(COUNT) or columns.holder(PRESENCE):
         return flagged
-    found, frequencies = (
-        columns.candidates(COUNT),
-        {*map(names.plain, names.FREQUENCY | HOW_MANY - {"n"})},
-    )
+    found, frequencies = columns.candidates(COUNT), {*map(names.plain, names.FREQUENCY | HOW_MANY)}
     plain = [each.position for each in found if names.plain(each.name) not in frequencies]
     column = (columns.find(COUNT) or columns.find(PRESENCE)) if found[1:] else None
     role = replace(COUNT, fits=lambda each: each.position in plain) if plain else COUNT
     units = [] if found else columns.free.usual(names.UNIT)
     column = column or (columns.assign(COUNT, units[0]) if units else columns.need(role))
     reverses = names.is_usual(column.name, ABSENCE) and not names.is_usual(column.name, PRESENT)
-    if reverses and not name_is_data(column):
+    if reverses and not cells.name_is_data(column):
         cause = f"{column.label} seems to mark the empty quadrats, not those with units."
         raise InputError(column.source, f"{cause} Give their number with --quadrats and --empty.")
     return column
@@ -125,7 +117,7 @@ def _lists(columns: Resolver, column: Column) -> Iterator[Doubt]:
 
 def _is_presence(column: Column, options: QuadratOptions) -> tuple[bool, list[Note]]:
     """With a note where only the values suggest it, since sparse counts look the same."""
-    if options.presence or (is_yes_no(column) and not column.is_mostly_numeric):
+    if options.presence or (cells.is_yes_no(column) and not column.is_mostly_numeric):
         return True, []
     if options.count or names.is_usual(column.name, COUNT.names) or numbers_in(column).max() > 1:
         return False, []
@@ -139,16 +131,16 @@ def _is_presence(column: Column, options: QuadratOptions) -> tuple[bool, list[No
 def _read(
     columns: Resolver, column: Column, is_presence: bool, plots: Plots | None, rows: Table
 ) -> Noted[Quadrats | list[Stratum]]:
-    cells, notes = rows.at(column.position), []
+    column, notes = rows.at(column.position), []
     remedy = "Write 0 if the quadrat was empty, or remove the line if it was not searched."
-    cells.refuse(cells.missing, f"{cells.label} has no value. {remedy}")
+    column.refuse(column.missing, f"{column.label} has no value. {remedy}")
     if lines := rows.empty_lines:
         message = f"Left out: {counted(lines, 'empty line')}. Write 0 for an empty quadrat."
         notes.append(Note("empty_lines", message))
     if is_presence:
-        values = yes_no(rows, column.position, PRESENCE.what)
+        values = cells.yes_no(rows, column.position, f"the presence {cells.NOT_YES_NO}")
     else:
-        values = cells.whole_numbers(COUNT.what).astype(float)
+        values = column.whole_numbers(COUNT.what).astype(float)
     if plots:
         (rows, values), added = plots.gathered(rows, values)
         notes += added
@@ -158,16 +150,19 @@ def _read(
     strata, sizes = [], columns.holder(STRATUM_AREA)
     assert sizes
     for name, own in rows.groups(rows.at(zone.position)):
-        areas = amounts(cells := own.at(sizes.position), STRATUM_AREA.what)
-        cells.refuse(areas != areas[0], f"the area of the stratum {name} changes to {{cell}}.")
+        areas = cells.amounts(stated := own.at(sizes.position), STRATUM_AREA.what)
+        stated.refuse(areas != areas[0], f"the area of the stratum {name} changes to {{cell}}.")
         data = _quadrats(columns, own, values[np.isin(rows.lines, own.lines)])
         strata.append(Stratum(name, float(areas[0]), data))
     return strata, notes
 
 
 def _quadrats(columns: Resolver, rows: Table, values: Array) -> Quadrats:
-    area, weights = columns.holder(AREA), row_weights(rows, columns.holder(FREQUENCY), len(values))
-    areas = amounts(rows.at(area.position), AREA.what) if area else np.ones(len(values))
+    area, weights = (
+        columns.holder(AREA),
+        cells.row_weights(rows, columns.holder(FREQUENCY), len(values)),
+    )
+    areas = cells.amounts(rows.at(area.position), AREA.what) if area else np.ones(len(values))
     plots: Counter[tuple[int, float]] = Counter()
     for value, size, weight in zip(values.tolist(), areas.tolist(), weights, strict=True):
         plots[int(value), size] += weight

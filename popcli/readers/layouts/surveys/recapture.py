@@ -14,6 +14,7 @@ from popcli.errors import InputError
 from popcli.readers.layouts.captures.histories import Histories, plan_histories
 from popcli.readers.layouts.plans import Noted, Plan, by_group
 from popcli.readers.layouts.roles import GROUP, Doubt, Reading, Resolver, Role, weigh
+from popcli.readers.layouts.surveys.cells import rival
 from popcli.readers.layouts.values import holds_wholes, is_list
 from popcli.readers.names import is_usual, plain
 from popcli.readers.options import HistoryOptions
@@ -61,7 +62,7 @@ UNORDERED = Note(
 
 def plan_recaptures(table: Table, options: RecaptureOptions) -> Plan[Recaptures]:
     is_flagged = any(getattr(options, role.flag) for role in ROLES)
-    if not (options.weights or options.id or options.lists or options.groups):
+    if not are_histories(table, options):
         columns = Resolver(table, options, [GROUP, *ROLES])
         _assign_letters(columns)
         if is_flagged or all(columns.holder(r) or columns.usual(r) for r in (CAUGHT, RECAPTURED)):
@@ -80,6 +81,11 @@ def plan_recaptures(table: Table, options: RecaptureOptions) -> Plan[Recaptures]
         "with --caught-column and --recaptured-column, or those of a log with --id and --seen-in."
     )
     raise InputError(table.source, cause)
+
+
+def are_histories(table: Table, options: HistoryOptions) -> bool:
+    """Whether the flags or the file's format say so."""
+    return any([options.weights, options.id, options.lists, options.groups, table.format])
 
 
 def as_captures(found: Histories) -> Noted[Captures]:
@@ -125,8 +131,7 @@ def _releases(columns: Resolver, found: dict[Role, Column]) -> Iterator[Doubt]:
         is_explained = any(np.array_equal(values, each) for each in (caught, new, 0 * caught))
         is_time = is_list(column) and (np.diff(values) == 1).all()
         if not (is_explained or is_time or is_usual(column.name, OTHERS) or any(values > caught)):
-            reading = Reading("If so", {RELEASED.flag: columns.reference(column.position)})
-            yield Doubt("rival_column", f"{column.label} may be the number released.", [reading])
+            yield rival(columns, RELEASED, column)
 
 
 def _read_samples(found: dict[Role, Column], table: Table) -> Noted[Recaptures]:

@@ -1,6 +1,5 @@
 """Removal: a row for each pass, a column for each, or the first captures in histories."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -12,21 +11,12 @@ from popcli.core.surveys.captures import Captures
 from popcli.core.surveys.removal import Passes
 from popcli.errors import InputError
 from popcli.readers import names
-from popcli.readers.layouts.captures.columns import stem
+from popcli.readers.layouts.captures.columns import find_occasions, stem
 from popcli.readers.layouts.captures.histories import Histories, plan_histories
 from popcli.readers.layouts.plans import Noted, Plan, by_group
-from popcli.readers.layouts.roles import (
-    GROUP,
-    MOST_LISTED,
-    Doubt,
-    Reading,
-    Resolver,
-    Role,
-    Unsettled,
-    weigh,
-)
-from popcli.readers.layouts.surveys.cells import amounts, varies
-from popcli.readers.layouts.surveys.recapture import CATCHES, RECAPTURED
+from popcli.readers.layouts.roles import GROUP, Reading, Resolver, Role, Unsettled, weigh
+from popcli.readers.layouts.surveys.cells import amounts, rival, varies
+from popcli.readers.layouts.surveys.recapture import CATCHES, RECAPTURED, are_histories
 from popcli.readers.layouts.values import has_repeats, holds_numbers, holds_wholes, is_label
 from popcli.readers.options import HistoryOptions
 from popcli.readers.tables.table import Column, Table
@@ -54,20 +44,22 @@ BLANK_PASSES = Note("blank_passes", "The blank passes at the end are taken as ne
 
 
 def plan_removal(table: Table, options: RemovalOptions) -> Plan[Passes]:
-    columns = Resolver(table, options, [GROUP, CATCH, EFFORT])
-    is_histories = options.id or options.lists or options.weights or table.format
-    catches = (
-        [] if options.catch or is_histories else _numbered(columns, PASSES | REMOVED | {*"pc"})
-    )
-    if len(table) == 1 and not (table.has_header or is_histories):
-        catches = list(columns.free.header)
-    if catches and (len(table) == 1 or (table.block(catches).loose_numbers() > 1).any()):
-        return _plan_columns(columns, catches, options)
-    is_named = options.catch or options.effort or columns.usual(CATCH)
-    if (is_histories or catches or not is_named) and (found := plan_histories(table, options)):
-        found = replace(found, reading=f"the first captures in {found.reading}")
-        return found.then(partial(_first_captures, options))
-    return _plan_rows(columns, options)
+    if not are_histories(table, options):
+        columns = Resolver(table, options, [GROUP, CATCH, EFFORT])
+        catches = [] if options.catch else _numbered(columns, PASSES | REMOVED | {"p", "c"})
+        if len(table) == 1 and not table.has_header:
+            catches = list(columns.free.header)
+        if catches and (len(table) == 1 or (table.block(catches).loose_numbers() > 1).any()):
+            return _plan_columns(columns, catches, options)
+        is_named = options.catch or options.effort or columns.usual(CATCH)
+        if (is_named and not catches) or not find_occasions(columns.free):
+            return _plan_rows(columns, options)
+    if not (found := plan_histories(table, options)):
+        raise InputError(
+            table.source, "there are no histories. For a log, give --id and --seen-in."
+        )
+    found = replace(found, reading=f"the first captures in {found.reading}")
+    return found.then(partial(_first_captures, options))
 
 
 def _passes(catches: Integers, cells: Column | None, options: RemovalOptions) -> Passes:
@@ -120,7 +112,13 @@ def _plan_rows(columns: Resolver, options: RemovalOptions) -> Plan[Passes]:
     catch = columns.need(CATCH)
     flags = {"catch": columns.reference(catch.position)}
     guess = None if is_flagged else Reading("If the rows are passes of equal effort", flags)
-    notes = weigh(table, _doubts(columns, bool(effort or options.efforts), bool(order)), guess)
+    by, places = columns.holder(GROUP), names.PLACE | names.TAXON
+    for each in [] if order else columns.free.columns:
+        if names.is_just(each.name, places) and varies(each, by):
+            raise _several_surveys(columns, f"the rows differ in {each.label}.")
+    others = [] if effort or options.efforts else columns.candidates(EFFORT)
+    others = [each for each in others if varies(each, by) and 0 not in each.loose_numbers()]
+    notes = weigh(table, [rival(columns, EFFORT, each) for each in others], guess)
 
     def read(rows: Table) -> Noted[Passes]:
         if order and has_repeats(times := rows.at(order.position)):
@@ -141,7 +139,7 @@ def _plan_rows(columns: Resolver, options: RemovalOptions) -> Plan[Passes]:
 def _order(columns: Resolver) -> Column | None:
     """The column that tells the passes apart: by its name, or since it runs 1, 2, 3."""
     free, steps = columns.free.columns, np.arange(len(columns.table)) + 1
-    times = [each for each in free if names.is_just(each.name, names.TIME)]
+    times = [each for each in free if names.is_just(each.name, names.TIME) and varies(each)]
     found = [each for each in free if names.is_just(each.name, PASSES)]
     found += sorted(times, key=lambda each: -len(each.lexicon))
     if free[1:] or columns.holder(CATCH):
@@ -150,22 +148,8 @@ def _order(columns: Resolver) -> Column | None:
     return columns.assign(PASS, found[0]) if found else None
 
 
-def _doubts(columns: Resolver, has_effort: bool, has_order: bool) -> Iterator[Doubt]:
-    by, candidates = columns.holder(GROUP), [each.position for each in columns.candidates(EFFORT)]
-    for column in (each for each in columns.free.columns if varies(each, by)):
-        name = columns.reference(column.position)
-        if column.position in candidates and not (has_effort or 0 in column.loose_numbers()):
-            cause = f"{column.label} may be each pass's effort."
-            yield Doubt("rival_column", cause, [Reading("If so", {"effort": name})])
-        if names.is_just(column.name, names.PLACE | names.TAXON) and not has_order:
-            cause = f"the rows differ in {column.label}, and may not be passes of one survey."
-            yield Doubt("rival_column", cause, [Reading("If each is a survey", {"by": name})])
-
-
 def _several_surveys(columns: Resolver, cause: str) -> Unsettled:
     labels = [each for each in columns.free.columns if not _is_measured(each) or is_label(each)]
-    readings = [
-        Reading(f"If {each.label} names the survey", {"by": columns.reference(each.position)})
-        for each in labels[:MOST_LISTED]
-    ]
+    flags = [(each.label, {"by": columns.reference(each.position)}) for each in labels[:4]]
+    readings = [Reading(f"If {label} names the survey", by) for label, by in flags]
     return Unsettled(columns.table.source, f"{cause} Each survey needs a name for --by.", readings)
