@@ -23,7 +23,7 @@ from popcli.wording import figure, p_value, whole
 WARNINGS = frozenset(
     {"at_boundary", "barely_finite", "below_observed", "no_depletion", "no_upper_limit"}
     | {"no_variation", "one_quadrat", "poor_fit", "repeated_quadrats", "rival_column"}
-    | {"absent_quadrats", "doubtful_name"}
+    | {"absent_quadrats", "blank_passes", "doubtful_name"}
 )
 
 

@@ -184,6 +184,11 @@ def test_sites_and_their_sum(popcli, text):
     assert "--by site" in popcli("removal", text).refusal()
 
 
+def test_a_log_cannot_show_a_pass_that_caught_nothing(popcli):
+    run = popcli("removal --id fish --seen-in pass --json", "fish,pass\na,1\nb,3\nc,1\n")
+    assert (run.json["survey"]["catches"], codes(run.json)) == ([2, 1], {"blank_passes"})
+
+
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
@@ -193,7 +198,9 @@ def test_sites_and_their_sum(popcli, text):
         ("pass,catch\n1,77\n3,37\n", 'line 3: the pass before "3" is missing'),
         ("pass,catch\n1,77\n2,\n3,37\n", "line 3: the catch is empty"),
         ("catch,effort\n9,1\n4,0\n", "line 3: the effort"),
-        ("catch\n9\n", "from 2 to"),
+        ("site,first,second\nA,9,4\n", "columns pass1, pass2"),
+        ("day,catch\n2,50\n1,77\n3,37\n", 'line 3: "1" comes before'),
+        ("date,catch\n2024-05-02,50\n2024-05-01,77\n", "Sort the rows"),
         ("caught,recaptured\n30,0\n25,4\n", "petersen"),
     ],
 )

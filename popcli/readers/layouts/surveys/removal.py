@@ -13,9 +13,10 @@ from popcli.errors import InputError
 from popcli.readers import names
 from popcli.readers.layouts.captures.columns import find_occasions, stem
 from popcli.readers.layouts.captures.histories import Histories, plan_histories
+from popcli.readers.layouts.captures.log import ISO_DATE
 from popcli.readers.layouts.plans import Noted, Plan, by_group
 from popcli.readers.layouts.roles import GROUP, Reading, Resolver, Role, Unsettled, weigh
-from popcli.readers.layouts.surveys.cells import amounts, rival, varies
+from popcli.readers.layouts.surveys.cells import amounts, cases, rival, varies
 from popcli.readers.layouts.surveys.recapture import CATCHES, RECAPTURED, are_histories
 from popcli.readers.layouts.values import has_repeats, holds_numbers, holds_wholes, is_label
 from popcli.readers.options import HistoryOptions
@@ -41,6 +42,10 @@ EFFORT = Role("the effort", "effort", {"effort", "seconds", "minutes", "hours"},
 PASSES = frozenset({"pass", "run", "round", "sweep", "haul", "removal"})
 PASS = Role("the pass", "pass")
 BLANK_PASSES = Note("blank_passes", "The blank passes at the end are taken as never made.")
+SKIPPED_PASSES = Note(
+    "blank_passes",
+    "The occasions skip a number. If a pass caught nothing, give all the catches with --catches.",
+)
 
 
 def plan_removal(table: Table, options: RemovalOptions) -> Plan[Passes]:
@@ -72,7 +77,9 @@ def _first_captures(options: RemovalOptions, found: Histories) -> Noted[Passes]:
         cause = "the order of the occasions is unclear. Write them as numbers, or as 2024-05-31."
         raise InputError(found.table.source, cause)
     catches = Captures(found.seen, found.weights, found.lost).first_captures()
-    return _passes(catches, None, options), ()
+    numbers = [int(name) for name in found.names if name.isdecimal() and len(name) < 4]
+    has_gaps = bool(options.seen_in) and (np.diff(numbers) > 1).any()
+    return _passes(catches, None, options), [SKIPPED_PASSES] * bool(has_gaps)
 
 
 def _numbered(columns: Resolver, usual: frozenset[str]) -> list[int]:
@@ -106,28 +113,24 @@ def _plan_rows(columns: Resolver, options: RemovalOptions) -> Plan[Passes]:
     for column in [] if is_flagged else columns.usual(RECAPTURED):
         cause = f"with {column.label}, the units went back. Give the file to `popcli petersen`."
         raise InputError(table.source, cause)
+    if len(table) == cases(by := columns.holder(GROUP)):
+        cause = "give two passes or more: a row for each, or columns pass1, pass2 and so on."
+        raise InputError(table.source, cause)
     effort = None if options.efforts else columns.find(EFFORT)
     columns.find(CATCH)
     order = _order(columns)
     catch = columns.need(CATCH)
     flags = {"catch": columns.reference(catch.position)}
     guess = None if is_flagged else Reading("If the rows are passes of equal effort", flags)
-    by, places = columns.holder(GROUP), names.PLACE | names.TAXON
     for each in [] if order else columns.free.columns:
-        if names.is_just(each.name, places) and varies(each, by):
+        if names.is_just(each.name, names.PLACE | names.TAXON) and varies(each, by):
             raise _several_surveys(columns, f"the rows differ in {each.label}.")
     others = [] if effort or options.efforts else columns.candidates(EFFORT)
     others = [each for each in others if varies(each, by) and 0 not in each.loose_numbers()]
     notes = weigh(table, [rival(columns, EFFORT, each) for each in others], guess)
 
     def read(rows: Table) -> Noted[Passes]:
-        if order and has_repeats(times := rows.at(order.position)):
-            raise _several_surveys(columns, f"some rows have the same {order.label}.")
-        if order and names.is_just(order.name, PASSES) and times.is_numeric:
-            rows = rows.take(np.argsort(times.whole_numbers(PASS.what)))
-            numbers = (times := rows.at(order.position)).loose_numbers()
-            gaps = np.diff(numbers, prepend=min(numbers[0] - 1, 0)) != 1
-            times.refuse(gaps, "the pass before {cell} is missing. Add it, with 0 for no catch.")
+        rows = _in_order(columns, rows, order) if order else rows
         catches = rows.at(catch.position).whole_numbers(CATCH.what)
         return _passes(catches, effort and rows.at(effort.position), options), ()
 
@@ -146,6 +149,21 @@ def _order(columns: Resolver) -> Column | None:
         unplaced = (each for each in free if not names.is_just(each.name, names.PLACE))
         found += [each for each in unplaced if (each.loose_numbers() == steps).all()]
     return columns.assign(PASS, found[0]) if found else None
+
+
+def _in_order(columns: Resolver, rows: Table, order: Column) -> Table:
+    """Numbered passes are sorted. Days are not, since a month may have turned."""
+    if has_repeats(times := rows.at(order.position)):
+        raise _several_surveys(columns, f"some rows have the same {order.label}.")
+    if names.is_just(order.name, PASSES) and times.is_numeric:
+        rows = rows.take(np.argsort(times.whole_numbers(PASS.what)))
+        numbers = (times := rows.at(order.position)).loose_numbers()
+        gaps = np.diff(numbers, prepend=min(numbers[0] - 1, 0)) != 1
+        times.refuse(gaps, "the pass before {cell} is missing. Add it, with 0 for no catch.")
+    when = np.array(times.text()) if times.where(ISO_DATE.match).all() else times.loose_numbers()
+    cause = "{cell} comes before the row above. Sort the rows, or number them in a column pass."
+    times.refuse(np.append(False, when[1:] < when[:-1]), cause)
+    return rows
 
 
 def _several_surveys(columns: Resolver, cause: str) -> Unsettled:
