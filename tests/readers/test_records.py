@@ -51,9 +51,16 @@ def test_what_the_csv_module_writes_comes_back(block_size, monkeypatch):
             lineterminator=draw.choice(["\n", "\r\n"]),
         ).writerows([header, *rows])
         table = table_of(text.getvalue())
-        assert (table.names, cells(table), table.notes) == (header, rows, ()), text.getvalue()
+        assert (table.names, cells(table)) == (header, rows), text.getvalue()
+        assert {note.code for note in table.notes} <= {"joined_lines"}
         breaks = ["".join(row).count("\n") + 1 for row in [header, *rows]]
         assert table.lines.tolist() == [1 + sum(breaks[:at]) for at in range(1, len(breaks))]
+
+
+@pytest.mark.parametrize("rows_after", [1, 200])
+def test_ditto_marks_lose_no_row_in_silence(rows_after):
+    (note,) = table_of('site,y\nA,1\n",2\n",3\n' + "B,1\n" * rows_after).notes
+    assert (note.code, "line 3" in note.message) == ("joined_lines", True)
 
 
 def test_a_cell_may_be_longer_than_the_csv_module_allows():

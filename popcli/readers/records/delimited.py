@@ -37,7 +37,7 @@ def split(text: str, delimiter: str, line: int = 1, width: int = 0) -> Iterator[
     Among spaces, cells of several words stay whole where wider gaps make `width` columns.
     """
 
-    def rows(line: int) -> Iterator[tuple[int, int, list[str], bool, bool]]:
+    def rows(line: int) -> Iterator[tuple[int, int, list[str], str, bool]]:
         start = 0
         while end := text.find("\n", start) + 1:
             raw, is_broken = text[start : end - 1], False
@@ -50,7 +50,7 @@ def split(text: str, delimiter: str, line: int = 1, width: int = 0) -> Iterator[
             if delimiter == SPACES and len(cells) > width > 1:
                 cells = aligned if len(aligned := _cells(raw, ALIGNED)) == width else cells
             last_line = line + raw.count("\n")
-            yield line, last_line, cells, raw.lstrip().startswith('"'), is_broken
+            yield line, last_line, cells, raw, is_broken
             start, line = end, last_line + 1
 
     return records_of(rows(line))
@@ -137,8 +137,13 @@ def _split_regular(block: bytes, delimiter: str, line: int, width: int) -> Spans
         opening, closing = quotes[::2], quotes[1::2]
         if len(quotes) % 2 or not (is_border[opening - 1].all() and is_border[closing + 1].all()):
             return None
+        is_whole = np.diff(np.flatnonzero(is_line_end[is_end]), prepend=-1) == width
         is_end &= ~np.logical_xor.accumulate(is_quote)
-        lines = np.append(line, 1 + lines[is_end[is_line_end]])[:-1]
+        is_last = is_end[is_line_end]
+        # Quotes that join lines which are whole rows may be ditto marks, and need a closer look.
+        if (is_whole[:-1] & is_whole[1:] & ~is_last[:-1]).any():
+            return None
+        lines = np.append(line, 1 + lines[is_last])[:-1]
         doubled = opening[is_quote[opening - 1]]
         data, is_end = np.delete(data, doubled), np.delete(is_end, doubled)
         starts, ends, _ = _cell_bounds(block := data.tobytes(), is_end)

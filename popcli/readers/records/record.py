@@ -32,9 +32,14 @@ class Record(NamedTuple):
     cells: list[str]
     places: int
     after_gap: bool = False
-    is_quoted: bool = False
+    # The text that it was split from, if any.
+    raw: str = ""
     # A quotation mark opens a cell, and none closes it.
     is_broken: bool = False
+
+    @property
+    def is_quoted(self) -> bool:
+        return self.raw.lstrip().startswith('"')
 
     @property
     def text(self) -> str:
@@ -54,15 +59,15 @@ class Record(NamedTuple):
         return self.is_hashed and self.cells[0][1:2] in ("", " ", "\t", "#")
 
 
-def records_of(rows: Iterable[tuple[int, int, list[str], bool, bool]]) -> Iterator[Record]:
-    """From each row's lines and cells, and whether it is quoted or broken. Blank rows are gaps."""
+def records_of(rows: Iterable[tuple[int, int, list[str], str, bool]]) -> Iterator[Record]:
+    """From each row's lines, cells and text, and whether it is broken. Blank rows are gaps."""
     after_gap = False
-    for line, last_line, cells, is_quoted, is_broken in rows:
+    for line, last_line, cells, raw, is_broken in rows:
         places = len(cells)
         while cells and not cells[-1]:
             cells.pop()
         if cells:
-            yield Record(line, last_line, cells, places, after_gap, is_quoted, is_broken)
+            yield Record(line, last_line, cells, places, after_gap, raw, is_broken)
         after_gap = not cells or (after_gap and cells[0].startswith("#"))
 
 

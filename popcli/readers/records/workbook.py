@@ -60,9 +60,7 @@ def read_sheet(source: Source, content: bytes) -> Sheet:
 
 
 def _records(rows: list[list[str]]) -> Iterator[Record]:
-    return records_of(
-        (line, line, list(row), False, False) for line, row in enumerate(rows, start=1)
-    )
+    return records_of((line, line, list(row), "", False) for line, row in enumerate(rows, start=1))
 
 
 def _chosen(source: Source, book: calamine.CalamineWorkbook) -> calamine.CalamineSheet:
@@ -118,7 +116,7 @@ def _faults(rows: list[list[str]]) -> Iterator[tuple[int, str, str]]:
     for line, row in enumerate(rows, start=1):
         faulty = [at for at, cell in enumerate(row) if ERROR.fullmatch(cell)]
         for at in faulty if faulty and not any(map(is_total, row)) else ():
-            cause = f"it holds the error {row[at]}. Correct it, or clear it."
+            cause = f"it holds the error {row[at]}, and no value. Correct it, or clear it."
             if row[at] == NO_VALUE:
                 cause = "its formula has no value. Open the workbook in a spreadsheet, and save it."
             yield at, f"cell {_letters(at)}{line}", cause

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 
+from popcli.core.results import Note
 from popcli.readers import names
 from popcli.readers.records.delimited import ALIGNED, SPACES
 from popcli.readers.records.record import (
@@ -21,6 +22,10 @@ from popcli.wording import counted
 
 FOOTNOTE = re.compile(r"\W*(?:sources?|notes?|quelle|źródło)\b\s*[:.]|\(\d+ rows?\)", re.I)
 STARRED = re.compile(r"[*†‡©]+\s*\w+ \w")
+JOINED = (
+    "From line {}, quotation marks make one row of lines that each look like a row. If they are "
+    "ditto or inch marks, rows are lost: write them out."
+)
 
 
 def find_grid(source: Source, sheet: Sheet, named: Sequence[str], *, is_log: bool) -> Grid:
@@ -28,14 +33,15 @@ def find_grid(source: Source, sheet: Sheet, named: Sequence[str], *, is_log: boo
     frame = find_frame(sheet, named)
     if frame is None:
         raise source.refusal("the file is empty: it holds no table.")
-    comments = list(frame.comments)
+    comments, delimiter = list(frame.comments), sheet.traits.delimiter
+    joined: list[int] = []
 
     def spans(piece: Spans | list[Record], *, is_last: bool) -> Spans:
         if isinstance(piece, Spans):
             return piece
         records = []
         for record in piece:
-            if is_comment(record, frame.width, frame.numeric, sheet.traits.delimiter):
+            if is_comment(record, frame.width, frame.numeric, delimiter):
                 comments.append(record.line)
             else:
                 records.append(record)
@@ -44,7 +50,9 @@ def find_grid(source: Source, sheet: Sheet, named: Sequence[str], *, is_log: boo
             del records[end:]
         for record in records:
             if len(record.cells) != frame.width or record.is_broken:
-                _check_width(source, record, frame.width, sheet.traits.delimiter)
+                _check_width(source, record, frame.width, delimiter)
+            if record.last_line > record.line and not joined and _joins_rows(record, delimiter):
+                joined.append(record.line)
         return Spans.of_rows([(each.line, each.cells) for each in records], frame.width)
 
     def rows(positions: list[int]) -> Iterator[Spans]:
@@ -58,8 +66,14 @@ def find_grid(source: Source, sheet: Sheet, named: Sequence[str], *, is_log: boo
             piece = following
         yield spans(piece, is_last=True).only(positions)
         sheet.traits.notes.extend(comments_note(comments))
+        sheet.traits.notes.extend(Note("joined_lines", JOINED.format(line)) for line in joined)
 
     return Grid(frame.header, frame.width, rows, sheet.traits, frame.start - 1)
+
+
+def _joins_rows(record: Record, delimiter: str) -> bool:
+    widths = {line.count(delimiter) + 1 for line in record.raw.split("\n")}
+    return widths == {record.places} != {1}
 
 
 def _check_width(source: Source, record: Record, width: int, delimiter: str) -> None:

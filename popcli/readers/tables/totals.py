@@ -9,8 +9,6 @@ from popcli.errors import InputError
 from popcli.readers.names import is_total, is_usual, may_be_total, plain, quoted
 from popcli.readers.tables.table import Column, Table
 
-__all__ = ["is_total", "without_total"]
-
 LABELS_JUDGED = 4
 STATISTICS = frozenset({"mean", "average", "median", "variance", "richness", "species richness"})
 # These may be somebody's name, so they count only under a total.
