@@ -20,7 +20,7 @@ from popcli.report.blocks import (
     what_was_read,
 )
 from popcli.report.counts.answer import headline
-from popcli.report.lists.words import dependence, model_name, sensitivity
+from popcli.report.lists.words import dependence, model_names, sensitivity
 from popcli.wording import ABSENT, counted, decimals, whole
 
 MODELS_SHOWN = 4
@@ -31,6 +31,7 @@ WARNINGS = (
     "barely_finite",
     "beyond_pairs",
     "imprecise",
+    "list_left_out",
     "no_overlap",
     "not_all_released",
     "not_identified",
@@ -102,7 +103,7 @@ def _methods_grid(estimates: Sequence[ListEstimate]) -> Grid:
 
 def _models_grid(models: Sequence[ListEstimate]) -> Grid:
     rows = []
-    for model in models:
+    for name, model in zip(model_names(models), models, strict=True):
         gap = decimals(model.bic - (models[0].bic or 0)) if model.bic is not None else ABSENT
-        rows.append([model_name(model), estimate_cells(model)[0], *_fit_cells(model), gap])
+        rows.append([name, estimate_cells(model)[0], *_fit_cells(model), gap])
     return Grid(["the best models", "estimate", "deviance", "df", "BIC gap"], rows, "lrrrr")

@@ -9,6 +9,7 @@ from popcli.core.lists.loglinear import HETEROGENEITY
 from popcli.wording import listed, whole
 
 MOST_NAMED = 5
+LONGEST_NAME = 40
 # The good models' highest estimate over their lowest, up to which the choice matters so much.
 HOW_MUCH = ((1.15, "little"), (1.5, "somewhat"), (math.inf, "heavily"))
 UNITS_DIFFER = "units differ in how easily they are listed"
@@ -16,8 +17,23 @@ LISTS_COMPETE = "being on one list makes any other less likely"
 HELD_BACK = " The robust estimate is lower, as it lets no model go far beyond Chao's bound."
 
 
-def model_name(model: ListEstimate) -> str:
-    return ", ".join(model.terms or ["independence"])
+def model_names(models: Sequence[ListEstimate]) -> list[str]:
+    """By their terms. Where the best has a long name, the others by how they differ from it."""
+    best, *others = terms = [each.terms or () for each in models]
+    if len(_terms(best)) <= LONGEST_NAME:
+        return [_terms(each) for each in terms]
+    names = [_terms(best)]
+    for own in others:
+        added, dropped = [t for t in own if t not in best], [t for t in best if t not in own]
+        changes = [f"{w} {_terms(ts)}" for w, ts in (("with", added), ("without", dropped)) if ts]
+        names.append(min(_terms(own), f"the first, {', '.join(changes)}", key=len))
+    return names
+
+
+def _terms(terms: Sequence[str]) -> str:
+    if len(terms) > MOST_NAMED + 1:
+        return listed(terms, most=MOST_NAMED)
+    return ", ".join(terms) or "independence"
 
 
 def dependence(findings: ListFindings) -> str:

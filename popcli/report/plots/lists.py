@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from popcli.core.lists.analysis import ListFindings
 from popcli.core.lists.data import Overlaps
-from popcli.report.lists.words import model_name
+from popcli.report.lists.words import model_names
 from popcli.report.outcome import Outcome
 from popcli.report.plots.canvas import BLUE, GREY, PALE, figure_for
 from popcli.report.plots.estimates import draw_intervals
@@ -24,7 +24,7 @@ def lists_plot(findings: ListFindings, outcome: Outcome) -> Figure:
     good = findings.models[: findings.choice.good] if findings.choice else []
     methods = [each for each in findings.estimates if each.method != "best"]
     labels = [e.method + " (recommended)" * (e.method == outcome.recommended) for e in methods]
-    labels += [f"{rank}. {model_name(each)}" for rank, each in enumerate(good, start=1)]
+    labels += [f"{rank}. {name}" for rank, name in enumerate(model_names(good) if good else [], 1)]
     labels = [
         fill(printable(each), LABEL_WIDTH, max_lines=2, placeholder=" ...") for each in labels
     ]

@@ -7,6 +7,8 @@ import pandas as pd
 import pytest
 
 from popcli.api.lists import lists
+from popcli.core.lists.estimators import ListEstimate
+from popcli.report.lists.words import model_names
 
 SAMPLE = "sample_data/lists/simulated_overdoses.csv"
 COUNTS = {"100": 60, "010": 50, "001": 40, "110": 22, "101": 9, "011": 8, "111": 4}
@@ -106,6 +108,17 @@ def test_identifiers_that_nearly_match_are_a_warning(popcli, respelt):
 def test_lists_that_nearly_match_are_a_warning(popcli):
     run = popcli(f"lists - {LOG} --json", log([*RECORDS, ("p1", "Police")]))
     assert codes(run) == ["similar_lists"]
+
+
+def test_a_list_is_never_left_out_in_silence(popcli):
+    run = popcli("lists - --json", TABLE.replace("clinic", "sex_worker_clinic"))
+    assert (len(run.json["lists"]) == 3) != ("list_left_out" in codes(run))
+
+
+def test_long_models_are_named_by_how_they_differ():
+    shared = ("ambulance:hospital", "ambulance:police", "hospital:outreach")
+    models = [ListEstimate("model", "ok", terms=each) for each in (shared, (*shared, "a:b"), ())]
+    assert model_names(models) == [", ".join(shared), "the first, with a:b", "independence"]
 
 
 def test_the_view(popcli):

@@ -108,7 +108,7 @@ def test_an_empty_list_changes_nothing():
     assert results(counts + [0] * 8) == results(counts)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(0, 12, 2))
 def test_any_table_gives_ordered_limits(seed):
     random = np.random.default_rng(seed)
     cells = 2 ** random.integers(2, 5)

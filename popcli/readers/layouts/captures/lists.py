@@ -14,6 +14,7 @@ from popcli.errors import InputError, UsageError, did_you_mean
 from popcli.readers.layouts.captures.histories import Histories, read_histories
 from popcli.readers.layouts.missing import complete_rows
 from popcli.readers.layouts.plans import DataSet
+from popcli.readers.layouts.values import marks
 from popcli.readers.names import quoted
 from popcli.readers.options import FileOptions, HistoryOptions
 from popcli.readers.records.source import Columns, Input, source_name
@@ -22,6 +23,8 @@ from popcli.wording import counted, listed, whole
 
 # Matches that were missed raise the estimate by about their share of those that were made.
 TOLERATED_MISSES = 0.01
+# Of yes and no in one column.
+MOST_SPELLINGS = 10
 PACKED = (".gz", ".bz2", ".xz", ".zip")
 
 Read = list[DataSet[Overlaps] | Unreadable]
@@ -114,6 +117,8 @@ def _as_lists(
     if options.seen_in and (alike := _alike(names)):
         message = f"{_example(alike)} are read as two lists. If they are one, spell them alike."
         notes.append(Note("similar_lists", message))
+    if not (options.seen_in or options.lists):
+        notes += _left_out(histories)
     if options.id:
         notes += _unmatched(histories.table.column(options.id).text(), overlaps)
     if aside := histories.weights.sum() - overlaps.observed:
@@ -126,6 +131,21 @@ def _as_lists(
         )
         notes.append(Note("not_all_released", message))
     return DataSet(replace(found.origin, observed=int(overlaps.observed)), overlaps, tuple(notes))
+
+
+def _left_out(histories: Histories) -> list[Note]:
+    """A column of 0 and 1 may pass for a trait by its name, as "sex worker clinic" does."""
+    table = histories.table
+    if not set(histories.names) <= set(table.names):
+        return []
+    others = (table.at(at) for at, name in table.header.items() if name not in histories.names)
+    labels = [
+        each.label
+        for each in others
+        if len(each.lexicon) <= MOST_SPELLINGS and set(np.unique(marks(each)).tolist()) == {0, 1}
+    ]
+    message = f"Not read as a list: {listed(labels, most=5)}. To choose the lists, give --lists."
+    return [Note("list_left_out", message)] if labels else []
 
 
 def _alike(texts: Iterable[str]) -> list[tuple[str, str]]:
