@@ -105,7 +105,9 @@ def test_without_overlap_there_is_no_estimate(counts):
 
 def test_an_empty_list_changes_nothing():
     counts = [0, 300, 250, 140, 200, 30, 25, 20]
-    assert results(counts + [0] * 8) == results(counts)
+    rows = results(counts)
+    assert rows["robust"].estimate > sum(counts)
+    assert results(counts + [0] * 8) == rows
 
 
 @pytest.mark.parametrize("seed", range(0, 12, 2))
