@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 from popcli import __version__
+from popcli.cli.main import COMMANDS
 from popcli.cli.manual import pages
 from popcli.core.counts.catalogue import METHODS
 
@@ -75,12 +76,28 @@ def test_note_codes_are_all_listed_and_all_exist():
     source = "".join(path.read_text("utf-8") for path in ROOT.glob("popcli/**/*.py"))
     section = (ROOT / "docs/output.md").read_text("utf-8").split("## Note codes")[1]
     listed = re.findall(r"`(\w+)`", "".join(re.findall(r"^\|([^|]*)", section, re.M)))
-    assert set(listed) == set(re.findall(r'Note\(\s*"(\w+)"', source))
+    assert set(listed) == set(re.findall(r'(?:Note|Doubt)\(\s*"(\w+)"', source))
 
 
 def test_ci_runs_the_readmes_test_command():
     (command,) = re.findall(r"^python3 .*pytest$", (ROOT / "README.md").read_text("utf-8"), re.M)
     assert command in (ROOT / ".ci/run").read_text()
+
+
+def test_the_readmes_figures_are_those_of_the_accuracy_page():
+    """Its answer for Vancouver is checked with the other examples."""
+    trust = (ROOT / "README.md").read_text("utf-8").split("## How far to trust it")[1]
+    figures = re.findall(r"\*\*([0-9.%]+)\*\*", trust)
+    accuracy = (ROOT / "docs/accuracy.md").read_text("utf-8")
+    assert figures
+    assert [figure for figure in figures if f"**{figure}**" not in accuracy] == []
+
+
+def test_the_guide_leads_to_every_command():
+    table = (ROOT / "docs/guide.md").read_text("utf-8").split("\n## ")[1]
+    assert [
+        name for names in COMMANDS.values() for name in names if f"popcli {name}" not in table
+    ] == []
 
 
 def test_version(popcli):
@@ -95,5 +112,5 @@ def test_the_sample_makefile(tmp_path):
     assert (
         json.loads((tmp_path / "results/vancouver.json").read_text())["dataset"]["observed"] == 886
     )
-    assert len((tmp_path / "results/summary.csv").read_text().splitlines()) == 1 + 5 * 10
+    assert len((tmp_path / "results/summary.csv").read_text().splitlines()) == 1 + 5 * 11
     assert subprocess.run([*make, "--question"], capture_output=True, check=False).returncode == 0
