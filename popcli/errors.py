@@ -11,7 +11,7 @@ class Refusal(ValueError):
 
 
 class InputError(Refusal):
-    """An input cannot be read. `place` is a line number, or words such as "column 3"."""
+    """An input cannot be read, or a file written. `place` is a line, or words like "column 3"."""
 
     def __init__(self, source: str, cause: str, place: int | str | None = None) -> None:
         where = f"line {place}" if isinstance(place, int) else place

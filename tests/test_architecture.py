@@ -20,7 +20,7 @@ ALLOWED = {
     "readers": {"readers", "core", "numpy", "formulaic", "python_calamine", *DATA_FILES},
     "report": {"report", "core", "numpy", "rich", "matplotlib"},
     "api": {"api", "readers", "core", "simulation", "report", "numpy", "pandas", "matplotlib"},
-    "cli": {"cli", "api", "report", "core", "simulation", "__version__", "click", "rich"},
+    "cli": {"cli", "api", "report", "core", "simulation", "popcli", "__version__", "click", "rich"},
     "errors": set(),
     "wording": set(),
 }

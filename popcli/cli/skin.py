@@ -3,9 +3,9 @@
 import os
 import sys
 from collections.abc import Sequence
-from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+import popcli
 from popcli.api.caller import CALLER, Caller
 from popcli.api.options import plot_format
 from popcli.api.values import name
@@ -25,7 +25,7 @@ FORMAT_BY_ENDING = {".json": "json", ".jsonl": "json", ".csv": "csv"}
 
 
 def run(function: str, flags: dict[str, Any]) -> int:
-    """Call `popcli.api.function.function` with the flags that were given. Return the exit code."""
+    """Call the library's function with the flags that were given, and return the exit code."""
     given = {key: value for key, value in flags.items() if value not in (None, (), False)}
     path, plot = given.pop("output", "-"), given.pop("plot", None)
     output_format = _format(given.pop("format", None), given.pop("json", False), path)
@@ -43,7 +43,7 @@ def run(function: str, flags: dict[str, Any]) -> int:
     contents: dict[str, bytes] = {}
     token = CALLER.set(Caller(progress, contents.update, piped, plot and "--plot"))
     try:
-        result = getattr(import_module(f"popcli.api.{function}"), function)(**given)
+        result = getattr(popcli, function)(**given)
         if plot:
             import logging
 

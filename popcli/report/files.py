@@ -6,7 +6,7 @@ import re
 import stat
 from collections.abc import Iterable, Mapping
 
-from popcli.errors import Refusal, UsageError
+from popcli.errors import InputError, UsageError
 
 STDIN = 0
 DESCRIPTOR = re.compile(r"/(?:dev|proc/self)/fd/([0-9]{1,9})|/dev/std(out|err)")
@@ -17,11 +17,11 @@ def check_targets(targets: Iterable[str], inputs: Iterable[str]) -> None:
     taken = {_identity(STDIN if path == "-" else path): "an input" for path in inputs}
     for target in targets:
         if os.path.isdir(target):
-            raise Refusal(f"{target}: cannot write: it is a folder.")
+            raise InputError(target, "cannot write: it is a folder.")
         if os.path.exists(target) and not os.path.isfile(target):
             continue
         if not os.path.isdir(os.path.dirname(os.path.realpath(target))):
-            raise Refusal(f"{target}: cannot write: its folder does not exist.")
+            raise InputError(target, "cannot write: its folder does not exist.")
         if clash := taken.get(_identity(target)):
             raise UsageError(f"{target} is also {clash}. Give the output another name.")
         taken[_identity(target)] = "another output"
@@ -46,7 +46,7 @@ def write_files(contents: Mapping[str, bytes]) -> None:
         for path, draft_path in drafts.items():
             os.replace(draft_path, os.path.realpath(path))
     except OSError as error:
-        raise Refusal(f"{path}: cannot write: {error.strerror}.") from error
+        raise InputError(path, f"cannot write: {error.strerror}.") from error
     finally:
         for draft_path in drafts.values():
             with contextlib.suppress(OSError):
