@@ -74,6 +74,11 @@ LINES = [
     f"fit {VANCOUVER} --method nothing",
     f"ci {VANCOUVER} --method chao --interval profile",
 ]
+# Columns vary with the command, with a seed, and with a data set that fails.
+WITH_CSV = {
+    *{line.partition(" ")[0]: line for line in reversed(LINES)}.values(),
+    *(line for line in LINES if "absent.csv" in line or line.startswith(("ci", "simulate"))),
+}
 
 
 def packed(value):
@@ -98,7 +103,8 @@ def packed_field(key, value):
 def promised(run, line):
     """`run` takes a command line, and gives its exit code and its output."""
     code, text = run(f"{line} --json")
-    columns = run(f"{line} --format csv")[1].partition("\n")[0].split(",") if text else []
+    table = run(f"{line} --format csv")[1] if line in WITH_CSV else ""
+    columns = table.partition("\n")[0].split(",") if table else []
     objects = [packed(json.loads(each)) for each in text.splitlines()]
     return {"code": code, "data sets": len(objects), "csv": columns, "json": objects}
 

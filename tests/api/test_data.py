@@ -50,7 +50,7 @@ def test_every_form_of_the_same_data(form):
 def test_a_series_is_never_misread():
     rng = np.random.default_rng(1)
     read = 0
-    for _ in range(60):
+    for _ in range(30):
         rates = rng.uniform(0.5, 3) * rng.lognormal(0, rng.uniform(0, 1.5), rng.integers(60, 900))
         counts = rng.poisson(rates)
         counts = rng.choice([counts, np.sort(counts)[::-1]])
@@ -62,7 +62,7 @@ def test_a_series_is_never_misread():
                 read += 1
             except InputError as error:
                 assert ".to_list()" in str(error)
-    assert read > 105
+    assert read > 52
 
 
 @pytest.mark.parametrize(

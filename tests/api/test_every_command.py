@@ -5,9 +5,12 @@ import inspect
 import io
 import pickle
 import types
+import warnings
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import chdir, redirect_stderr, redirect_stdout
 from dataclasses import is_dataclass
 from functools import partial
+from pathlib import Path
 
 import click
 import pandas as pd
@@ -21,7 +24,7 @@ CLINIC = "sample_data/simulated_clinic.csv"
 OVERDOSES = "sample_data/lists/simulated_overdoses.csv"
 LAYOUTS = "sample_data/layouts/simulated"
 SURVEYS = "sample_data/surveys/simulated"
-COMMUNITIES = "sample_data/communities/simulated"
+SITES = [f"sample_data/communities/simulated_{site}.csv" for site in ("ridge", "valley")]
 # Each command line, with the same call as a Python user would write it.
 CALLS = {
     f"compare {VANCOUVER}": lambda: library.compare(VANCOUVER),
@@ -59,10 +62,8 @@ CALLS = {
     f"rr {SURVEYS}_answers.csv --design forced --forced-yes 1/6 --by region": lambda: library.rr(
         f"{SURVEYS}_answers.csv", design="forced", forced_yes=1 / 6, by="region"
     ),
-    f"shared-species {COMMUNITIES}_ridge.csv {COMMUNITIES}_valley.csv --total-units 40,40": lambda: (
-        library.shared_species(
-            [f"{COMMUNITIES}_ridge.csv", f"{COMMUNITIES}_valley.csv"], total_units=(40, 40)
-        )
+    f"shared-species {' '.join(SITES)} --total-units 40,40": lambda: library.shared_species(
+        SITES, total_units=(40, 40)
     ),
     "simulate shared --species 50,60 --shared 30 --replicates 5 --seed 1": lambda: (
         library.simulate_shared(species=[50, 60], shared=30, replicates=5, seed=1)
@@ -134,11 +135,25 @@ def test_the_docstrings_example_runs(popcli, name):
     assert (failed, tried > 0) == (0, True)
 
 
+@pytest.fixture(scope="module")
+def returned():
+    """Every call's result. They are made from several threads, and must print and warn nothing."""
+    with (
+        chdir(Path(__file__).parents[2]),
+        warnings.catch_warnings(action="error"),
+        redirect_stdout(io.StringIO()) as printed,
+        redirect_stderr(printed),
+        ThreadPoolExecutor(4) as pool,
+    ):
+        calls = {line: pool.submit(call) for line, call in CALLS.items()}
+    assert printed.getvalue() == ""
+    return calls
+
+
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("line", CALLS)
-def test_a_function_gives_what_its_command_gives(popcli, capsys, line):
-    result = CALLS[line]()
-    assert capsys.readouterr() == ("", "")
+def test_a_function_gives_what_its_command_gives(popcli, returned, line):
+    result = returned[line].result()
     copy = pickle.loads(pickle.dumps(result))
     objects = popcli(f"{line} --json").objects
     assert objects
@@ -156,12 +171,6 @@ def test_a_function_gives_what_its_command_gives(popcli, capsys, line):
     else:
         with pytest.raises(library.UsageError, match="has no plot"):
             last.plot()
-
-
-def test_calls_from_several_threads_give_the_same(popcli):
-    with ThreadPoolExecutor(4) as pool:
-        together = list(pool.map(lambda call: call(), CALLS.values()))
-    assert together == [call() for call in CALLS.values()]
 
 
 @pytest.mark.parametrize(

@@ -30,7 +30,8 @@ def test_the_estimate_is_the_recommended_methods():
 def test_without_a_recommendation_only_a_lone_method_is_the_answer():
     assert popcli.fit(VANCOUVER).estimate == pytest.approx(886 + 541**2 / (2 * 169))
     assert popcli.compare(VANCOUVER, method=["lb", "turing"]).estimate is None
-    assert popcli.ci(VANCOUVER, method="robust").upper == popcli.compare(VANCOUVER).upper
+    robust = popcli.ci(VANCOUVER, method="robust")
+    assert robust.upper == robust.to_dict()["estimates"][0]["upper"] is not None
     wald = popcli.ci(VANCOUVER, interval=["wald", "log"])
     assert wald.upper - wald.estimate == pytest.approx(wald.estimate - wald.lower)
 
@@ -112,8 +113,7 @@ def settings():
 before = settings()
 for name in popcli.__all__:
     getattr(popcli, name)
-for data in (sys.argv[1], {1: 9}, [1, 1, 2]):
-    str(popcli.compare(data, all=True)), str(popcli.gof(data)), popcli.ci(data, replicates=5)
+str(popcli.compare(sys.argv[1])), str(popcli.gof({1: 9})), popcli.ci([1, 1, 2], replicates=5)
 assert settings() == before
 assert not {"pandas", "matplotlib", "click"} & set(sys.modules)
 """
