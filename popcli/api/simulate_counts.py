@@ -7,7 +7,6 @@ from popcli.api.function import public
 from popcli.api.options import LEVEL, METHOD, REPLICATES, refuse_beside_study, seed_from
 from popcli.api.results import OneOrMany, results
 from popcli.api.values import SWITCH, Names, Settings, name, settings, whole_number
-from popcli.core.settings import checked_settings
 from popcli.errors import UsageError
 from popcli.report.counts.simulation import scenario_view, study_view
 from popcli.report.records import plain
@@ -61,8 +60,7 @@ def simulate_counts(
     else:
         distribution = name("distribution", POPULATIONS, ALIASES).of("--distribution", distribution)
         size = whole_number(1, MOST_UNITS).optional("--size", size) or USUAL_SIZE
-        parameters = checked_settings(settings("--set", set), "--set")
-        scenarios = [checked_scenario(distribution, parameters, size)]
+        scenarios = [checked_scenario(distribution, settings("--set", set), size)]
 
     run = {"replicates": replicates, "seed": seed, "level": level}
     records = []

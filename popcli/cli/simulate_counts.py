@@ -47,6 +47,7 @@ def command(**given: Any) -> int:
 
     Draws many samples, and reports how near each method comes to the truth and how often its
     interval holds it. Use it to plan a study. The binomial, lognormal and mixture distributions
-    lie outside what the combined method assumes.
+    lie outside what the combined method assumes. With the binomial, the methods that take
+    occasions are told their number.
     """
     return run("simulate_counts", given)

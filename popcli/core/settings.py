@@ -8,18 +8,10 @@ Range = tuple[Callable[[float], bool], str]
 
 RATE: Range = (lambda value: 1e-12 <= value <= 1e12, "from 1e-12 to 1e12")
 SHAPE: Range = (lambda value: 0 <= value <= 1e6, "from 0 to 1e6")
-SHARE: Range = (lambda value: 0 < value < 1, "between 0 and 1")
-RANGES: dict[str, Range] = {
-    **dict.fromkeys(["lambda", "lambda1", "lambda2", "mean", "k"], RATE),
-    **dict.fromkeys(["alpha", "nu"], SHAPE),
-    **dict.fromkeys(["p", "share"], SHARE),
-    "sigma": (lambda value: 0 <= value <= 3, "from 0 to 3"),
-    "occasions": (lambda value: value.is_integer() and 1 <= value <= 1e4, "whole, up to 10,000"),
-}
 
 
 def checked_settings(
-    settings: Sequence[tuple[str, float]], flag: str, ranges: Mapping[str, Range] = RANGES
+    settings: Sequence[tuple[str, float]], flag: str, ranges: Mapping[str, Range]
 ) -> dict[str, float]:
     """Refuse a name given twice, or a value out of its range. Unknown names are the caller's."""
     checked: dict[str, float] = {}

@@ -1,8 +1,9 @@
 """The distributions of counts that a simulation can draw from. Free of numpy, for `--help`."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from popcli.core.settings import RATE, SHAPE, Range, checked_settings
 from popcli.errors import UsageError
 from popcli.wording import listed
 
@@ -44,6 +45,14 @@ POPULATIONS = {
     ),
 }
 ALIASES = {"geometric": "geom"}
+SHARE: Range = (lambda value: 0 < value < 1, "between 0 and 1")
+RANGES: dict[str, Range] = {
+    **dict.fromkeys(["lambda", "lambda1", "lambda2", "mean", "k"], RATE),
+    **dict.fromkeys(["alpha", "nu"], SHAPE),
+    **dict.fromkeys(["p", "share"], SHARE),
+    "sigma": (lambda value: 0 <= value <= 3, "from 0 to 3"),
+    "occasions": (lambda value: value.is_integer() and 1 <= value <= 1e4, "whole, up to 10,000"),
+}
 
 
 @dataclass(frozen=True)
@@ -53,7 +62,10 @@ class Scenario:
     size: int
 
 
-def checked_scenario(distribution: str, given: Mapping[str, float], size: int) -> Scenario:
+def checked_scenario(
+    distribution: str, settings: Sequence[tuple[str, float]], size: int
+) -> Scenario:
+    given = checked_settings(settings, "--set", RANGES)
     population = POPULATIONS[distribution]
     parameters = {**population.defaults, **given}
     form = next((form for form in population.forms if set(form) == set(parameters)), None)

@@ -67,8 +67,8 @@ def at_efforts(cells: Cells, efforts: Array, level: float) -> list[list[AtEffort
     se = np.where(effort == 1, 0.0, np.nan)
     if (less := verdicts.has_estimate & (effort < 1)).any():
         units, variance = rarefied(cells.weighted(cells.weights[tables[less]]), effort[less])
-        lower, upper = wald_interval(0 * units, units, variance, level)
-        numbers[:, less] = units, lower, np.minimum(upper, observed[less])
+        least, most = wald_interval(0 * units, units, variance, level)
+        numbers[:, less] = units, least, np.minimum(most, observed[less])
         se[less] = np.sqrt(variance)
     if (more := verdicts.has_estimate & (effort > 1)).any():
         numbers[:, more] += added(cells, tables[more], effort[more], level)
