@@ -61,6 +61,7 @@ READ = [
     (tally("people,arrest count", "{f},{y}"), set()),
     (tally("Times,n (%)", "{y},{f} ({share})"), set()),
     (units("rank,word,frequency", "{i},w{i},{y}"), set()),
+    (units("captures,species", "{y},{yes}"), set()),
     (SPSS, {"total_row"}),
     ("Hare data 2019\n" + MARK, set()),
     ("/* hares */ in 2019\n" + MARK, set()),
@@ -69,6 +70,8 @@ READ = [
 ]
 
 REFUSED = [
+    ("bear,visits,den\n1,6,a\n2,3,b\n3,1,a\n", "--count visits (3 units)"),
+    ("bear,visits\n1,6\n2,1\n3,5\n4,1\n5,4\n6,2\n", "--count visits (6 units)"),
     (units("id,count", "{few},{y}"), "--id id --weights count (3 units)"),
     (SPECIES + "Total,80\nMean,1\n", "line 66: the total is 80"),
     (SPECIES + "Total,86\nShannon,3\n", "line 66: a total stands among the rows"),

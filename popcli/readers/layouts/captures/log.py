@@ -28,6 +28,8 @@ from popcli.readers.records.numbering import combinations, distinct
 from popcli.readers.tables.table import Column, Table
 
 ROLES = (GROUP, IDENTIFIER, OCCASION, FREQUENCY)
+# So few species are a covariate of the animals, and are not themselves the units.
+MOST_SPECIES = 5
 DIGITS = re.compile(r"(\d{1,18})")
 ISO_DATE = re.compile(r"\d{4}\D\d\d?\D\d")
 # The names of columns that say how many detections a row of a log stands for.
@@ -124,7 +126,8 @@ def occasions_of(log: Log, name: str) -> Occasions:
     else:
         in_order = bool((np.diff(codes) >= 0).all())
     seen = log.detections > 0
-    pairs = np.unique(log.owners[seen] * len(texts) + np.argsort(order)[codes[seen]])
+    pairs = np.sort(log.owners[seen] * len(texts) + np.argsort(order)[codes[seen]])
+    pairs = pairs[np.diff(pairs, prepend=-1) > 0]
     return Occasions(tuple(texts[at] for at in order), in_order, *np.divmod(pairs, len(texts)))
 
 
@@ -151,7 +154,11 @@ def repeating(table: Table, keys: Sequence[Column], *, any_text: bool = False) -
     def has_many(column: Column) -> bool:
         return len(column.lexicon) ** 2 > max(len(table), 9) and column.blank.mean() <= 0.1
 
-    found = [each for each in identifiers(table) if len(each.lexicon) > 1]
+    def is_category(column: Column) -> bool:
+        fewest = MOST_SPECIES if names.is_usual(column.name, names.TAXON) else 1
+        return len(column.lexicon) <= fewest and not has_many(column)
+
+    found = [each for each in identifiers(table) if not is_category(each)]
     if any_text and not found:
         texts = [each for each in table.columns if not names.is_usual(each.name, OCCASIONS)]
         found = [each for each in texts if has_many(each) and holds_text(each)]

@@ -37,7 +37,8 @@ def against(guess: Guess, options: CountOptions) -> tuple[str, str, bool] | None
     if options.id or (options.count and options.weights):
         return None
     if not guess.frequency:
-        any_text = not (options.count or is_sure(guess.count))
+        is_first = guess.count.position < min(guess.rest.header, default=0)
+        any_text = not (options.count or is_sure(guess.count) or is_first)
         for unit in repeating(guess.rest, guess.keys, any_text=any_text):
             cause = f"some rows have the same {unit.label}. If the file has groups, give --by."
             return "repeated_id", cause, is_told
@@ -128,14 +129,24 @@ def _against_table(guess: Guess, frequency: Column) -> Iterator[str]:
         return
     if not is_sure(count) and is_reversed(count, frequency):
         yield f"the count may be {count.label} or {frequency.label}."
-    is_spelt_out = is_usual(count.name, names.COUNT - values.LETTERS)
-    if is_spelt_out or len(sizes) < 5 or not (np.diff(numbers_in(count)) == 1).all():
+    if is_usual(count.name, names.COUNT - values.LETTERS):
         return
-    # Frequencies thin out, and leave gaps. Ranked counts end in a plateau; others do not fall.
-    if len(sizes) > 10 and (np.diff(sizes) <= 0).all() and sizes[-5] == sizes[-1] > 0:
+    may_number = f"{count.label} may be the count, or may number the units."
+    if not (is_sure(count) or is_usual(frequency.name, names.FREQUENCY)):
+        described = (c for c in guess.rest.columns if c.name and len(c.lexicon) > 1)
+        if any(not (values.holds_numbers(c) or names.is_derived(c.name)) for c in described):
+            yield may_number
+    if len(sizes) < 5 or not (np.diff(numbers_in(count)) == 1).all():
+        return
+    # Frequencies rise and fall once, and leave gaps. Ranked counts end in a plateau.
+    steps = np.diff(sizes)
+    if len(sizes) > 10 and (steps <= 0).all() and sizes[-5] == sizes[-1] > 0:
         yield f"{count.label} may be the count, or a rank."
-    if not (is_sure(count) or falls(frequency, count)) and 2 * len(np.unique(sizes)) <= len(sizes):
-        yield f"{count.label} may be the count, or may number the units."
+    is_rough = np.abs(steps).sum() > 2.5 * np.ptp(sizes) and sizes.max() < 10 * len(sizes)
+    is_flat = not falls(frequency, count) and 2 * len(np.unique(sizes)) <= len(sizes)
+    is_open = len(sizes) > 10 or (count.name and not is_usual(frequency.name, TALLY - {"count"}))
+    if (is_rough or is_flat) and is_open and not is_sure(count):
+        yield may_number
 
 
 def _against_count(guess: Guess) -> Iterator[tuple[str, bool]]:
@@ -183,4 +194,5 @@ def is_even_run(column: Column, fewest: int) -> bool:
     """Whether it is a run of numbers that are about equally common. Counts thin out."""
     used, sizes = np.unique(numbers_in(column), return_counts=True)
     is_run = sizes.sum() >= HIGH and len(used) >= max(fewest, 0.9 * (used[-1] - used[0] + 1))
-    return bool(is_run and sizes[-len(used) // 4 :].mean() > 0.6 * sizes.mean())
+    rarest = sizes.min() if len(used) < HIGH else sizes[-len(used) // 4 :].mean()
+    return bool(is_run and rarest > 0.45 * sizes.mean())

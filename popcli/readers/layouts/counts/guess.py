@@ -20,6 +20,7 @@ from popcli.readers.layouts.values import (
     holds_wholes,
     is_label,
     is_list,
+    numbers_in,
     repeats,
 )
 from popcli.readers.names import is_usual
@@ -161,8 +162,13 @@ def _plausible(columns: Resolver, free: Table, keys: Sequence[Column]) -> list[R
     pool = few if few[1:] or len(free.header) > 2 else wholes
     pool = [c for c in pool if not names.is_just(c.name, names.NO_COUNT)]
     pairs = [(a, b) for a in pool for b in pool if a is not b and doubts.tallies(table, a, b)]
+    pairs = [(a, b) for a, b in pairs if not is_code.get(a) or falls(b, a)]
     readings += [as_reading(columns, *pair) for pair in pairs[:2]]
-    counts = [c for c in few if c in named or not (units or is_code[c] or is_even_run(c, 3))]
+    is_log = any(unit in codes or is_label(unit) for unit in units)
+    is_other = {
+        c: is_log or is_code[c] or is_even_run(c, 3) or numbers_in(c).max() < 2 for c in few
+    }
+    counts = [c for c in few if c in named or not is_other[c]]
     readings += [as_reading(columns, each) for each in counts]
     readings += AS_PAIRS if 1 in (len(table), len(table.header)) else []
     if units or len(numbers) < (2 if doubts.has_names(free) else 3):
