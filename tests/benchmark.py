@@ -115,6 +115,8 @@ FIT = popcli(f"fit {VANCOUVER}")
 COMPARE = popcli(f"compare {VANCOUVER}")
 BILLIONS = "--frequencies 4100000000,1300000000,520000000,230000000,110000000,56000000"
 SURVEYS = ROOT / "sample_data/surveys"
+PLOTS = f"{SURVEYS}/simulated_plots.csv --id plot --area m2"
+ANSWERS = f"{SURVEYS}/simulated_answers.csv --design warner --p 0.8"
 # Name, work, baseline, the highest ratio allowed.
 TARGETS = [
     ("--help", popcli("--help"), python("import click"), 2),
@@ -155,7 +157,16 @@ TARGETS = [
     ("five lists", popcli("lists lists5.csv"), COMPARE, 4),
     ("eight lists, New Orleans", popcli(f"lists {REFERENCE}/lists/new_orleans_8.csv"), COMPARE, 10),
     ("twelve lists", popcli("lists lists12.csv"), COMPARE, 40),
-    ("removal", popcli("removal --catches 77,50,37"), COMPARE, 1.5),
+    ("removal", popcli(f"removal {SURVEYS}/simulated_passes.csv --by site --sum"), COMPARE, 1.5),
+    (
+        "quadrat, strata",
+        popcli(f"quadrat {PLOTS} --strata zone --stratum-area zone_m2"),
+        COMPARE,
+        1.5,
+    ),
+    ("petersen", popcli(f"petersen {SURVEYS}/simulated_series.csv"), COMPARE, 1.5),
+    ("rr, a plain formula", popcli(f"rr {ANSWERS} --formula '~ region'"), COMPARE, 1.5),
+    ("rr, another formula", popcli(f"rr {ANSWERS} --formula '~ 0 + region'"), COMPARE, 1.5),
     ("5 million events, names", events(5_000_000), python(PANDAS.format("name")), 1.5),
     (
         "5 million events, numbers",

@@ -5,6 +5,9 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import SupportsFloat
 
+# A result with one of these notes is called unreliable, and is never recommended.
+UNRELIABLE = ("poor_fit", "barely_finite", "moved_to_limit")
+
 
 class Status(StrEnum):
     OK = "ok"
@@ -67,6 +70,11 @@ class Unreadable:
 
     origin: Origin
     message: str
+
+
+def doubt_about(estimate: Estimate) -> str | None:
+    """The code of a note that makes this result unfit to report."""
+    return next((note.code for note in estimate.notes if note.code in UNRELIABLE), None)
 
 
 def finite(value: SupportsFloat) -> float | None:

@@ -12,20 +12,13 @@ from popcli.core.counts.catalogue import (
     are_few,
 )
 from popcli.core.counts.cells import Cells
-from popcli.core.results import Estimate
-
-UNRELIABLE = ("poor_fit", "barely_finite", "moved_to_limit")
+from popcli.core.results import Estimate, doubt_about
 
 
 def ranked_by_aic(estimates: Sequence[Estimate], window: Window = ALL_COUNTS) -> list[Estimate]:
     """The finite fits to one window of counts, best first. AICs of other counts do not compare."""
     alike = (e for e in estimates if e.method in MODELS and MODELS[e.method].window == window)
     return sorted((e for e in alike if e.aic is not None), key=lambda e: e.aic or 0)
-
-
-def doubt_about(estimate: Estimate) -> str | None:
-    """The code of a note that makes this result unfit to report."""
-    return next((note.code for note in estimate.notes if note.code in UNRELIABLE), None)
 
 
 def recommend(estimates: Sequence[Estimate], cells: Cells) -> str | None:

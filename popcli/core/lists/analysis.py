@@ -6,7 +6,6 @@ from functools import cached_property
 
 import numpy as np
 
-from popcli.core.counts.advice import doubt_about
 from popcli.core.lists.candidates import fit_candidates, pair_terms
 from popcli.core.lists.catalogue import MOST_MODELS_SEARCHED
 from popcli.core.lists.chosen import ChosenModel
@@ -19,7 +18,7 @@ from popcli.core.lists.estimators import (
     undefined,
 )
 from popcli.core.lists.fits import Fits
-from popcli.core.results import Note
+from popcli.core.results import Note, doubt_about
 from popcli.wording import listed
 
 MODELS_KEPT = 10

@@ -1,30 +1,14 @@
 """The opening of every view of counts: what was read, the answer, and what it assumes."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
-from popcli.core.counts.advice import doubt_about
 from popcli.core.counts.catalogue import METHODS, are_few, takes_occasions
 from popcli.core.counts.data import CountData
-from popcli.core.results import Estimate, Note
+from popcli.core.results import Estimate, Note, doubt_about
 from popcli.report.blocks import Block, Paragraph, as_answer, warning_paragraphs, what_was_read
+from popcli.report.warnings import warnings_among
 from popcli.wording import chance, counted, listed, whole
 
-WARNINGS = (
-    "rival_column",
-    "repeated_id",
-    "no_repeated_id",
-    "dropped_missing",
-    "one_inflation",
-    "few_singletons",
-    "least_chance_rejected",
-    "unequal_occasions",
-    "poor_fit",
-    "moved_to_limit",
-    "imprecise",
-    "barely_finite",
-    "at_boundary",
-    "nothing_added",
-)
 DOUBTS = {"poor_fit": ", from a poor fit and not reliable"}
 # The sentences on what robust assumes say these.
 WIDENING = ("upper_limit_widened", "upper_limit_assumed")
@@ -91,13 +75,9 @@ def answer(
 ) -> tuple[list[Block], list[Note]]:
     """The headline, its meaning and its warnings; and the notes that those have said."""
     every = [*notes, *estimate.notes]
-    codes = (*WARNINGS, "few_occasions") if ignores_occasions(estimate.method, data) else WARNINGS
-    warnings = _among(every, codes)
+    also = ["few_occasions"] if ignores_occasions(estimate.method, data) else []
+    warnings = warnings_among(every, *also)
     text = f"{meaning(estimate, data)} {more}".strip()
     blocks: list[Block] = [Paragraph(headline(estimate), "bold")]
     blocks += [Paragraph(text)] if text else []
-    return [*blocks, *warning_paragraphs(warnings)], [*warnings, *_among(every, WIDENING)]
-
-
-def _among(notes: Iterable[Note], codes: Sequence[str]) -> list[Note]:
-    return [note for note in notes if note.code in codes]
+    return [*blocks, *warning_paragraphs(warnings)], warnings_among(every, *also, *WIDENING)

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from popcli.core.counts.advice import doubt_about, ranked_by_aic
+from popcli.core.counts.advice import ranked_by_aic
 from popcli.core.counts.data import CountData
-from popcli.core.results import Estimate, Note
+from popcli.core.results import Estimate, Note, doubt_about
 from popcli.report.blocks import Block, Grid, Paragraph, estimate_cells, interval_header, notes_list
 from popcli.report.counts.answer import answer, data_read, ignores_occasions
 from popcli.wording import counted

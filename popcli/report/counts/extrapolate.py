@@ -16,8 +16,9 @@ from popcli.report.blocks import (
     notes_list,
     warning_paragraphs,
 )
-from popcli.report.counts.answer import WARNINGS, data_read
+from popcli.report.counts.answer import data_read
 from popcli.report.outcome import Outcome
+from popcli.report.warnings import warnings_among
 from popcli.wording import ABSENT, percent, whole
 
 ASSUMES = (
@@ -34,7 +35,7 @@ LARGEST_DENOMINATOR = 10**6
 def extrapolation_view(
     data: CountData, rows: Sequence[AtEffort], coverage: float | None, notes: Sequence[Note]
 ) -> list[Block]:
-    warnings = [note for note in notes if note.code in WARNINGS]
+    warnings = warnings_among(notes)
     headers = ["effort", "sightings", "units", "of them new", interval_header(rows)]
     own = dict.fromkeys(note for row in rows for note in row.notes)
     return [

@@ -9,8 +9,16 @@ from popcli.core.counts.data import CountData
 from popcli.core.counts.diagnostics.assessment import Assessment, FitTest, Ratio
 from popcli.core.counts.diagnostics.expected import Comparison
 from popcli.core.results import finite
-from popcli.report.blocks import Block, Grid, Paragraph, estimate_cells, notes_list
+from popcli.report.blocks import (
+    Block,
+    Grid,
+    Paragraph,
+    estimate_cells,
+    notes_list,
+    warning_paragraphs,
+)
 from popcli.report.counts.answer import data_read
+from popcli.report.warnings import warnings_among
 from popcli.wording import ABSENT, decimals, figure, listed, p_value, whole
 
 REJECTED_BELOW = 0.05
@@ -27,14 +35,16 @@ def gof_view(
     best = next((each.method for each in ranked_by_aic(estimates) if each.method in compared), None)
     # The verdict already says which models fit poorly.
     said = [note for each in estimates for note in each.notes if note.code == "poor_fit"]
+    warnings = warnings_among(data.notes)
     return [
         data_read(data),
         Paragraph(_verdict(assessments, best), "bold"),
+        *warning_paragraphs(warnings),
         *_tests(assessments),
         *_frequencies(compared),
         *_rootogram(compared, best or next(iter(compared), None)),
         *_ratios(ratios),
-        notes_list(data.notes, estimates, said),
+        notes_list(data.notes, estimates, [*said, *warnings]),
     ]
 
 

@@ -9,10 +9,11 @@ import numpy as np
 from popcli.core.counts.data import CountData
 from popcli.core.results import Unreadable
 from popcli.report.batch import NotesByCode, batch_read, marks, numbered_notes, short_names
-from popcli.report.blocks import Block, Grid, Paragraph, notes_list
+from popcli.report.blocks import Block, Grid, Paragraph, notes_list, warning_paragraphs
 from popcli.report.counts.answer import data_read
 from popcli.report.outcome import Outcome
 from popcli.report.records import Table
+from popcli.report.warnings import warnings_among
 from popcli.wording import ABSENT, percent, whole
 
 # Several data sets stand side by side up to this count.
@@ -38,7 +39,13 @@ def _view(data: CountData, rows: Sequence[dict[str, int]]) -> list[Block]:
         for row in rows
     ]
     grid = Grid(["times seen", "units", "share"], cells, "rrr")
-    return [data_read(data), grid, notes_list(data.notes)]
+    warnings = warnings_among(data.notes)
+    return [
+        data_read(data),
+        *warning_paragraphs(warnings),
+        grid,
+        notes_list(data.notes, said=warnings),
+    ]
 
 
 def _frequencies(outcome: Outcome) -> dict[int, int]:

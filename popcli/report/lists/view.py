@@ -21,34 +21,17 @@ from popcli.report.blocks import (
 )
 from popcli.report.counts.answer import headline
 from popcli.report.lists.words import dependence, model_names, sensitivity
+from popcli.report.warnings import warnings_among
 from popcli.wording import ABSENT, counted, decimals, whole
 
 MODELS_SHOWN = 4
 # With more lists their pairs do not fit the screen.
 MOST_LISTS_CROSSED = 8
-WARNINGS = (
-    "at_boundary",
-    "barely_finite",
-    "beyond_pairs",
-    "imprecise",
-    "list_left_out",
-    "no_overlap",
-    "not_all_released",
-    "not_identified",
-    "nothing_added",
-    "poor_fit",
-    "rival_column",
-    "runs_off",
-    "similar_identifiers",
-    "similar_lists",
-    "two_lists",
-    "upper_limit_assumed",
-)
 
 
 def lists_view(origin: Origin, findings: ListFindings, notes: Sequence[Note]) -> list[Block]:
     overlaps, estimates, lead = findings.overlaps, findings.estimates, findings.lead
-    warnings = [note for note in (*notes, *lead.notes) if note.code in WARNINGS]
+    warnings = warnings_among([*notes, *lead.notes], "not_all_released", "upper_limit_assumed")
     seen = (
         f"{counted(overlaps.observed, 'unit')} on {counted(len(overlaps.names), 'list')}, "
         f"{whole(overlaps.on_several)} of them on more than one."

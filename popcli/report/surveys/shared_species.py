@@ -13,9 +13,11 @@ from popcli.report.blocks import (
     as_answer,
     estimates_grid,
     notes_list,
+    warning_paragraphs,
     what_was_read,
 )
 from popcli.report.outcome import Outcome
+from popcli.report.warnings import warnings_among
 from popcli.wording import ABSENT, counted, percent, whole
 
 LOWER_BOUNDS = ("pan", "pan-bc", "wchao2")
@@ -36,6 +38,7 @@ def shared_species_outcome(analysis: Analysis) -> Outcome:
 
 def _view(analysis: Analysis, headline: Estimate) -> list[Block]:
     in_both = f"{counted(analysis.overlap.observed, 'species', 'species')} seen in both."
+    warnings = warnings_among(analysis.notes)
     return [
         what_was_read(analysis.survey.origin),
         Grid(
@@ -46,8 +49,9 @@ def _view(analysis: Analysis, headline: Estimate) -> list[Block]:
         Paragraph(in_both),
         Paragraph(f"Shared species: {as_answer(headline)}.", "bold"),
         Paragraph(f"{_why_recommended(analysis)} {_assumptions(analysis, headline.method)}"),
+        *warning_paragraphs(warnings),
         estimates_grid(analysis.estimates),
-        notes_list(analysis.notes, analysis.estimates),
+        notes_list(analysis.notes, analysis.estimates, warnings),
     ]
 
 

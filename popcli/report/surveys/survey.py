@@ -17,14 +17,8 @@ from popcli.report.blocks import (
     what_was_read,
 )
 from popcli.report.outcome import Outcome
+from popcli.report.warnings import warnings_among
 from popcli.wording import figure, p_value, whole
-
-# The notes that change what a user should report.
-WARNINGS = frozenset(
-    {"at_boundary", "barely_finite", "below_observed", "no_depletion", "no_upper_limit"}
-    | {"no_variation", "one_quadrat", "poor_fit", "repeated_quadrats", "rival_column"}
-    | {"absent_quadrats", "blank_passes", "doubtful_name"}
-)
 
 
 def survey_outcome(
@@ -62,7 +56,7 @@ def _view(
     number: NumberFormat,
     more: Sequence[Block],
 ) -> list[Block]:
-    warnings = [n for n in (*findings.answer.notes, *findings.notes) if n.code in WARNINGS]
+    warnings = warnings_among([*findings.answer.notes, *findings.notes], "no_upper_limit")
     return [
         opening,
         Paragraph(headline, "bold"),
