@@ -120,6 +120,7 @@ def test_removal_passes_are_sent_to_their_command(read, text):
 
 def test_groups_are_advised_for_counts_that_repeat(read):
     refusal = read.refusal("group,count,frequency\na,1,5\na,2+,3\nb,1,4\nb,2,2\nb,3+,1\n")
+    assert "give --by g (2 data sets" in read.refusal("g,y,f\na,1,5\nb,1,4\nb,2,1\nSum,,10\n")
     assert "give --by group (2 data sets, the first of 8 units)." in refusal
 
 

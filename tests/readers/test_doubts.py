@@ -62,6 +62,7 @@ READ = [
     (tally("Times,n (%)", "{y},{f} ({share})"), set()),
     (units("rank,word,frequency", "{i},w{i},{y}"), set()),
     (units("captures,species", "{y},{yes}"), set()),
+    (units("count,freq,clone", "{y},0.0{y},c{i}"), set()),
     (SPSS, {"total_row"}),
     ("Hare data 2019\n" + MARK, set()),
     ("/* hares */ in 2019\n" + MARK, set()),

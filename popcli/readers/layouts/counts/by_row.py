@@ -39,7 +39,7 @@ def plan_rows(table: Table, options: CountOptions, covariates: Sequence[str]) ->
     def read(rows: Table) -> Noted[Sightings]:
         column = rows.at(count.position)
         if frequency and layout == "frequencies" and not covariates:
-            _refuse_repeats(columns, column, as_reading(columns, count, frequency))
+            _refuse_repeats(columns, rows, column, as_reading(columns, count, frequency))
         counts, pooled_from = values.read_count_column(column)
         weights = np.ones(len(rows), dtype=np.int64)
         if frequency:
@@ -59,11 +59,11 @@ def plan_rows(table: Table, options: CountOptions, covariates: Sequence[str]) ->
     return Plan(layout, table.reading(words, *details), parts, notes, columns.spare)
 
 
-def _refuse_repeats(columns: Resolver, counts: Column, added: Reading) -> None:
+def _refuse_repeats(columns: Resolver, rows: Table, counts: Column, added: Reading) -> None:
     numbers = values.as_counts(counts).loose_numbers()
     if not (again := repeated(numbers) & ~np.isnan(numbers)).any():
         return
-    keys = [] if columns.holder(GROUP) else columns.free.columns[:MOST_LISTED]
+    keys = [] if columns.holder(GROUP) else rows.only(columns.free.header).columns[:MOST_LISTED]
     readings = [
         Reading(f"If {key.label} has groups", {"by": columns.reference(key.position)})
         for key in keys

@@ -90,9 +90,10 @@ def _is_derived(table: Table, position: int) -> bool:
     name = table.header[position]
     if not is_usual(name, names.FREQUENCY) or holds_wholes(column := table.at(position)):
         return names.is_derived(name)
-    shares = column.loose_numbers()
-    wholes = (each.loose_numbers() for each in table.without(column).usual(names.HOW_MANY))
-    return any(np.allclose(n * shares.sum(), shares * n.sum(), atol=n.sum() / 100) for n in wholes)
+    shares = numbers_in(column)
+    wholes = map(numbers_in, table.without(column).usual(names.HOW_MANY))
+    gaps = ((n * shares.sum() - shares * n.sum(), n.sum()) for n in wholes if len(n) == len(shares))
+    return any(np.abs(gap).max() < total / 100 for gap, total in gaps)
 
 
 def _find_frequency(columns: Resolver, options: CountOptions) -> Column | None:
