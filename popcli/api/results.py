@@ -166,16 +166,21 @@ class Result(Shown):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Results(Shown, Sequence[Result]):
-    """A result for each data set, in the input's order. One that was not read has an `error`."""
+    """A result for each data set, in the input's order. One that was not read has an `error`.
+
+    A group's name picks its result, as a position does.
+    """
 
     def __len__(self) -> int:
         return len(self._report.outcomes)
 
     @overload
-    def __getitem__(self, position: int) -> Result: ...
+    def __getitem__(self, position: int | str) -> Result: ...
     @overload
     def __getitem__(self, position: slice) -> "Results": ...
-    def __getitem__(self, position: int | slice) -> "Result | Results":
+    def __getitem__(self, position: int | str | slice) -> "Result | Results":
+        if isinstance(position, str):
+            return {each.group: each for each in self}[position]
         if isinstance(position, slice):
             return Results(self._report.part(self._report.outcomes[position]))
         return Result(self._report.part((self._report.outcomes[position],)))

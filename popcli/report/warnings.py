@@ -13,7 +13,7 @@ ON_READING = """
 # The data contradict what the answer assumes.
 ON_DATA = """
     beyond_pairs few_singletons least_chance_rejected no_depletion no_overlap no_variation
-    one_inflation one_quadrat two_lists unequal_occasions
+    one_inflation one_quadrat shared_rate two_lists unequal_occasions
 """
 ON_RESULT = "at_boundary below_observed imprecise not_identified nothing_added runs_off"
 WARNINGS = frozenset([*ON_READING.split(), *ON_DATA.split(), *ON_RESULT.split(), *UNRELIABLE])

@@ -1,5 +1,6 @@
 """Everything that `fit` says about a data set."""
 
+import re
 from dataclasses import dataclass
 
 from popcli.core.counts.analysis import Analysis
@@ -17,6 +18,7 @@ from popcli.core.counts.models.parameters import (
 )
 from popcli.core.counts.models.selection import Step, select_terms
 from popcli.core.results import Estimate, Note
+from popcli.wording import listed
 
 
 @dataclass(frozen=True)
@@ -58,6 +60,7 @@ def fit_details(members: list[CountData], cells: Cells, request: FitRequest) -> 
     fitted = parameters(fit) if fit else [[] for _ in members]
     slopes = coefficients(fit, first.design) if fit and first.design else {}
     parts = analysis.strata(method, first.strata)
+    shared = _shared_rate_notes(first) if parts else []
 
     def influence(data: CountData) -> list[Influence]:
         if not request.influence:
@@ -66,6 +69,22 @@ def fit_details(members: list[CountData], cells: Cells, request: FitRequest) -> 
         return influential_units(alone, method, data)
 
     return [
-        FitDetails(data, row, [*data.notes, *notes], own, slopes, parts, steps, influence(data))
+        FitDetails(
+            data, row, [*data.notes, *notes, *shared], own, slopes, parts, steps, influence(data)
+        )
         for data, row, notes, own in zip(members, rows, warnings, fitted, strict=True)
     ]
+
+
+def _shared_rate_notes(data: CountData) -> list[Note]:
+    """Strata that the formula does not tell apart only share out one rate's unseen."""
+    columns = (
+        name for each in data.strata for name in re.findall(r"(?:^|, )([^,]+?)=", each.labels[0])
+    )
+    terms = [term.name for term in data.design.terms] if data.design else []
+    absent = [name for name in dict.fromkeys(columns) if not any(name in term for term in terms)]
+    message = (
+        f"The strata are taken as equally easy to see, since no formula has {listed(absent)}. If "
+        "they differ, their estimates and intervals are wrong: add that to --formula, or use --by."
+    )
+    return [Note("shared_rate", message)] if absent else []

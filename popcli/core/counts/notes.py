@@ -53,8 +53,8 @@ def notes_on_data(data: CountData) -> list[Note]:
         choice = "" if len(totals) <= MOST_LISTS else f", on up to {MOST_LISTS} chosen with --lists"
         message = (
             f"The occasions differ: they saw from {whole(totals.min())} to {whole(totals.max())} "
-            "units, and counts alone take them as alike. popcli lists allows for that, and for "
-            f"occasions that depend on each other{choice}."
+            "units. Counts alone take them as alike, so even the lower limit may be too high. "
+            f"popcli lists allows for that, and for occasions that depend on each other{choice}."
         )
         notes.append(Note("unequal_occasions", message))
     return notes

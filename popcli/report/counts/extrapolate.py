@@ -23,7 +23,7 @@ from popcli.wording import ABSENT, percent, whole
 
 ASSUMES = (
     "The new effort must be like the old, on the same closed population. The interval allows for "
-    "any differences between units."
+    "any differences between units, and unlike that of compare it assumes no least chance."
 )
 NOT_A_TEST = (
     "Each interval is about its own sample, cut short or carried on, so two that do not overlap "
@@ -37,12 +37,17 @@ def extrapolation_view(
 ) -> list[Block]:
     warnings = warnings_among(notes)
     headers = ["effort", "sightings", "units", "of them new", interval_header(rows)]
+    lines = [_cells(row) for row in rows]
+    if occasions := data.origin.occasions:
+        headers.insert(1, "occasions")
+        for line, row in zip(lines, rows, strict=True):
+            line.insert(1, _rounded(row.effort and row.effort * occasions))
     own = dict.fromkeys(note for row in rows for note in row.notes)
     return [
         data_read(data),
         *([] if coverage is None else [Paragraph(_completeness(coverage), "bold")]),
         *warning_paragraphs(warnings),
-        Grid(headers, [_cells(row) for row in rows], "rrrrr", "Units expected, by effort"),
+        Grid(headers, lines, "r" * len(headers), "Units expected, by effort"),
         Paragraph(f"Effort is a multiple of the effort made. {ASSUMES} {NOT_A_TEST}"),
         notes_list(dict.fromkeys([*notes, *own]), said=warnings),
     ]
@@ -58,9 +63,20 @@ def _completeness(coverage: float) -> str:
 
 def _cells(row: AtEffort) -> list[str]:
     units, _, limits = estimate_cells(row)
-    effort = ABSENT if row.effort is None else f"{float(f'{row.effort:.3g}'):,g}"
     new = whole(row.new) if (row.effort or 0) > 1 else ""
-    return [effort, whole(row.sightings), units, new, "as seen" if row.effort == 1 else limits]
+    return [
+        _rounded(row.effort),
+        whole(row.sightings),
+        units,
+        new,
+        "as seen" if row.effort == 1 else limits,
+    ]
+
+
+def _rounded(value: float | None) -> str:
+    if value is None:
+        return ABSENT
+    return whole(value) if value >= 100 else f"{value:.3g}"
 
 
 def samples_view(outcomes: Sequence[Outcome | Unreadable]) -> list[Block]:

@@ -112,10 +112,8 @@ def _strata(fitted: FitDetails) -> Iterator[Block]:
         rows = [[s.name, whole(s.observed), *estimate_cells(s.result)] for s in fitted.strata]
         headers = ["stratum", "seen", "estimate", "SE", interval_header([fitted.estimate])]
         is_model = fitted.estimate.method in MODELS
-        title = "from the one model" if is_model else "each by the same rule"
+        title = "from the one model" if is_model else "each by the same rule: they need not add up"
         yield Grid(headers, rows, "lrrrr", f"By stratum, {title}")
-        remark = "Strata get different rates only through the terms of --formula."
-        yield Paragraph(remark if is_model else f"{remark} They need not add up.", "dim")
 
 
 def _influence(fitted: FitDetails) -> Iterator[Block]:

@@ -20,7 +20,7 @@ LONGEST_NAME = 40
 
 
 def effort_plot(origins: Sequence[Origin], curves: Sequence[Sequence[AtEffort]]) -> Figure:
-    by_sightings = all(row.sightings for curve in curves for row in curve)
+    label, made = _efforts_made(origins, curves)
     crowded = len(curves) > len(COLOURS)
     shared = origins[0] if len(origins) == 1 else None
     if not shared and len({origin.source for origin in origins}) == 1:
@@ -29,9 +29,8 @@ def effort_plot(origins: Sequence[Origin], curves: Sequence[Sequence[AtEffort]])
         axes, lines = figure.subplots(), []
         for number, curve in enumerate(curves):
             colour = BLUE if crowded else COLOURS[number]
-            lines.append(_draw(axes, curve, by_sightings, colour, crowded))
-        label = "Sightings" if by_sightings else "Effort, as a multiple of the effort made"
-        number_axis(axes.xaxis, label, 0, axes.dataLim.x1, whole=by_sightings)
+            lines.append(_draw(axes, curve, made[number], colour, crowded))
+        number_axis(axes.xaxis, label, 0, axes.dataLim.x1, whole=max(made) > 1)
         number_axis(axes.yaxis, "Units", 0, axes.dataLim.y1)
         axes.set(xlim=(0, None), ylim=(0, None))
         axes.grid(alpha=0.25)
@@ -46,12 +45,23 @@ def effort_plot(origins: Sequence[Origin], curves: Sequence[Sequence[AtEffort]])
         return figure
 
 
-def _draw(
-    axes: Axes, curve: Sequence[AtEffort], by_sightings: bool, colour: str, faint: bool
-) -> Line2D:
-    numbers = [(row.effort, row.sightings, row.estimate, row.lower, row.upper) for row in curve]
-    effort, sightings, units, lower, upper = np.array(numbers, dtype=float).T
-    x = sightings if by_sightings else effort
+def _efforts_made(
+    origins: Sequence[Origin], curves: Sequence[Sequence[AtEffort]]
+) -> tuple[str, list[float]]:
+    """The measure of effort that all data sets have, and how much of it each took."""
+    occasions = [float(origin.occasions or 0) for origin in origins]
+    sightings = [next(row.sightings or 0 for row in own if row.effort == 1) for own in curves]
+    if all(occasions):
+        return "Occasions", occasions
+    if all(sightings):
+        return "Sightings", sightings
+    return "Effort, as a multiple of the effort made", [1.0] * len(curves)
+
+
+def _draw(axes: Axes, curve: Sequence[AtEffort], scale: float, colour: str, faint: bool) -> Line2D:
+    numbers = [(row.effort, row.estimate, row.lower, row.upper) for row in curve]
+    effort, units, lower, upper = np.array(numbers, dtype=float).T
+    x = scale * effort
     width, alpha = (0.7, 0.5) if faint else (1.5, 1.0)
     if not faint:
         axes.fill_between(x, lower, upper, color=colour, alpha=0.15, linewidth=0)

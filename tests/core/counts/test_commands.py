@@ -5,7 +5,7 @@ import io
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from scipy import stats
 
@@ -60,6 +60,7 @@ def test_several_files_give_what_each_gives_alone(popcli, command):
     for path, found in zip(files, together, strict=True):
         alone = popcli(f"{command} {path} --json").json
         assert found["dataset"] == alone["dataset"]
+        assert found["estimates"][0]["estimate"] > found["dataset"]["observed"]
         for key in ("estimate", "lower", "upper"):
             expected = [each[key] for each in alone["estimates"]]
             assert [each[key] for each in found["estimates"]] == pytest.approx(expected)
@@ -226,23 +227,29 @@ commands = st.one_of(
 )
 
 
-def assert_result_or_refusal(popcli, line, text):
+def exit_code(popcli, line, text):
+    """Of a run that gives a sound result, or one line of refusal."""
     run = popcli(f"{line} --json", text)
     if run.code in (1, 2):
         run.refusal(run.code)
-        return
+        return run.code
     assert (run.code == 0) == any(each["estimate"] is not None for each in run.json["estimates"])
     shown = popcli(line, text)
     assert (shown.code, shown.err) == (run.code, "")
     assert not {"nan", "inf", "None"} & set(shown.out.split())
+    return run.code
 
 
 @given(st.dictionaries(counts, frequencies, min_size=1, max_size=7), st.booleans(), commands)
 def test_any_table_gives_a_result_or_a_refusal(popcli, table, pooled, command):
     rows = (f"{y}{'+' * (pooled and y == max(table))},{f}\n" for y, f in sorted(table.items()))
-    assert_result_or_refusal(popcli, f"{command} -", "y,f\n" + "".join(rows))
+    code = exit_code(popcli, f"{command} -", "y,f\n" + "".join(rows))
+    # Every table here is valid but one that pools all units. Only --fix and --solver can be wrong.
+    if not (pooled and max(table) == 1):
+        assert code in ((0, 2, 3) if "--fix" in command or "--solver" in command else (0, 3))
 
 
+@example([(1, "a", 0, 9), (2, "b", 1, 4)], "1", "compare --all")
 @given(
     st.lists(
         st.tuples(st.integers(1, 5), st.sampled_from("abc"), st.integers(-3, 9), frequencies),
@@ -254,4 +261,6 @@ def test_any_table_gives_a_result_or_a_refusal(popcli, table, pooled, command):
 )
 def test_any_covariates_give_a_result_or_a_refusal(popcli, rows, terms, command):
     text = "y,g,x,n\n" + "".join(",".join(map(str, row)) + "\n" for row in rows)
-    assert_result_or_refusal(popcli, f"{command} - --formula 'y ~ {terms}' --weights n", text)
+    code = exit_code(popcli, f"{command} - --formula 'y ~ {terms}' --weights n", text)
+    if command == "compare --all" and terms == "1":
+        assert code == 0

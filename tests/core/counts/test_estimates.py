@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from reference import best_loglik, close, evaluate, table
 
@@ -98,6 +98,7 @@ def test_chao_has_its_textbook_variance():
 def test_em_reaches_newtons_answer(name, frequencies):
     by_em, by_newton = result(name, frequencies, solver="em"), result(name, frequencies)
     assert by_em.status == by_newton.status
+    assert by_em.estimate or by_em.status not in ("ok", "boundary")
     assert (by_em.estimate, by_em.se) == close(by_newton.estimate, by_newton.se, rel=1e-5)
 
 
@@ -182,16 +183,18 @@ def test_a_table_does_not_depend_on_its_batch(batch, name):
         counts = np.flatnonzero(frequencies) + 1
         alone = result(name, [f for f in frequencies if f], counts)
         assert together.status == alone.status
+        assert together.estimate or together.status not in ("ok", "boundary")
         assert (together.estimate, together.lower) == close(alone.estimate, alone.lower, rel=1e-5)
 
 
-@settings(max_examples=settings.default.max_examples // 10)
-@given(st.lists(tables, min_size=10, max_size=10), st.sampled_from([None, 6]))
-def test_no_estimate_or_limit_is_below_the_number_seen(batch, pooled_from):
-    analysis = Analysis(table([VANCOUVER, *batch], pooled_from=pooled_from), 0.95)
+@pytest.mark.parametrize("pooled_from", [None, 6])
+def test_no_estimate_or_limit_is_below_the_number_seen(pooled_from):
+    rng = np.random.default_rng(pooled_from or 0)
+    batch = rng.integers(0, rng.choice([2, 5, 300, 10**10], (40, 6), p=[0.35, 0.3, 0.3, 0.05]))
+    analysis = Analysis(table([VANCOUVER, *batch[batch.any(axis=1)]], None, pooled_from), 0.95)
     for name in METHODS:
         rows = analysis.rows(name)
-        assert rows[0].estimate or rows[0].status == "undefined", name
+        assert rows[0].lower or rows[0].status == "undefined", name
         for seen, row in zip(analysis.cells.observed, rows, strict=True):
             numbers = [x for x in (seen, row.lower, row.estimate, row.upper) if x is not None]
             assert numbers == pytest.approx(sorted(numbers), rel=1e-12), name

@@ -71,6 +71,7 @@ def test_a_covariates_scale_changes_nothing(popcli, units, name):
     plain = fit(popcli, f"--method {name} --formula 'y ~ x + b'", units)["estimates"][0]
     incomes = units.assign(x=(units.x * 1e7 + 5e9).round().astype(int))
     scaled = fit(popcli, f"--method {name} --formula 'y ~ x + b'", incomes)["estimates"][0]
+    assert plain["se"] > 0
     assert (scaled["estimate"], scaled["se"]) == pytest.approx((plain["estimate"], plain["se"]))
 
 
@@ -79,6 +80,7 @@ def test_a_formula_without_an_intercept_spans_the_same_model(popcli, units):
         fit(popcli, f"--method ztnegbin --formula 'y ~ {terms}'", units)["estimates"][0]
         for terms in ("C(b) + x", "0 + C(b) + x")
     )
+    assert first["se"] > 0
     assert (first["estimate"], first["se"]) == pytest.approx((second["estimate"], second["se"]))
 
 
@@ -88,7 +90,7 @@ def test_strata_of_a_saturated_model_are_the_separate_fits(popcli):
     assert [stratum["name"] for stratum in together["strata"]] == ["sex=f", "sex=m"]
     for stratum, alone in zip(together["strata"], apart, strict=True):
         for key in ("estimate", "se", "lower", "upper"):
-            assert stratum[key] == pytest.approx(alone["estimates"][0][key])
+            assert 0 < stratum[key] == pytest.approx(alone["estimates"][0][key])
 
 
 def test_the_sample_file_recovers_its_true_size(popcli):
@@ -237,3 +239,10 @@ def test_netherlands(popcli, shared):
     run = popcli(f"ci {source} --method ztpoisson --replicates 200 --seed 1")
     assert "no upper limit" in run.prose
     assert "nation=Surinam" in run.prose
+
+
+def test_strata_outside_the_formula_get_a_warning(popcli):
+    line = "fit sample_data/simulated_clinic.csv --formula 'visits ~ sex' --strata"
+    assert "Warning: The strata are taken as equally" in popcli(f"{line} sex:region").prose
+    assert "By stratum" in (parted := popcli(f"{line} sex").prose)
+    assert "equally easy" not in parted

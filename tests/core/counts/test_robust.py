@@ -2,8 +2,6 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from reference import table
 from scipy import integrate, optimize, stats
 
@@ -132,31 +130,34 @@ def test_chao2_and_ichao2_match_spader(popcli):
     assert codes(popcli(line).estimates["chao2"]) == ["no_occasions"]
 
 
-frequency = st.one_of(
-    st.integers(1, 4), st.integers(1, 300), st.integers(1, 10**5), st.just(3 * 10**9)
+@pytest.mark.parametrize(
+    ("last", "flags"),
+    [
+        ("900000000", ""),
+        ("40", "--least-chance 0.6"),
+        ("8+", "--least-chance 0.001"),
+        ("12", "--occasions 12"),
+    ],
 )
-count = st.one_of(st.integers(1, 5), st.integers(1, 30), st.just(900_000_000))
-
-
-@given(
-    st.dictionaries(count, frequency, min_size=1, max_size=7),
-    st.sampled_from(["plain", "pooled", "occasions"]),
-    st.sampled_from(["", "", "--least-chance 0.001", "--least-chance 0.6"]),
-)
-def test_robust_is_in_order_on_any_table(popcli, cells, kind, floor):
-    last, seen = max(cells), sum(cells.values())
-    pooled = kind == "pooled" and last > 2
-    rows = (f"{y}{'+' * (pooled and y == last)},{f}\n" for y, f in sorted(cells.items()))
-    occasions = f"--occasions {last + 1}" * (kind == "occasions" and last < 100)
-    run = popcli(f"fit - --method robust --json {floor} {occasions}", "y,f\n" + "".join(rows))
-    row = run.estimates["robust"]
-    if row["status"] == "ok":
-        assert seen <= row["lower"] <= row["estimate"] <= row["upper"]
-    else:
-        assert (row["status"], row["estimate"], row["upper"]) == ("unbounded", None, None)
-        assert row["lower"] >= seen
-        # Only a table with next to no repeats may go without an estimate.
-        assert cells.get(1, 0) > 100 * (cells.get(2, 0) + 1) or last == 1 or floor
+def test_robust_is_in_order_on_any_table(popcli, last, flags):
+    rng = np.random.default_rng(len(flags))
+    sizes = rng.choice([1, 4, 300, 10**5, 10**10], (40, 6), p=[0.4, 0.25, 0.2, 0.13, 0.02])
+    tables = [own for own in rng.integers(0, sizes) if own.any()]
+    rows = (
+        f"t{name},{y},{f}\n"
+        for name, own in enumerate(tables)
+        for y, f in zip([1, 2, 3, 4, 7, last], own, strict=True)
+    )
+    run = popcli(f"fit - --method robust --by g --json {flags}", "g,y,f\n" + "".join(rows))
+    for own, found in zip(tables, run.objects, strict=True):
+        (row,) = found["estimates"]
+        if row["status"] == "ok":
+            assert own.sum() <= row["lower"] <= row["estimate"] <= row["upper"]
+        else:
+            assert (row["status"], row["estimate"], row["upper"]) == ("unbounded", None, None)
+            assert row["lower"] >= own.sum()
+            # Only a table with next to no repeats may go without an estimate.
+            assert own[0] > 100 * (own[1] + 1) or own[0] == own.sum()
 
 
 @pytest.mark.parametrize(
@@ -202,6 +203,7 @@ def test_few_occasions_hide_the_methods_that_ignore_them(popcli):
 def test_above_thirty_occasions_counts_are_unlimited(popcli):
     line = f"fit {FILE} --method robust --json"
     assert popcli(f"{line} --occasions 31").estimates == popcli(line).estimates
+    assert popcli(line).estimates["robust"]["upper"] > 886
 
 
 def test_unequal_occasions_name_lists(popcli):
@@ -226,4 +228,4 @@ def test_a_separated_level_leaves_the_plain_lower_limit(popcli):
     row = popcli("compare - --formula 'y ~ g' --weights n --json", text).estimates["robust"]
     plain = popcli("fit --frequencies 59,20,6 --json").estimates["chao"]
     assert (row["status"], codes(row), row["upper"]) == ("unbounded", ["separation"], None)
-    assert row["lower"] == pytest.approx(plain["lower"])
+    assert 85 < row["lower"] == pytest.approx(plain["lower"])

@@ -99,7 +99,7 @@ def estimate_mixture(cells: Cells, level: float, asked: Array | float | None) ->
 
     def solve(mixture: Mixture) -> Array:
         limits = mixture.passing(mixture.highest - allowed_drop(level))
-        return np.array([np.where(mixture.peak < mixture.end, mixture.estimate(), np.inf), *limits])
+        return np.array([mixture.estimate(), *limits])
 
     floor = settled_floor(cells, asked, solve)
     unseen, least, most = floor.found

@@ -19,7 +19,9 @@ RATES, RATES_FOR_EFFORT = 100, 200
 # With more units than this, the grid is refined near the rates in use until the fit settles.
 MANY_UNITS = 1e6
 SETTLED_LOGLIK = 0.01
-MOST_REFINEMENTS = 8
+MOST_REFINEMENTS = 6
+# Each refinement divides the spacing by ZOOM, around so many rates.
+ZOOM, RATES_IN_USE = 8, 8
 # The peak can be flat, so the estimate is the least that comes this near it.
 NEAR_PEAK = 0.001
 TABLES_AT_ONCE = 128
@@ -64,7 +66,10 @@ class Mixture(Profile):
         return values
 
     def estimate(self) -> Array:
-        return self.passing(self.highest - NEAR_PEAK, above=False)[0]
+        """+∞ where the peak is at the end of the range."""
+        inside = self.peak < self.end
+        least, _ = self.passing(np.where(inside, self.highest - NEAR_PEAK, np.nan), above=False)
+        return np.where(inside, least, np.inf)
 
     def _best(self, tables: Integers, unseen: Array | None) -> tuple[Array, Array]:
         """The highest log-likelihood, with these zeros or with none, and the zeros fitted."""
@@ -79,10 +84,10 @@ class Mixture(Profile):
         for _ in range(MOST_REFINEMENTS):
             if not len(going):
                 break
-            spacing = spacing / 4
-            near = in_use[going, :, None] + spacing[going, :, None] * np.arange(-3, 4)
-            near = np.maximum(near.reshape(len(going), -1), lowest[going])
-            grid, before = np.hstack([base[going], near]), loglik[going]
+            spacing = spacing / ZOOM
+            near = in_use[going, :, None] + spacing[going, :, None] * np.arange(0.5 - ZOOM, ZOOM)
+            near = lowest[going] + np.abs(near.reshape(len(going), -1) - lowest[going])
+            grid, before = np.sort(np.hstack([base[going], near])), loglik[going]
             finer = self._on_grid(tables[going], frequencies[going], grid)
             loglik[going], zeros[going], in_use[going] = finer
             going = going[loglik[going] - before > SETTLED_LOGLIK]
@@ -93,7 +98,7 @@ class Mixture(Profile):
     ) -> tuple[Array, Array, Array]:
         """The same on these rates and an infinite one, and the rates that matter most."""
         loglik, zeros = np.empty((2, len(tables)))
-        in_use = np.empty((len(tables), 2 * POOLED_FROM))
+        in_use = np.empty((len(tables), RATES_IN_USE))
         for start in range(0, len(tables), TABLES_AT_ONCE):
             rows = slice(start, start + TABLES_AT_ONCE)
             every = self.chances(log_rates[rows], self.further[tables[rows], None])
@@ -104,8 +109,7 @@ class Mixture(Profile):
             total = fitted.sum(axis=1, keepdims=True)
             loglik[rows] = weighted_log(frequencies[rows], fitted / total).sum(axis=1)
             zeros[rows] = np.vecdot(every[:, 0], weights) * frequencies[rows].sum(axis=1) / total.T
-            heaviest = np.argsort(-weights[:, :-1], axis=1)[:, : in_use.shape[1]]
-            in_use[rows] = np.take_along_axis(log_rates[rows], heaviest, axis=1)
+            in_use[rows] = np.take_along_axis(log_rates[rows], _peaks(weights[:, :-1]), axis=1)
         return loglik, zeros, in_use
 
     def chances(self, log_rates: Array, further: Array) -> Array:
@@ -122,6 +126,13 @@ class Mixture(Profile):
         certain = np.zeros((*finite.shape[:2], 1))
         certain[:, -1] = 1
         return np.concatenate([finite, certain], axis=2)
+
+
+def _peaks(weights: Array) -> Integers:
+    """The places of the highest local maxima: a rate between two points weighs on both."""
+    padded = np.pad(weights, ((0, 0), (1, 1)))
+    is_peak = (weights > padded[:, :-2]) & (weights >= padded[:, 2:])
+    return np.argsort(-weights * is_peak, axis=1)[:, :RATES_IN_USE]
 
 
 def _binomial(occasions: int, last: int, rates: Array) -> tuple[Array, Array]:
