@@ -42,6 +42,7 @@ def _view(data: CountData, rows: list[Estimate], notes: list[Note], footer: str)
     first = rows[0]
     if getattr(first, "least_chance", None) and rows[1:]:
         opening, said = answer(first, data, notes)
+        said += [note for note in notes if note.code == "few_occasions"]
         return [data_read(data), *opening, *_by_chance(rows), notes_list(notes, [first], said)]
     lead = first if len(rows) == 1 else replace(first, lower=None, upper=None)
     opening, said = answer(lead, data, notes)

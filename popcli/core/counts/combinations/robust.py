@@ -31,8 +31,8 @@ WIDEST = ("ztnegbin", "zcmp", "ztlognormal")
 
 TOO_SPARSE = Note(
     "no_upper_limit",
-    "So few units were seen again that there is only a lower limit. Only more repeat sightings "
-    "can close the interval.",
+    "At so low a least chance of being seen, the counts give only a lower limit. More repeat "
+    "sightings, or a higher --least-chance if you know one, can close the interval.",
 )
 
 
