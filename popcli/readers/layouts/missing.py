@@ -13,6 +13,10 @@ from popcli.readers.tables.table import Column
 from popcli.wording import counted, listed
 
 
+class Incomplete(InputError):
+    """A refusal that --drop-missing settles."""
+
+
 def complete_rows(
     gaps: Sequence[tuple[Column, Mask]], weights: Integers, drop: bool, noun: str = "unit"
 ) -> tuple[Mask, list[Note]]:
@@ -31,7 +35,7 @@ def complete_rows(
         raise InputError(first.source, f"{labels} is missing in every row.")
     if not drop:
         cause = f"{labels} is missing. Fill it in, or leave out {units} with --drop-missing."
-        raise InputError(first.source, cause, place)
+        raise Incomplete(first.source, cause, place)
     message = (
         f"{units} left the estimate, because {labels} is missing ({place}). The population is "
         "estimated without them and those like them, so it is too low."

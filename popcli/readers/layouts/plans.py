@@ -10,8 +10,10 @@ import numpy as np
 
 from popcli.core.results import Note, Origin, Unreadable
 from popcli.errors import InputError, UsageError
+from popcli.readers.layouts.missing import Incomplete, complete_rows
 from popcli.readers.layouts.roles import Reading, Unsettled
 from popcli.readers.names import may_be_total, quoted
+from popcli.readers.tables.numbers import is_number
 from popcli.readers.tables.table import Table
 from popcli.readers.tables.totals import without_total
 
@@ -19,6 +21,7 @@ if TYPE_CHECKING:
     from _typeshed import DataclassInstance
 
 MOST_ADVISED = 6
+DROPPING = Reading("If rows with an empty cell can go", {"drop_missing": True})
 Data = TypeVar("Data")
 Other = TypeVar("Other")
 Options = TypeVar("Options", bound="DataclassInstance")
@@ -86,6 +89,7 @@ def data_sets(
 
     `size` says what a reading that is advised would give, as in "64 units".
     """
+    table, dropped = _with_groups(table, options)
 
     def advice(readings: Sequence[Reading]) -> Iterator[str]:
         for reading in readings:
@@ -97,14 +101,31 @@ def data_sets(
                     yield reading.advice(many * (len(tried.parts) > 1) + size(first.data))
             except Unsettled as further:
                 yield from advice(_narrowed(reading, further.readings))
+            except Incomplete:
+                yield from advice(_narrowed(reading, [DROPPING]))
             except (InputError, UsageError):
                 continue
 
     try:
-        return list(_read(table, plan(table, options)))
+        found = plan(table, options)
+        return list(_read(table, replace(found, notes=[*dropped, *found.notes])))
     except Unsettled as doubt:
         ways = islice(advice(doubt.readings), MOST_ADVISED)
         raise InputError(table.source, " ".join([doubt.cause, *ways]), doubt.place) from None
+
+
+def _with_groups(table: Table, options: object) -> Noted[Table]:
+    """Where a command has --drop-missing, that covers a row without its group."""
+    by, drop = getattr(options, "by", None), getattr(options, "drop_missing", None)
+    if not by or drop is None or table.format == "mark":
+        return table, ()
+    gaps = (key := table.column(by)).blank
+    if gaps[-1] and not (drop or gaps[:-1].any()):
+        # A total has no group either: `by_group` checks it.
+        last = (each.cell(-1) for each in table.columns)
+        gaps[-1] = not all(may_be_total(cell) or is_number(cell) for cell in last)
+    kept, notes = complete_rows([(key, gaps)], table.repeats, drop, "row")
+    return table.take(kept) if notes else table, notes
 
 
 def _read(table: Table, plan: Plan[Data]) -> Iterator[DataSet[Data] | Unreadable]:
