@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from popcli.api.caller import progress
 from popcli.api.function import public
-from popcli.api.inputs import Tables, file_options, is_batch, refuse_several, tables
+from popcli.api.inputs import Tables, file_options, is_batch, is_table, refuse_several, tables
 from popcli.api.options import BY, GROUPS, ID, LEVEL, LISTS, SEEN_IN, WEIGHTS, checked
 from popcli.api.results import OneOrMany, results
 from popcli.api.values import SWITCH, TEXT, Names, name
@@ -19,16 +19,18 @@ from popcli.core.lists.catalogue import METHODS
 from popcli.core.lists.chosen import ChosenModel
 from popcli.core.results import Origin, Unreadable
 from popcli.errors import InputError, UsageError
+from popcli.readers.layouts.captures.histories import check_history_options, list_named, named_in
 from popcli.readers.layouts.captures.lists import (
     Read,
-    list_named,
     named_after_files,
     read_list_files,
     read_lists,
+    refuse_list_files,
 )
 from popcli.readers.layouts.plans import DataSet
 from popcli.readers.options import FileOptions, HistoryOptions
-from popcli.readers.records.source import Input, source_name
+from popcli.readers.records.source import Columns, Input, source_name
+from popcli.readers.tables.table import read_table
 from popcli.report.lists.outcome import lists_outcome
 from popcli.report.outcome import Outcome
 from popcli.report.sums import with_sum
@@ -36,7 +38,7 @@ from popcli.report.sums import with_sum
 
 @public
 def lists(
-    data: Tables | Mapping[str, Input] | None = None,
+    data: Tables | Mapping[str, Input | Iterable[object]] | None = None,
     *,
     method: Names = None,
     model: str | None = None,
@@ -62,7 +64,8 @@ def lists(
     True
 
     data: A path, an open file, a DataFrame or a list of them. With `id` alone, several are a
-        table for each list, and a mapping from names to tables can name them.
+        table for each list, and a mapping can name them. Or a mapping from each list's name to
+        its identifiers.
     method: The methods to run. `popcli lists --help` lists them.
     model: Fit this one model, as in "a*b + c".
     heterogeneity: Add to the model a term for units that differ in how easily they are listed.
@@ -133,22 +136,36 @@ def _chosen(
 
 def _read(data: object, reading: FileOptions, options: HistoryOptions) -> tuple[Read, bool]:
     """The data sets, and whether they come from a batch of tables."""
-    named = data if isinstance(data, Mapping) else None
-    inputs = tables(list(named.values()) if named else data)
+    check_history_options(options)
+    if isinstance(data, Mapping):
+        if len(data) < 2 or options.seen_in:
+            raise UsageError("a mapping needs two lists or more, and takes no --seen-in.")
+        files = {str(key): _as_list(str(key), each, options.id) for key, each in data.items()}
+        return read_list_files(files, reading, replace(options, id=options.id or "id")), False
+    inputs = tables(data)
     if options.id and not (options.seen_in or options.lists) and len(inputs) > 1:
-        files = (
-            dict(zip(map(str, named), inputs, strict=True)) if named else named_after_files(inputs)
-        )
-        return read_list_files(files, reading, options), False
-    if named:
-        raise UsageError("a mapping names two tables or more, one for each list, with --id alone.")
+        return read_list_files(named_after_files(inputs), reading, options), False
     found: Read = []
+    unread = []
     for each in inputs:
+        table = None
         try:
-            found += read_lists(each, reading, options)
+            table = read_table(each, reading, named=named_in(options), tally=bool(options.seen_in))
+            found += read_lists(table, options)
         except InputError as error:
             found.append(Unreadable(Origin(source_name(each)), str(error)))
+            unread += [table] if table else []
+    if len(unread) == len(inputs):
+        refuse_list_files(unread, options)
     return found, is_batch(data)
+
+
+def _as_list(key: str, members: object, unit: str | None) -> Input:
+    if is_table(members) and unit:
+        return tables(members)[0]
+    if is_table(members) or not isinstance(members, Iterable):
+        raise UsageError(f"the list {key} must be its identifiers, or a table with --id.")
+    return Columns(key, {unit or "id": list(members)})
 
 
 def _plot(findings: ListFindings, outcome: Outcome) -> Any:

@@ -16,6 +16,7 @@ from popcli.core.surveys.captures import Captures, tested
 from popcli.core.surveys.samples import Series, TwoSamples
 from popcli.core.surveys.series import estimate_series
 from popcli.errors import UsageError
+from popcli.readers.layouts.captures.lists import refuse_list_files
 from popcli.readers.layouts.plans import DataSet
 from popcli.readers.layouts.surveys.recapture import (
     ROLES,
@@ -91,7 +92,7 @@ def petersen(
         found = typed("totals", "a series", series)
     else:
         options = source.for_histories(RecaptureOptions)
-        found = source.read(options, plan_recaptures, _size, options.lists)
+        found = source.read(options, plan_recaptures, _size, options.lists, refuse_list_files)
     return source.results("petersen", found, analyse)
 
 

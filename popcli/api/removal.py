@@ -20,7 +20,8 @@ from popcli.api.survey_input import (
 from popcli.api.values import Names, name, several, whole_number
 from popcli.core.surveys.removal import METHODS, Passes, estimate_removals
 from popcli.readers.layouts.plans import DataSet
-from popcli.readers.layouts.surveys.removal import RemovalOptions, plan_removal
+from popcli.readers.layouts.surveys.catches import RemovalOptions
+from popcli.readers.layouts.surveys.removal import plan_removal
 from popcli.report.outcome import Outcome
 from popcli.report.surveys.removal import removal_outcome
 from popcli.wording import counted
@@ -59,12 +60,13 @@ def removal(
     catches: In place of data: each pass's catch, in order.
     efforts: Each pass's effort, in any one unit. Default: equal.
     catch, effort: The columns of a table with a row for each pass.
+    seen_in: Without `id`, the column of the pass, where a pass has a row for each unit or batch.
     method: "ml", "carle-strub" or "leslie". Default: all three.
     sum: Add a last result, with the total of the groups.
     """
     data = data if isinstance(data, Mapping) else as_table(data, "catch")
     source = SurveyInput(locals(), ["catch", "effort", *HISTORY_COLUMNS], [["catches"]])
-    source.refuse_both(["catch", "effort"], FOR_HISTORIES)
+    source.refuse_both(["catch", "effort"], [key for key in FOR_HISTORIES if key != "seen_in"])
     source.refuse_both(["effort"], ["efforts"])
     methods = name("method", METHODS).each("--method", method) or METHODS
     spent = several(AMOUNT).optional("--efforts", efforts) or ()
@@ -72,7 +74,7 @@ def removal(
         caught = several(whole_number()).of("--catches", catches)
         found = typed("totals", "catches", Passes(caught, spent or (1.0,) * len(caught)))
     else:
-        options = replace(source.for_histories(RemovalOptions), efforts=spent)
+        options = replace(source.for_histories(RemovalOptions, unnamed=True), efforts=spent)
         found = source.read(options, plan_removal, _size, options.lists)
     surveys = [each.data for each in found if isinstance(each, DataSet)]
     findings = dict(zip(surveys, estimate_removals(surveys, source.level, methods), strict=True))

@@ -95,10 +95,11 @@ class SurveyInput:
         if (one := self.given(*first)) and (other := self.given(*second)):
             raise UsageError(f"give either {flags(one[:1])} or {flags(other[:1])}, not both.")
 
-    def for_histories(self, kind: type[ForHistories]) -> ForHistories:
+    def for_histories(self, kind: type[ForHistories], unnamed: bool = False) -> ForHistories:
+        """With `unnamed`, --seen-in needs no --id."""
         given: dict[str, Any] = self.named | checked([LISTS, GROUPS], self.arguments)
         options = kind(**given, drop_missing=self.arguments["drop_missing"])
-        check_history_options(options)
+        check_history_options(replace(options, seen_in=None) if unnamed else options)
         return options
 
     def read(
@@ -107,8 +108,12 @@ class SurveyInput:
         plan: Callable[[Table, Options], Plan[Data]],
         size: Callable[[Data], str],
         further: Sequence[str] = (),
+        together: Callable[[Sequence[Table], Options], None] | None = None,
     ) -> Read[Data]:
-        """Every table's data sets. `further` are other columns that must be there."""
+        """Every table's data sets. `further` are other columns that must be there.
+
+        If no table can be read, `together` may refuse them all at once.
+        """
 
         def checked_plan(table: Table, options: Options) -> Plan[Data]:
             found = plan(table, options)
@@ -116,14 +121,23 @@ class SurveyInput:
             return replace(found, parts=parts)
 
         found: list[DataSet[Data] | Unreadable] = []
-        named, how = [*self.named.values(), *further], file_options(self.arguments)
+        is_log = {"id", "seen_in"} <= self.named.keys()
+        named, how = (
+            [*self.named.values(), *(() if is_log else further)],
+            file_options(self.arguments),
+        )
+        unread = []
         otherwise = f", or {flags(self.ways[0])}"
         for each in [self.data] if isinstance(self.data, Columns) else tables(self.data, otherwise):
+            table = None
             try:
-                table = read_table(each, how, named=named, tally="seen_in" in self.named)
+                table = read_table(each, how, named=named, tally=is_log)
                 found += data_sets(table, options, checked_plan, size)
             except InputError as error:
                 found.append(Unreadable(Origin(source_name(each)), str(error)))
+                unread += [table] if table else []
+        if together and len(unread) == len(found):
+            together(unread, options)
         return found
 
     def results(

@@ -3,8 +3,10 @@
 import pytest
 
 from popcli.errors import InputError, UsageError
-from popcli.readers.layouts.captures.histories import read_histories
+from popcli.readers.layouts.captures.histories import need_histories
+from popcli.readers.layouts.plans import data_sets
 from popcli.readers.options import FileOptions, HistoryOptions
+from popcli.readers.tables.table import read_table
 
 PATTERNS = {"100": 2, "110": 1, "011": 1}
 SECR = "# Session ID Occasion Detector\n"
@@ -12,7 +14,8 @@ PLOTS = "site,a,b,c,d\np,3,1,0,0\nq,2,0,1,0\nr,1,0,1,0\n"
 
 
 def histories(read, text, **options):
-    return read_histories(read.write(text), FileOptions(), HistoryOptions(**options))
+    table = read_table(read.write(text), FileOptions())
+    return data_sets(table, HistoryOptions(**options), need_histories, str)
 
 
 def patterns(found):

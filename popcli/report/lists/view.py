@@ -67,10 +67,15 @@ def _overlaps_grid(overlaps: Overlaps) -> Grid:
         return Grid(["list", "size", "only here", "shares most with"], rows, "lrrl")
     earlier = range(len(names) - 1)
     rows = [
-        [f"{at + 1} {name}", *own[at], *(whole(shared[at, e]) if e < at else "" for e in earlier)]
+        [f"({at + 1}) {name}", *own[at], *(whole(shared[at, e]) if e < at else "" for e in earlier)]
         for at, name in enumerate(names)
     ]
-    headers = ["list", "size", "only here", *(f"on {other + 1}" for other in earlier)]
+    headers = [
+        "list",
+        "size",
+        "only here",
+        *(f"with ({other + 1})" if len(names) < 6 else f"& ({other + 1})" for other in earlier),
+    ]
     return Grid(headers, rows, "l".ljust(len(headers), "r"))
 
 

@@ -39,6 +39,8 @@ def shared_species_outcome(analysis: Analysis) -> Outcome:
 def _view(analysis: Analysis, headline: Estimate) -> list[Block]:
     in_both = f"{counted(analysis.overlap.observed, 'species', 'species')} seen in both."
     warnings = warnings_among(analysis.notes)
+    warnings += [note for note in headline.notes if note.code == "large_fraction"]
+    is_bound = headline.method in LOWER_BOUNDS and not analysis.overlap.is_census
     return [
         what_was_read(analysis.survey.origin),
         Grid(
@@ -47,7 +49,7 @@ def _view(analysis: Analysis, headline: Estimate) -> list[Block]:
             "lrrrr",
         ),
         Paragraph(in_both),
-        Paragraph(f"Shared species: {as_answer(headline)}.", "bold"),
+        Paragraph(f"Shared species: {'at least ' * is_bound}{as_answer(headline)}.", "bold"),
         Paragraph(f"{_why_recommended(analysis)} {_assumptions(analysis, headline.method)}"),
         *warning_paragraphs(warnings),
         estimates_grid(analysis.estimates),
@@ -98,16 +100,14 @@ def _assumptions(analysis: Analysis, method: str) -> str:
         )
     sampled = "units" if analysis.survey.efforts[0].units else "individuals"
     if method in LOWER_BOUNDS:
-        trust = f"{method} is a lower bound: the truth is often above its interval."
+        trust = f"{method} and its interval are for a lower bound: the truth is often above both."
     elif method == "bb":
         trust = "bb tends to run low, and with many species its interval often misses the truth."
     elif method == "robust":
-        lower = "holds however unevenly species are detected"
-        if any(effort.fraction > LARGE_FRACTION for effort in analysis.survey.efforts):
-            lower = "can be too high when so many of the units were sampled"
-        trust = (
-            f"The lower limit {lower}. The upper limit assumes that each sample missed at most "
-            "twice as many as pan's bound says."
+        holds = all(effort.fraction <= LARGE_FRACTION for effort in analysis.survey.efforts)
+        trust = "The lower limit holds however unevenly species are detected. " * holds + (
+            "The upper limit assumes that each sample missed at most twice as many as pan's bound "
+            "says."
         )
     else:
         trust = f"{method} also assumes that no species is overlooked within a sampled unit."

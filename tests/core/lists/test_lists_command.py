@@ -1,6 +1,7 @@
 """`lists` from end to end."""
 
 import pickle
+import re
 
 import numpy as np
 import pandas as pd
@@ -21,6 +22,7 @@ RECORDS = [
     if mark == "1"
 ]
 TABLE = "police,clinic,shelter,n\n" + "".join(f"{','.join(h)},{n}\n" for h, n in COUNTS.items())
+TICKS = "a,b,c\n" + "".join(",".join("x" * int(m) for m in h) + "\n" for h in UNITS)
 LOG = "--id person --seen-in source"
 
 
@@ -48,7 +50,7 @@ def expected(popcli):
 def files(tmp_path):
     """A file for each list, with every record twice."""
     for name in NAMES:
-        rows = [f"x,{unit},{int(unit[1:]) % 2}\n" for unit, own in RECORDS if own == name]
+        rows = [f"seen,{unit},{int(unit[1:]) % 2}\n" for unit, own in RECORDS if own == name]
         (tmp_path / f"{name}.csv").write_text("note,person,half\n" + "".join(rows * 2))
     return " ".join((tmp_path / f"{name}.csv").as_posix() for name in NAMES)
 
@@ -62,8 +64,24 @@ def files(tmp_path):
         (log(), LOG),
         (log([*RECORDS, ("p0", "x"), ("q", "x")]), f"{LOG} --lists Police,clinic,shelter"),
         (TABLE.replace("\n", ",1\n"), "--lists shelter,police,clinic"),
+        (TICKS, "--lists a,b,c"),
+        (
+            "ch\n" + "".join(f"1{history}{'0' * 9}\n" for history in [*UNITS, "000"]),
+            "--lists 2,3,4",
+        ),
+        ("".join(f"{history}1 {count};\n" for history, count in COUNTS.items()), "--lists 1,2,3"),
     ],
-    ids=["yes-no", "strings", "mark", "records", "chosen records", "chosen columns"],
+    ids=[
+        "yes-no",
+        "strings",
+        "mark",
+        "records",
+        "chosen records",
+        "chosen columns",
+        "ticks",
+        "chosen in strings",
+        "chosen in mark",
+    ],
 )
 def test_every_form_gives_the_same_answer(popcli, expected, text, flags):
     assert answer(popcli(f"lists - {flags} --json", text)) == expected
@@ -110,9 +128,66 @@ def test_lists_that_nearly_match_are_a_warning(popcli):
     assert codes(run) == ["similar_lists"]
 
 
-def test_a_list_is_never_left_out_in_silence(popcli):
-    run = popcli("lists - --json", TABLE.replace("clinic", "sex_worker_clinic"))
-    assert (len(run.json["lists"]) == 3) != ("list_left_out" in codes(run))
+def advised(run):
+    """The flags of a refusal's first advice."""
+    return re.search(r"(?:give|with) (--[^(.]+) \(\d", run.refusal())[1]
+
+
+WITH_TRAIT = "police,clinic,shelter,HIV positive\n" + "".join(
+    f"{','.join(history)},{int(at % 5 == 0)}\n" for at, history in enumerate(UNITS)
+)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        WITH_TRAIT,
+        TABLE.replace("clinic", "sex_worker_clinic"),
+        TABLE.replace("clinic", "stroke unit"),
+        TABLE.replace("clinic", "dead"),
+        TICKS,
+        log(),
+    ],
+    ids=["a trait", "named like a trait", "named like a unit", "deaths", "ticks", "records"],
+)
+def test_a_guess_that_the_data_deny_is_refused_with_the_right_flags(popcli, expected, text):
+    flags = advised(popcli("lists -", text))
+    assert answer(popcli(f"lists - {flags} --json", text)) == expected
+    assert advised(popcli("petersen -", text)) == flags
+
+
+@pytest.mark.parametrize("command", ["tabulate", "petersen"])
+def test_every_command_doubts_and_chooses_lists_alike(popcli, command):
+    assert advised(popcli(f"{command} -", WITH_TRAIT)) == "--lists police,clinic,shelter"
+    assert "rival_column" in codes(popcli(f"{command} - --lists 1,2,3,4 --json", WITH_TRAIT))
+    run = popcli(f"{command} - {LOG} --lists police,clinic --json", log())
+    assert run.json["dataset"]["observed"] == 193 - 40
+
+
+def test_a_small_list_may_have_no_unit_of_its_own(popcli):
+    text = "police,clinic,shelter,n\n1,0,0,60\n0,1,0,50\n1,1,0,22\n1,0,1,2\n"
+    assert codes(popcli("lists - --method chao --json", text)) == []
+
+
+@pytest.mark.parametrize("name", ["count", "Number of people"])
+def test_blank_frequencies_are_refused(popcli, name):
+    assert "frequency is empty" in popcli("lists -", f"a,b,{name}\n1,0,\n1,1,\n").refusal()
+
+
+def test_files_that_are_a_list_each_are_told_so_once(popcli, expected, files, tmp_path):
+    assert "`popcli lists`" in popcli(f"petersen {files} --id person").refusal()
+    clinic = tmp_path / "clinic.csv"
+    clinic.write_text(clinic.read_text().replace("person", "patient"))
+    assert "--id person,NAME,person" in popcli(f"lists {files} --id person").refusal()
+    flags = advised(popcli(f"lists {files}"))
+    assert answer(popcli(f"lists {files} {flags} --json")) == expected
+
+
+def test_the_library_takes_sets_but_no_row_numbers(expected):
+    result = lists({name: {unit for unit, own in RECORDS if own == name} for name in NAMES})
+    assert (193, result.estimate, result.lower, result.upper) == expected
+    with pytest.raises(ValueError, match="row numbers"):
+        lists({"police": range(1, 96), "clinic": range(1, 85)})
 
 
 def test_long_models_are_named_by_how_they_differ():

@@ -4,7 +4,7 @@ import pickle
 
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from popcli.api.shared_species import shared_species
@@ -13,6 +13,9 @@ SAMPLES = "sample_data/communities/simulated_"
 RIDGE = "species,p1,p2,p3\noak,1,0,0\nash,1,1,0\nelm,1,1,1\nyew,0,0,1\n"
 VALLEY = "species,p1,p2\nfir,1,0\nelm,0,1\nash,1,1\noak,1,0\n"
 FREQUENCIES = "species,a,b\noak,1,1\nash,2,2\nelm,3,1\nyew,1,0\nfir,0,1\n"
+LONG = (
+    "site,species,count\na,oak,1\na,ash,2\na,elm,3\na,yew,1\nb,oak,1\nb,ash,2\nb,elm,1\nb,fir,1\n"
+)
 
 
 @pytest.fixture
@@ -27,7 +30,10 @@ def two_files(popcli, tmp_path):
 
 @pytest.fixture
 def expected(popcli):
-    return popcli("shared-species - --units 3,2 --json", FREQUENCIES).estimates
+    found = popcli("shared-species - --units 3,2 --json", FREQUENCIES).estimates
+    # D = 3, with Q1+ = Q2+ = Q+2 = Q11 = Q22 = 1, Q+1 = 2, and K of 2/3 and 1/2.
+    assert found["pan"]["estimate"] == pytest.approx(3 + 1 / 3 + 1 + 1 / 12)
+    return found
 
 
 def transposed(text):
@@ -76,6 +82,7 @@ def test_json_describes_the_samples(popcli):
         ("1 1\n2 2\n3 1\n1 0\n0 1\n", "--units 3,2"),
         ("id,a,b\n1,1,1\n2,2,2\n3,3,1\n4,1,0\n5,0,1\n", "--units 3,2"),
         (transposed(FREQUENCIES), "--units 3,2 --layout samples-in-rows"),
+        (LONG, "--units 3,2"),
     ],
 )
 def test_one_file_in_many_shapes(popcli, expected, text, options):
@@ -87,6 +94,7 @@ def test_one_file_in_many_shapes(popcli, expected, text, options):
     [
         (RIDGE, VALLEY, ""),
         (RIDGE, VALLEY, "--units 3,2"),
+        (RIDGE, "plot,species,n\n1,fir,4\n2,elm,1\n1,ash,2\n2,ash,1\n1,oak,9\n", ""),
         (RIDGE.replace(",1", ",0.25"), VALLEY.replace(",1", ",17"), ""),
         (RIDGE.replace(",0", ","), VALLEY + "box,0,0\n", ""),
         (transposed(RIDGE), transposed(VALLEY), "--layout samples-in-rows"),
@@ -117,6 +125,14 @@ def test_two_data_frames_are_told_apart(expected):
 def test_abundance_tables_are_summed(popcli, two_files):
     summed = popcli("shared-species - --abundance --json", FREQUENCIES)
     assert two_files(RIDGE, VALLEY, "--abundance --json").estimates == summed.estimates
+    assert summed.estimates["pan"]["estimate"] == pytest.approx(3 + 1 / 2 + 2 + 1 / 4)
+    assert "species: at least 6 (" in popcli("shared-species - --abundance", FREQUENCIES).prose
+
+
+def test_a_lower_limit_that_may_fail_is_warned_of_above_the_table(popcli):
+    prose = popcli(f"shared-species {SAMPLES}frequencies.csv --total-units 67,34").prose
+    warning = prose.index("Warning: Over 40%")
+    assert prose.index("by the robust method") < warning < prose.index("method estimate")
 
 
 def test_the_sample_files_agree_and_hold_their_true_overlap(popcli):
@@ -279,8 +295,11 @@ flags = st.tuples(
 
 
 @given(contents, flags)
+@example(FREQUENCIES, ("--abundance", "--json"))
 def test_any_input_gives_a_result_or_one_line(popcli, content, flags):
     run = popcli(f"shared-species - {' '.join(flags)}", content)
+    if content == FREQUENCIES:
+        assert run.estimates["pan"]["estimate"] == pytest.approx(5.75)
     if run.code:
         assert run.code in (1, 2)
         run.refusal(run.code)

@@ -17,7 +17,14 @@ COMMANDS += ["removal", "quadrat --id 1", "rr --design mangat --p 0.7 --yes-valu
 HEADERS = ["caught,recaptured,released", "n,m,M", "marked,caught,recaptured", "a,b,freq", "a,b,c"]
 HEADERS += ["count", "plot,count,area", "count,n", "answer", "yes,no", "g,answer,n", "ch,n", ""]
 HEADERS += ["pass,catch,effort", "site,pass1,pass2", "species,plot,count"]
-SOUND = "caught,recaptured\n30,0\n25,4"
+# For each command, a table and its first estimate.
+SOUND = {
+    (COMMANDS[0], "marked,caught,recaptured\n30,20,4"): 150,
+    (COMMANDS[1], "count\n3\n5"): 18,
+    (COMMANDS[2], "yes,no\n2,2"): 0.5,
+    (COMMANDS[3], "catch\n40\n20"): 80,
+}
+SHOWN = list(SOUND)
 CELLS = ["0", "1"] * 6 + ["2", "7", "40", "", "NA", "yes", "No", "-1", "1.5", "1e15", "inf", "011"]
 WHOLE = st.integers(0, 12) | st.integers(0, 3000) | st.integers(0, 10**15) | st.just(10**15)
 CHANCE = st.floats(0, 1) | st.sampled_from(["1/6", "0.5", "1", "0"])
@@ -62,9 +69,14 @@ def check(popcli, line, stdin=b"", *, possible=None):
     st.sampled_from(["", "", "--by 1"]),
 )
 @settings(max_examples=3 * settings().max_examples)
-@example("petersen", SOUND, "")
+@example(*SHOWN[0], "")
+@example(*SHOWN[1], "")
+@example(*SHOWN[2], "")
+@example(*SHOWN[3], "")
 def test_any_bytes(popcli, command, content, by):
-    check(popcli, f"{command} {by}", content, possible=content == SOUND or None)
+    found = check(popcli, f"{command} {by}", content)
+    if not by and (known := SOUND.get((command, content))):
+        assert list(found.values())[:1] == [pytest.approx(known, rel=1e-4)]
 
 
 @given(st.lists(st.tuples(st.integers(2, 99), st.integers(0, 99)), min_size=2, max_size=5))

@@ -88,3 +88,46 @@ def test_a_tally_by_a_category_is_one(popcli):
 def test_the_groups_of_a_mark_file(popcli, command):
     run = popcli(f"{command} --by group --json", "110 5 3;\n101 2 4;\n011 3 1;\n100 9 8;\n")
     assert [each["dataset"]["observed"] for each in run.objects] == [19, 16]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "day,new,recaptures\n1,10,0\n2,24,3\n3,12,5\n",
+        "t,Ct,Rt,Mt\n1,10,0,0\n2,27,3,10\n3,17,5,34\n",
+    ],
+)
+def test_a_series_in_other_words(popcli, text):
+    found = popcli("petersen --json", text).estimates["schnabel"]["estimate"]
+    assert found == pytest.approx((27 * 10 + 17 * 34) / 8)
+
+
+@pytest.mark.parametrize(
+    ("options", "text", "density"),
+    [
+        ("", "plot,Area (m2),count\n1,10 m2,27\n2,2 m2,9\n", 3),
+        ("--by species", "species,Q1,Q2,Q3\ndaisy,3,0,9\n", 4),
+    ],
+)
+def test_quadrats_as_people_write_them(popcli, options, text, density):
+    assert popcli(f"quadrat {options} --json", text).estimates["sample"]["estimate"] == density
+
+
+@pytest.mark.parametrize(
+    ("options", "text", "cause"),
+    [
+        ("", "area,count\n1 ha,27\n200 m2,9\n", 'line 2: the area is "1 ha"'),
+        ("", "count,length,width\n27,10,2\n9,1,2\n", "Add a column of each quadrat's area"),
+        ("--area length", "count,length,width\n27,10,2\n9,1,2\n", "no area"),
+        ("", "count,plot size\n27,large\n9,small\n", "may be an area"),
+        ("", "plot,Cover (%)\n1,35\n2,10\n", "need counts"),
+    ],
+)
+def test_what_is_no_area_or_no_count_is_refused(popcli, options, text, cause):
+    refusal = popcli(f"quadrat {options}", text).refusal()
+    assert cause in refusal and "--area length" not in refusal
+
+
+def test_chances_that_vary_are_a_warning(popcli):
+    run = popcli("rr --design crosswise --p 0.2", "answer,p\n1,0.2\n0,0.8\n1,0.2\n")
+    assert 'Warning: "p" varies' in run.prose

@@ -11,6 +11,7 @@ from popcli.core.surveys.removal import Passes, estimate_removals
 
 TYPED = "removal --catches 77,50,37"
 CATCHES, EFFORTS = np.array([120, 31, 44, 12]), np.array([2, 1, 2, 1])
+FISH = "pass,length\n" + "1,244\n" * 77 + "3,90\n" * 37 + "2,133\n" * 50
 UNEQUAL = "removal --catches 120,31,44,12 --efforts 2,1,2,1"
 
 
@@ -90,7 +91,9 @@ def test_carle_strub_is_the_least_size_that_passes(catches):
 
 def test_a_result_does_not_depend_on_its_batch():
     surveys = [(77, 50, 37), (9, 2), (10, 20, 30), (0, 0, 0), (8, 0, 0), (30, 28, 25)]
-    assert estimated(*surveys) == [estimated(each)[0] for each in surveys]
+    together = estimated(*surveys)
+    assert together == [estimated(each)[0] for each in surveys]
+    assert together[0].by("ml").estimate == pytest.approx(243.0699)
 
 
 def test_leslie_against_a_fitted_line(popcli):
@@ -152,21 +155,47 @@ def test_a_poor_fit_is_a_warning(popcli):
         ("", "site,pass1,pass2,pass3,total\nA,77,50,37,164\n"),
         ("--catch dace", "trout,dace\n1,77\n2,50\n3,37\n"),
         ("", "a,b,c,freq\n1,0,0,70\n1,1,0,7\n0,1,1,50\n0,0,1,37\n"),
+        ("", "site,first,second,third\nA,77,50,37\n"),
+        ("", "site,1st pass,2nd pass,3rd pass\nA,77,50,37\n"),
+        ("", FISH),
+        ("--seen-in day", FISH.replace("pass", "day")),
+        ("--seen-in pass", "pass,species,count\n1,a,70\n1,b,7\n2,a,50\n3,a,30\n3,b,7\n"),
         ("", "110 77;\n010 50;\n001 37;\n"),
     ],
+    ids=range(14),
 )
 def test_every_way_to_write_passes_gives_the_same(popcli, options, text):
-    assert (
-        popcli(f"removal {options} --json", text).estimates == popcli(f"{TYPED} --json").estimates
+    found = popcli(f"removal {options} --json", text).estimates
+    assert (found["carle-strub"]["estimate"], found["ml"]["estimate"]) == (
+        233,
+        pytest.approx(243.0699),
     )
 
 
 @pytest.mark.parametrize(
-    ("options", "header"), [("", "catch,effort"), ("--effort nets", "catch,nets")]
+    ("options", "text"),
+    [
+        ("", "catch,effort\n120,2\n31,1\n44,2\n12,1\n"),
+        ("--effort nets", "catch,nets\n120,2\n31,1\n44,2\n12,1\n"),
+        ("", "catch,Effort (h)\n120,2 h\n31,1 h\n44,2 h\n12,1 h\n"),
+        ("", "p1,p2,p3,p4,sec1,sec2,sec3,sec4\n120,31,44,12,2,1,2,1\n"),
+        ("", "pass,hours\n" + "1,2\n" * 120 + "2,1\n" * 31 + "3,2\n" * 44 + "4,1\n" * 12),
+    ],
+    ids=range(5),
 )
-def test_efforts_in_a_file(popcli, options, header):
-    run = popcli(f"removal {options} --json", f"{header}\n120,2\n31,1\n44,2\n12,1\n")
-    assert run.estimates == popcli(f"{UNEQUAL} --json").estimates
+def test_efforts_in_a_file(popcli, options, text):
+    found = popcli(f"removal {options} --json", text).json
+    assert found["survey"]["efforts"] == EFFORTS.tolist()
+    assert found["estimates"][0]["estimate"] == pytest.approx(236.4, abs=0.1)
+
+
+def test_a_pass_with_no_row_of_a_fish_caught_none(popcli):
+    text = "pass,species\n" + "1,trout\n" * 5 + "3,trout\n" + "1,dace\n" * 4 + "2,dace\n"
+    found = popcli("removal --by species --json", text).objects
+    assert [each["survey"]["catches"] for each in found] == [[5, 0, 1], [4, 1, 0]]
+    by_site = popcli("removal --by site --json", text.replace("species", "site")).objects[1]
+    assert (by_site["survey"]["catches"], codes(by_site)) == ([4, 1], {"blank_passes"})
+    assert "Leave it out" in popcli("removal --by pass", FISH).refusal()
 
 
 @pytest.mark.parametrize(
@@ -174,7 +203,14 @@ def test_efforts_in_a_file(popcli, options, header):
     [
         "site,pass,catch\nA,1,77\nA,2,50\nA,3,37\nB,1,38\nB,2,26\nB,3,12\nC,1,9\nC,2,1\n",
         "site,p1,p2,p3\nA,77,50,37\nB,38,26,12\nC,9,1,\n",
+        "site,pass,length\n"
+        + "".join(
+            f"{site},{at + 1},90\n" * catch
+            for site, catches in {"A": (77, 50, 37), "B": (38, 26, 12), "C": (9, 1)}.items()
+            for at, catch in enumerate(catches)
+        ),
     ],
+    ids=["rows", "columns", "fish"],
 )
 def test_sites_and_their_sum(popcli, text):
     *sites, whole = (each for each in popcli("removal --by site --sum --json", text).objects)
@@ -198,7 +234,10 @@ def test_a_log_cannot_show_a_pass_that_caught_nothing(popcli):
         ("pass,catch\n1,77\n3,37\n", 'line 3: the pass before "3" is missing'),
         ("pass,catch\n1,77\n2,\n3,37\n", "line 3: the catch is empty"),
         ("catch,effort\n9,1\n4,0\n", "line 3: the effort"),
-        ("site,first,second\nA,9,4\n", "columns pass1, pass2"),
+        ("site,dawn,dusk\nA,9,4\n", "columns pass1, pass2"),
+        ("pass,catch,time\n1,9,10:00\n2,4,05:00\n", '"time" may be the effort'),
+        ("pass,length\n1,80\n1,75\n1,90\n2,80\nTotal,4\n", 'the pass is "Total"'),
+        ("tag,pass\na,1\nb,1\nc,1\na,2\nd,2\n", "--id tag --seen-in pass (4 units"),
         ("day,catch\n2,50\n1,77\n3,37\n", 'line 3: "1" comes before'),
         ("date,catch\n2024-05-02,50\n2024-05-01,77\n", "Sort the rows"),
         ("caught,recaptured\n30,0\n25,4\n", "petersen"),

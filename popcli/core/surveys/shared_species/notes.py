@@ -97,7 +97,7 @@ def _fraction_notes(name: str, fractions: Sequence[float]) -> Iterator[Note]:
         yield Note(
             "large_fraction",
             f"Over {threshold} of a community's units were sampled. The formula assumes sampling "
-            "with replacement, and so can run high.",
+            "with replacement, so even its lower limit can be too high.",
         )
     if name in ("wbb1", "wbb2") and min(fractions) <= LARGE_FRACTION:
         yield Note(

@@ -1,18 +1,25 @@
 """Which columns are the occasions of capture histories, and what speaks against that."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from popcli.core.arrays import Array, Mask
 from popcli.readers import names
 from popcli.readers.layouts import values
 from popcli.readers.layouts.captures.log import repeating
 from popcli.readers.layouts.roles import FREQUENCY, GROUP, IDENTIFIER, Doubt, Reading, Resolver
 from popcli.readers.layouts.values import marks, numbers_in
 from popcli.readers.tables.table import Column, Table
+from popcli.wording import listed
 
 STRING = re.compile(r"[01.]{2,}")
+# A list that should have so many units of its own lacks them all in under 2% of samples.
+MOST_EXPECTED = 4
+# Of yes and no in one column.
+MOST_SPELLINGS = 10
 
 
 def find_occasions(table: Table) -> list[int]:
@@ -24,8 +31,10 @@ def find_frequency(columns: Resolver, occasions: Sequence[int]) -> Column | None
     """Beside histories, so is "n" or "count", and without a header, any number after them."""
     if found := columns.find(FREQUENCY):
         return found
-    free, usual = columns.free, names.HOW_MANY | {"total"}
-    named = [free.at(at) for at, name in free.header.items() if names.plain(name) in usual]
+    free, usual = columns.free, names.HOW_MANY | {"total", "of"}
+    named = [
+        free.at(at) for at, name in free.header.items() if set() < {*names.words(name)} <= usual
+    ]
     after = [] if free.has_header else columns.candidates(FREQUENCY)
     rivals = [*named, *(each for each in after if each.position > occasions[-1])]
     rivals = [each for each in rivals if _may_tally(each, columns.table, occasions)]
@@ -75,8 +84,68 @@ def strays(columns: Resolver, occasions: Sequence[int]) -> Iterator[Doubt]:
             yield Doubt("rival_column", cause, [])
 
 
+def traits_taken(columns: Resolver, occasions: list[int]) -> Iterator[Doubt]:
+    """A list finds some units that the others miss. A trait is known only of those found."""
+    seen, weights = _rows(columns, occasions)
+    times = seen.sum(axis=1)
+    has_own = weights[times == 1] @ seen[times == 1] > 0
+    times = seen[:, has_own].sum(axis=1)
+    alone = weights[times == 1] @ seen[times == 1][:, has_own]
+    # Chao's bound on those that the sure lists missed, times each column's share of the rest.
+    missed = (alone.sum() ** 2 - alone @ alone) / 2 / (weights[times == 2].sum() + 1)
+    expected = missed * (weights @ seen) / max(weights.sum(), 1)
+    suspects = np.compress(~has_own & (expected > MOST_EXPECTED), occasions).tolist()
+    if traits := [at for at in suspects if at not in _series(columns.table, occasions)]:
+        labels = listed(list(map(columns.table.label, traits)), "or", most=4)
+        cause = f"no unit is marked in {labels} alone, as some would be on a list or an occasion."
+        rest = as_lists(columns, [at for at in occasions if at not in traits])
+        yield Doubt("rival_column", cause, [Reading("If that is a trait of the units", rest)])
+
+
+def lists_left(columns: Resolver, occasions: list[int]) -> tuple[list[Doubt], list[Doubt]]:
+    """Columns that passed for traits by name: those that the data speak for, and the others."""
+    left = [
+        each
+        for each in columns.free.columns
+        if len(each.lexicon) <= MOST_SPELLINGS and each.name and not names.is_total(each.name)
+        if set(np.unique(marks(each)[~each.blank]).tolist()) | {0} == {0, 1}
+    ]
+    seen, weights = _rows(columns, occasions)
+    unseen = ~seen.any(axis=1) & (weights > 0)
+    ones = {each.position: marks(each) == 1 for each in left}
+    # "sex worker clinic" may well be a list. "Dead" is one only if chance cannot explain it.
+    found = [
+        at
+        for at, own in ones.items()
+        if not names.is_just(columns.table.header[at], names.TRAITS)
+        or (own[unseen].all() and own.mean() ** weights[unseen].sum() < 0.01)
+    ]
+    if not found:
+        return [], []
+    labels = listed(list(map(columns.table.label, found)), "or", most=4)
+    readings = [Reading("If that is a list", as_lists(columns, sorted([*occasions, *found])))]
+    if unseen.any() and np.any([ones[at][unseen] for at in found], axis=0).all():
+        cause = f"some units are marked only in {labels}, which is named like a trait."
+        return [Doubt("list_left_out", cause, readings)], []
+    return [], [Doubt("list_left_out", f"not read as a list or an occasion: {labels}.", readings)]
+
+
 def as_lists(columns: Resolver, occasions: Sequence[int]) -> dict[str, str | tuple[str, ...]]:
     return {"lists": tuple(map(columns.reference, occasions))}
+
+
+def _series(table: Table, occasions: Sequence[int]) -> list[int]:
+    """Those that are named alike: t1 and t2, or a and b."""
+    stems = {at: re.sub(r"^.?$", "", stem(table.header[at])) for at in occasions}
+    counts = Counter(stems.values())
+    return [at for at, each in stems.items() if not each or ("#" in each and counts[each] > 1)]
+
+
+def _rows(columns: Resolver, occasions: Sequence[int]) -> tuple[Mask, Array]:
+    """The marks, and each row's number of units, before any cell is checked."""
+    seen, frequency = marks(columns.table.block(occasions)) == 1, columns.holder(FREQUENCY)
+    weights = np.nan_to_num(frequency.loose_numbers()) if frequency else np.ones(len(seen))
+    return seen, weights.clip(0, 1e18)
 
 
 def _may_tally(column: Column, table: Table, occasions: Sequence[int]) -> bool:

@@ -21,7 +21,7 @@ from popcli.readers.layouts.roles import (
     Reading,
     Resolver,
 )
-from popcli.readers.layouts.values import holds_text, holds_wholes, repeats
+from popcli.readers.layouts.values import categories, holds_text, holds_wholes, repeats
 from popcli.readers.limits import LARGEST_COUNT
 from popcli.readers.options import HistoryOptions
 from popcli.readers.records.numbering import combinations, distinct
@@ -34,7 +34,8 @@ DIGITS = re.compile(r"(\d{1,18})")
 ISO_DATE = re.compile(r"\d{4}\D\d\d?\D\d")
 # The names of columns that say how many detections a row of a log stands for.
 AMOUNT = names.HOW_MANY | {"individual count", "abundance", "individuals", "quantity", "reads"}
-OCCASIONS = names.VISIT | {"list", "source", "register"}
+LISTS = frozenset({"list", "source", "register"})
+OCCASIONS = names.VISIT | LISTS
 
 
 @dataclass(frozen=True)
@@ -57,9 +58,11 @@ class Occasions:
     codes: Integers
 
 
-def plan_log(table: Table, options: HistoryOptions, covariates: Sequence[str]) -> Plan[Log]:
+def plan_log(
+    table: Table, options: HistoryOptions, covariates: Sequence[str], noun: str = "occasion"
+) -> Plan[Log]:
     spare = Resolver(table, options, ROLES, covariates).spare
-    flagged = {"unit": options.id, "occasion": options.seen_in, "detections": options.weights}
+    flagged = {"unit": options.id, noun: options.seen_in, "detections": options.weights}
     details = [f"{role} {table.column(name).label}" for role, name in flagged.items() if name]
     parts = by_group(table, options.by, [], partial(read_log, options, covariates))
     # A log is read by its flagged columns alone, so the others are known only by name.
@@ -110,10 +113,11 @@ def occasions_of(log: Log, name: str) -> Occasions:
     """In the order of their numbers or ISO dates, and otherwise as they first appear."""
     column = log.rows.column(name)
     # secr marks an animal's death with a minus before the occasion.
-    values = np.abs(column.loose_numbers()) if log.rows.format == "secr" else column.loose_numbers()
+    is_secr = log.rows.format == "secr"
+    values = np.abs(column.loose_numbers()) if is_secr else column.loose_numbers()
     is_numeric = not np.isnan(values).any()
     codes, firsts = combinations(values if is_numeric else column.codes)
-    texts = column.take(firsts).text()
+    texts = [text.lstrip("-" * is_secr) for text in column.take(firsts).text()]
     pieces = [DIGITS.split(text) for text in texts]
     is_series = all(len(each) == 3 and each[::2] == pieces[0][::2] for each in pieces)
     order, in_order = np.arange(len(texts)), True
@@ -179,6 +183,23 @@ def as_logs(columns: Resolver, free: Table, unit: Column) -> Iterator[Reading]:
     for each in [each for each in visits if len(each.lexicon) > 1][:1]:
         seen_in = columns.reference(each.position)
         yield Reading(f"If a unit counts once in each {each.label}", flags | {"seen_in": seen_in})
+
+
+def as_records(table: Table, options: HistoryOptions) -> list[Reading]:
+    """With a row for each record: the unit, and the columns that tell its records apart."""
+    columns = Resolver(table, options, ROLES)
+    given, keys = columns.holder(IDENTIFIER), list(filter(None, [columns.holder(GROUP)]))
+    readings = []
+    for unit in [given] if given else repeating(columns.free, keys, any_text=True)[:1]:
+        rest = columns.free.without(unit)
+        named = rest.usual(LISTS) or rest.usual(names.TIME)
+        for each in named + categories(rest.without(*named)):
+            if len(combinations(unit.codes, each.codes)[1]) == len(distinct(unit.codes)[0]):
+                continue
+            flags = {"id": unit.position, "seen_in": each.position}
+            condition = f"If a row is one record, and a unit counts once in each {each.label}"
+            readings.append(Reading(condition, {k: columns.reference(v) for k, v in flags.items()}))
+    return readings
 
 
 def _refuse_varying(column: Column, first_of_row: Integers) -> None:

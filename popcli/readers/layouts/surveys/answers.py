@@ -24,6 +24,7 @@ from popcli.wording import counted, listed
 
 ANSWERS = frozenset({"answer", "answers", "response", "responses", "reply", "rr"})
 HOW_MANY = frozenset({"n", "count", "counts", "people", "respondents"})
+CHANCES = frozenset({"p", "p1", "p2", "prob", "probability"})
 ANSWER = Role("the answer", "answer", ANSWERS, cells.is_yes_no)
 ARM = Role("the design's group", "group")
 
@@ -65,6 +66,11 @@ def plan_answers(table: Table, options: AnswerOptions) -> Plan[Poll]:
         cause, words = _in_words(answer, options.yes_value)
         values = partial(cells.yes_no, position=answer.position, cause=cause, words=words)
         count = partial(_count_rows, values, frequency)
+    for each in columns.free.columns:
+        if names.plain(each.name) in CHANCES and cells.varies(each, columns.holder(ARM)):
+            message = f"{each.label} varies, but every answer is read with the same chances. If it"
+            advice = "is the design's, give each value's rows apart, with their own chances."
+            notes.append(Note("rival_column", f"{message} {advice}"))
     wanted = wanted and wanted.settled(table, columns.spare)
     arms = _two_groups(arm) if (arm := columns.holder(ARM)) else []
     if arm:

@@ -1,6 +1,7 @@
 """What the surveys' readers share: yes and no, amounts, and rows that stand for several."""
 
 import math
+import re
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 
@@ -10,7 +11,8 @@ from popcli.core.arrays import Array
 from popcli.errors import InputError
 from popcli.readers import names
 from popcli.readers.layouts.roles import FREQUENCY, Doubt, Reading, Resolver, Role
-from popcli.readers.layouts.values import has_repeats, numbers_in
+from popcli.readers.layouts.values import has_repeats, holds_numbers, numbers_in
+from popcli.readers.records.lexicon import spell
 from popcli.readers.records.numbering import combinations
 from popcli.readers.tables.table import Column, Table
 
@@ -22,6 +24,7 @@ NOT_YES_NO = "is {cell}, not 0 or 1, yes or no, or true or false."
 MOSTLY = 0.8
 # A tally lists at least this share of the combinations of its categories.
 LEAST_LISTED = 2 / 3
+WITH_UNIT = re.compile(r"([\d.,]+) ?([^\W\d][^\d]*[23]?)")
 
 
 def spellings(column: Column) -> list[str]:
@@ -91,9 +94,26 @@ def row_weights(table: Table, frequency: Column | None, rows: int) -> list[int]:
     return table.at(frequency.position).whole_numbers("the frequency").tolist()
 
 
+def without_unit(cells: Column) -> Column:
+    """The numbers of cells such as "10 m2", if they all have the same unit."""
+    if cells.lexicon.missing.all() or not np.isnan(cells.lexicon.reals.values).all():
+        return cells
+    found = [WITH_UNIT.fullmatch(text) for text in cells.texts]
+    if len({each[2] for each in found if each}) != 1:
+        return cells
+    texts = [each[1] if each else text for each, text in zip(found, cells.texts, strict=True)]
+    return replace(cells, lexicon=replace(cells.lexicon, spelt=spell(texts)))
+
+
+def holds_amounts(column: Column, usual: Collection[str]) -> bool:
+    """Under a usual name, so does "2 x 5" or "1 ha" beside "10 m2", to be refused by its line."""
+    is_meant = names.is_usual(column.name, usual) and column.where(re.compile(r"\d").match).any()
+    return bool(is_meant) or holds_numbers(without_unit(column))
+
+
 def amounts(cells: Column, what: str) -> Array:
     """Areas or efforts, in a range wide enough for any unit and too narrow to overflow."""
-    values = cells.real_numbers(what)
+    values = without_unit(cells).real_numbers(what)
     cause = f"{what} is {{cell}}, and must be above 0, from 1e-30 to 1e30."
     cells.refuse((values < 1e-30) | (values > 1e30), cause)
     return values

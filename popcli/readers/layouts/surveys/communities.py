@@ -1,7 +1,6 @@
 """Two communities' samples, from one file of frequencies or from a table for each."""
 
 import os
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -12,15 +11,13 @@ from popcli.core.results import Note, Origin
 from popcli.core.surveys.shared_species.samples import Effort, Pair, Survey, paired_efforts
 from popcli.errors import InputError
 from popcli.readers.layouts.plans import DataSet, data_sets
+from popcli.readers.layouts.spellings import spelt_alike
 from popcli.readers.layouts.surveys.species import Sample, TableOptions, plan_species
 from popcli.readers.names import quoted
 from popcli.readers.options import FileOptions
 from popcli.readers.records.source import Input
 from popcli.readers.tables.table import read_table
 from popcli.wording import counted, listed
-
-# Spaces, and the marks that stand for them, unless they part two numbers.
-SPACING = re.compile(r"(?<!\d)[\s_.]+|[\s_.]+(?!\d)")
 
 
 def read_survey(
@@ -83,10 +80,7 @@ def _matched(first: Sample, second: Sample) -> tuple[Array, list[Note]]:
 
 
 def _similar_names(species: list[str]) -> Iterator[Note]:
-    spellings: dict[str, list[str]] = {}
-    for name in species:
-        spellings.setdefault(SPACING.sub("", name.casefold()), []).append(name)
-    if alike := [" / ".join(map(quoted, each[:2])) for each in spellings.values() if each[1:]]:
+    if alike := [" / ".join(map(quoted, pair)) for pair in spelt_alike(species)]:
         yield Note(
             "similar_names",
             "Some names differ only in case or spacing, and were counted as different species: "

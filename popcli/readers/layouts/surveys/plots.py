@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from unicodedata import normalize
 
 import numpy as np
 
@@ -12,8 +11,9 @@ from popcli.errors import InputError
 from popcli.readers import names
 from popcli.readers.layouts.plans import Noted
 from popcli.readers.layouts.roles import GROUP, Doubt, Reading, Resolver, Role
+from popcli.readers.layouts.spellings import spelt_alike
 from popcli.readers.layouts.surveys.areas import AREA, STRATUM, STRATUM_AREA
-from popcli.readers.layouts.surveys.cells import cases, varies
+from popcli.readers.layouts.surveys.cells import amounts, cases, varies
 from popcli.readers.layouts.values import has_repeats
 from popcli.readers.records.numbering import combinations
 from popcli.readers.tables.table import Table
@@ -90,7 +90,7 @@ def find_plots(columns: Resolver) -> tuple[Plots | None, list[Doubt]]:
     owners, firsts = combinations(*(each.codes for each in (keys if shared else keys + groups)))
     for role in (AREA, STRATUM_AREA):
         if column := columns.holder(role):
-            numbers = (column := table.at(column.position)).real_numbers(role.what)
+            numbers = amounts(column := table.at(column.position), role.what)
             cause = f"{role.what} is {{cell}}, unlike on the plot's first row."
             column.refuse(numbers != numbers[firsts[owners]], cause)
     times = [table.at(each.position) for each in free if names.is_just(each.name, names.TIME)]
@@ -102,17 +102,12 @@ def find_plots(columns: Resolver) -> tuple[Plots | None, list[Doubt]]:
     return Plots(table, plot.position, owners, firsts, shared), doubts
 
 
-def spelt_alike(columns: Resolver) -> Iterator[Note]:
+def second_spellings(columns: Resolver) -> Iterator[Note]:
     """A second spelling makes another species or plot. It would count a stratum's area twice."""
     for role in (STRATUM, PLOT, GROUP):
-        column = columns.holder(role)
-        first: dict[str, str] = {}
-        for text in column.texts if column else ():
-            other = first.setdefault(normalize("NFKC", text).casefold().rstrip("."), text)
-            if column and other != text:
-                pair = f"{names.quoted(other)} and {names.quoted(text)}"
-                message = f"{column.label} has both {pair}. If they are one, spell them alike."
-                if role is STRATUM:
-                    raise InputError(column.source, message)
-                yield Note("doubtful_name", message)
-                break
+        if (column := columns.holder(role)) and (alike := spelt_alike(column.texts)):
+            pair = " and ".join(map(names.quoted, alike[0]))
+            message = f"{column.label} has both {pair}. If they are one, spell them alike."
+            if role is STRATUM:
+                raise InputError(column.source, message)
+            yield Note("doubtful_name", message)

@@ -1,5 +1,6 @@
 """Quadrats: a row for each with its count or presence, a tally of such rows, or a long table."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -14,16 +15,27 @@ from popcli.core.surveys.strata import Stratum
 from popcli.errors import InputError, UsageError
 from popcli.readers import names
 from popcli.readers.layouts.plans import Noted, Plan, by_group
-from popcli.readers.layouts.roles import FREQUENCY, GROUP, Doubt, Reading, Resolver, Role, weigh
+from popcli.readers.layouts.roles import (
+    FREQUENCY,
+    GROUP,
+    Doubt,
+    Reading,
+    Resolver,
+    Role,
+    Unsettled,
+    weigh,
+)
 from popcli.readers.layouts.surveys import cells
 from popcli.readers.layouts.surveys.areas import AREA, STRATUM, STRATUM_AREA, find_area
-from popcli.readers.layouts.surveys.plots import PLOT, Plots, find_plots, spelt_alike
+from popcli.readers.layouts.surveys.plots import PLOT, Plots, find_plots, second_spellings
 from popcli.readers.layouts.values import holds_numbers, numbers_in
 from popcli.readers.tables.table import Column, Table
 from popcli.wording import counted
 
 HOW_MANY = {"quadrats", "number of quadrats", "n quadrats", "plots", "number of plots"}
 NO_AREA = "for a total, also give --quadrat-area, or a file's --area, in the same unit."
+NUMBERED = re.compile(r"(q|quad|quadrat|plot)[ _.]?\d+", re.I)
+NO_COUNTS = {"cover", "coverage", "density", "biomass", "percent", "percentage", "pct"}
 ABSENCE = frozenset({"empty", "absent", "absence", "unoccupied"})
 
 
@@ -56,9 +68,10 @@ ROLES = (GROUP, COUNT, PRESENCE, FREQUENCY, PLOT, AREA, STRATUM, STRATUM_AREA)
 def plan_quadrats(table: Table, options: QuadratOptions) -> Plan[Quadrats | list[Stratum]]:
     columns = Resolver(table, options, ROLES)
     if len(table) == 1 and not table.has_header and columns.free.header == table.header:
-        counts = table.block(table.header).whole_numbers(COUNT.what).ravel().tolist()
-        data = Quadrats.counted(Counter(counts))
-        return Plan("counts", table.reading("a row of counts"), [(None, lambda: (data, ()))])
+        return _plan_sideways(table, list(table.header), None)
+    numbered = [at for at, name in columns.free.header.items() if NUMBERED.fullmatch(name)]
+    if numbered[1:] and not any(map(columns.holder, ROLES[1:])):
+        return _plan_sideways(table, numbered, options.by)
     column = _value_column(columns)
     needs_area = bool(options.total_area or options.strata)
     doubts = (
@@ -71,9 +84,12 @@ def plan_quadrats(table: Table, options: QuadratOptions) -> Plan[Quadrats | list
     is_presence, notes = _is_presence(column, options)
     flags = {(PRESENCE if is_presence else COUNT).flag: columns.reference(column.position)}
     guess = Reading("If every quadrat has one row, and all are of one size", flags)
+    if not (is_presence or options.count) and names.is_usual(column.name, NO_COUNTS):
+        cause = f"{column.label} is named like a measure, and the methods need counts."
+        raise Unsettled(table.source, cause, [Reading("If it counts each quadrat's units", flags)])
     is_sure = options.count or options.presence or options.id
     notes += weigh(table, doubts + more, None if is_sure else guess)
-    notes += spelt_alike(columns)
+    notes += second_spellings(columns)
     if needs_area and not (options.quadrat_area or columns.holder(AREA)):
         raise UsageError(NO_AREA)
     if is_presence and (columns.holder(AREA) or columns.holder(STRATUM)):
@@ -85,6 +101,19 @@ def plan_quadrats(table: Table, options: QuadratOptions) -> Plan[Quadrats | list
     summed = [(columns.holder(FREQUENCY) or column).position]
     parts = by_group(table, options.by, summed, partial(_read, columns, column, is_presence, plots))
     return Plan("presence" if is_presence else "counts", reading, parts, notes)
+
+
+def _plan_sideways(
+    table: Table, quadrats: list[int], by: str | None
+) -> Plan[Quadrats | list[Stratum]]:
+    def read(rows: Table) -> Noted[Quadrats | list[Stratum]]:
+        if len(rows) > 1:
+            cause = "each column is a quadrat, and there are several rows. Name them with --by."
+            raise InputError(table.source, cause)
+        counts = rows.block(quadrats).whole_numbers(COUNT.what).ravel().tolist()
+        return Quadrats.counted(Counter(counts)), ()
+
+    return Plan("counts", table.reading("a row of counts"), by_group(table, by, quadrats, read))
 
 
 def _value_column(columns: Resolver) -> Column:

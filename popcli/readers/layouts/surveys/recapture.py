@@ -12,8 +12,9 @@ from popcli.core.surveys.captures import Captures
 from popcli.core.surveys.samples import ImpossibleSample, Series, TwoSamples, series_of
 from popcli.errors import InputError
 from popcli.readers.layouts.captures.histories import Histories, plan_histories
+from popcli.readers.layouts.captures.log import as_records
 from popcli.readers.layouts.plans import Noted, Plan, by_group
-from popcli.readers.layouts.roles import GROUP, Doubt, Reading, Resolver, Role, weigh
+from popcli.readers.layouts.roles import GROUP, Doubt, Reading, Resolver, Role, Unsettled, weigh
 from popcli.readers.layouts.surveys.cells import rival
 from popcli.readers.layouts.values import holds_wholes, is_list
 from popcli.readers.names import is_usual, plain
@@ -31,11 +32,16 @@ class RecaptureOptions(HistoryOptions):
     released: str | None = None
 
 
+def _are_new(column: Column) -> bool:
+    """Whether it leaves the recaptures out, as "new" does and "new and recaptured" does not."""
+    return is_usual(column.name, NEW) and not is_usual(column.name, {*RECAPS, "total", "and"})
+
+
 def _of_all(column: Column) -> bool:
-    new = {"new", "newly", "unmarked", "untagged"}
-    return holds_wholes(column) and not is_usual(column.name, new)
+    return holds_wholes(column) and not is_usual(column.name, NEW)
 
 
+NEW = {"new", "newly", "unmarked", "untagged"}
 RECAPS = {"recaptured", "recaptures", "recapture", "recaps", "recap"}
 RECAPTURED = Role("the number recaptured", "recaptured_column", RECAPS, _of_all)
 RELEASED = Role("the number released", "released", {"released", "releases", "returned"}, _of_all)
@@ -50,6 +56,7 @@ LETTERS = (
     {"n2": CAUGHT, "m2": RECAPTURED, "n1": MARKED},
     {"n": CAUGHT, "m": RECAPTURED, "R": RELEASED, "M": MARKED},
     {"C": CAUGHT, "R": RECAPTURED, "M": MARKED},
+    {"ct": CAUGHT, "rt": RECAPTURED, "mt": MARKED},
 )
 LOSSES = {"dead", "deaths", "died", "killed", "kept", "removed", "lost", "losses", "mortality"}
 OTHERS = LOSSES | {"t", "time", "effort", "hours", "nets", "traps", "temp", "temperature", "depth"}
@@ -65,6 +72,11 @@ def plan_recaptures(table: Table, options: RecaptureOptions) -> Plan[Recaptures]
     if not are_histories(table, options):
         columns = Resolver(table, options, [GROUP, *ROLES])
         _assign_letters(columns)
+        new = [each for each in columns.free.usual(NEW) if not is_usual(each.name, MARKS)]
+        if len(new) == 1 and not (
+            columns.holder(CAUGHT) or columns.usual(CAUGHT) or columns.free.usual({"total"})
+        ):
+            columns.assign(CAUGHT, new[0])
         if is_flagged or all(columns.holder(r) or columns.usual(r) for r in (CAUGHT, RECAPTURED)):
             for role in ROLES:
                 columns.find(role)
@@ -80,7 +92,7 @@ def plan_recaptures(table: Table, options: RecaptureOptions) -> Plan[Recaptures]
         "(columns named caught, recaptured and perhaps released, or n, m, R). Name the columns "
         "with --caught-column and --recaptured-column, or those of a log with --id and --seen-in."
     )
-    raise InputError(table.source, cause)
+    raise Unsettled(table.source, cause, as_records(table, options))
 
 
 def are_histories(table: Table, options: HistoryOptions) -> bool:
@@ -111,8 +123,9 @@ def _plan_samples(columns: Resolver, options: RecaptureOptions, sure: bool) -> P
     guess = None if sure else Reading("If every unit went back", flags)
     notes = weigh(table, _releases(columns, found), guess)
     details = [
-        word if plain(column.name) == (word := role.what.split()[-1]) else f"{word} {column.label}"
+        word if plain(column.name) == word else f"{word} {column.label}"
         for role, column in sorted(found.items(), key=lambda item: item[1].position)
+        for word in ["newly " * (role is CAUGHT and _are_new(column)) + role.what.split()[-1]]
     ]
     summed = [column.position for role, column in found.items() if role is not MARKED]
     parts = by_group(table, options.by, summed, partial(_read_samples, found))
@@ -122,6 +135,7 @@ def _plan_samples(columns: Resolver, options: RecaptureOptions, sure: bool) -> P
 def _releases(columns: Resolver, found: dict[Role, Column]) -> Iterator[Doubt]:
     """Numbers that never exceed the catch, and are not explained by it."""
     caught, recaptured = (found[role].loose_numbers()[:-1] for role in (CAUGHT, RECAPTURED))
+    caught = caught + np.nan_to_num(recaptured) * _are_new(found[CAUGHT])
     # Two samples need no releases, and the marks at large imply them.
     marked = found[MARKED].loose_numbers()[0] if MARKED in found else None
     if RELEASED in found or (marked is not None and (not marked > 0 or recaptured[:1].any())):
@@ -140,7 +154,9 @@ def _read_samples(found: dict[Role, Column], table: Table) -> Noted[Recaptures]:
     def numbers(role: Role, needed: slice = slice(None)) -> Integers:
         """Outside the rows `needed`, the number is beside the point and may be left out."""
         cells[role].take(needed).whole_numbers(role.what)
-        return cells[role].whole_numbers(role.what, missing=0)
+        own = cells[role].whole_numbers(role.what, missing=0)
+        is_part = role is CAUGHT and _are_new(cells[role])
+        return own + numbers(RECAPTURED, slice(1, None)) if is_part else own
 
     if len(table) == 1 and MARKED in cells:
         return TwoSamples(*(int(numbers(role)[0]) for role in (MARKED, CAUGHT, RECAPTURED))), ()

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,8 +12,11 @@ from popcli.errors import InputError
 from popcli.readers.layouts.plans import Plan
 from popcli.readers.layouts.roles import Doubt, Reading, Resolver, Role, Unsettled, weigh
 from popcli.readers.layouts.samples import ROW_NAMES, UNITS_ROW, Matrix, is_mothur, read_matrix
-from popcli.readers.names import plain, quoted
-from popcli.readers.tables.table import Column, Table
+from popcli.readers.layouts.values import has_repeats, holds_numbers, holds_text
+from popcli.readers.names import PLACE, TAXON, is_usual, plain, quoted
+from popcli.readers.options import FileOptions
+from popcli.readers.records.source import Columns
+from popcli.readers.tables.table import Column, Table, read_table
 from popcli.wording import counted, listed
 
 IN_COLUMNS, IN_ROWS = "samples-in-columns", "samples-in-rows"
@@ -70,6 +73,8 @@ def plan_species(table: Table, options: TableOptions) -> Plan[list[Sample]]:
         labels = table.column("label")
         cause = "a second label, {cell}, repeats the samples. Keep the rows of one label."
         labels.refuse(labels.codes != labels.codes[0], cause)
+    elif not options.layout and (long := _plan_long(table, options)):
+        return long
     matrix = read_matrix(table)
     layout = options.layout or (IN_ROWS if is_mothur(table) else IN_COLUMNS)
     species, notes = Species(matrix, layout == IN_ROWS), list(matrix.notes)
@@ -89,6 +94,36 @@ def plan_species(table: Table, options: TableOptions) -> Plan[list[Sample]]:
         samples, kind = _frequencies(species, options, notes)
     reading = table.reading(kind, matrix.left_out_of(table))
     return Plan(layout, reading, [(None, lambda: (samples, notes))])
+
+
+def _plan_long(table: Table, options: TableOptions) -> Plan[list[Sample]] | None:
+    """A row for each species in each community or unit, read as a column for each of those."""
+    names = [each for each in table.usual(TAXON)[:1] if has_repeats(each)]
+    if not names:
+        return None
+    rest = table.without(*names)
+    numbers = list(filter(holds_numbers, rest.usual({*SUMMARY.names, "n", "individuals"})))
+    places = [
+        each
+        for each in rest.without(*numbers).columns
+        if (is_usual(each.name, PLACE) or holds_text(each)) and not has_repeats(each, *names)
+        if (len(each.lexicon) == 2 if options.communities == 2 else is_usual(each.name, PLACE))
+    ]
+    if len(numbers) != 1 or len(places) != 1:
+        return None
+    (species,), (number,), (place,) = names, numbers, places
+    for each in (species, place):
+        each.refuse(each.blank, f"{each.label} is empty.")
+    wide = np.zeros((len(place.lexicon), len(species.lexicon)), dtype=np.int64)
+    wide[place.codes, species.codes] = number.whole_numbers("the count")
+    counts = dict(zip(place.texts, wide, strict=True))
+    turned = read_table(
+        Columns(table.source, {species.name: species.texts, **counts}), FileOptions()
+    )
+    plan = plan_species(turned, replace(options, layout=IN_COLUMNS))
+    return replace(
+        plan, reading=f"{plan.reading}, from a row for each species in each {place.label}"
+    )
 
 
 def _doubts(species: Species) -> Iterator[Doubt]:
@@ -114,9 +149,11 @@ def _check_shape(species: Species, source: str, options: TableOptions) -> None:
         if not name:
             raise species.fault(row, "the species has no name.")
         if (first := first_rows.setdefault(name, row)) != row:
-            raise species.fault(
-                row, f"the species {quoted(name)} is repeated from {species.place(first)}."
+            cause = (
+                f"the species {quoted(name)} is repeated from {species.place(first)}. Keep all its "
+                "numbers, but in one row, with a column for each community or unit."
             )
+            raise species.fault(row, cause)
     width, labels = len(species.samples), species.matrix.names
     if options.communities == 2 != width:
         lines, other = ("rows", AS_COLUMNS) if species.in_rows else ("columns", AS_ROWS)
