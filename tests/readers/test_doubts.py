@@ -136,3 +136,15 @@ def test_where_and_when_are_no_species(read):
     assert data.origin.reading.endswith('leaving out "year" and "elevation")')
     whole = read.one("plot,a,b\nA,1,2\n", layout="samples-in-rows")
     assert whole.origin.reading.endswith("(2 columns of species)")
+
+
+@pytest.mark.parametrize("text", ["who,at\nAnn,park\nBob,pub\nAnn,pub\n", "who\nAnn\nBob\nAnn\n"])
+def test_a_cell_of_a_log_does_not_make_its_row_the_header(read, text):
+    assert 'there is no column "Bob"' in read.refusal(text, id="Bob")
+
+
+def test_a_row_without_its_group_is_dropped_only_on_request(read):
+    text = "id,sex,count\na,f,1\nb,,2\nc,f,3\nd,,1\n"
+    assert "leave out 2 rows with --drop-missing" in read.refusal(text, by="sex")
+    data = read.one(text, by="sex", drop_missing=True)
+    assert (read.as_dict(data), codes(data)) == ({1: 1, 3: 1}, {"dropped_missing"})

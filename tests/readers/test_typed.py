@@ -219,5 +219,9 @@ def test_an_open_document_sheet_is_read_alike():
         ' calcext:value-type="error"><text:p>#DIV/0!</text:p></table:table-cell>'
     )
     assert texts(table_of(content(number, number))) == {"": ["5", "5"]}
+    merged = number.replace("/>", ' table:number-rows-spanned="2"/>')
+    twice = number.replace("/>", ' table:number-columns-repeated="2"/>')
+    rows = (twice + number, twice + merged, twice + "<table:covered-table-cell/>", twice)
+    assert table_of(content(*rows)).at(2).text() == ["5", "5", "5", ""]
     with pytest.raises(InputError, match="cell A2: it holds the error #DIV/0!"):
         table_of(content(number, error, number))

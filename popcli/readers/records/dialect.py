@@ -53,6 +53,11 @@ def find_delimiter(text: str, named: Collection[str]) -> str:
         for delimiter, records in tables.items()
     }
     best = max(scores, key=lambda delimiter: scores[delimiter])
+    # Tabs that divide the lines as well leave the spaces inside names, such as "Plot 1".
+    if best == SPACES and scores.get("\t", (0, 0))[0] >= scores[best][0] > 0:
+        cells = tables["\t"][-1].cells
+        is_named = all(cell[0].isalpha() for cell in cells if " " in cell)
+        best = "\t" if is_named and any(map(is_number, cells)) else best
     if scores[best][0] and not _is_one_column(tables[best], best):
         return best
     last = (_without_titles(lines) or lines)[-1]

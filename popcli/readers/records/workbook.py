@@ -1,5 +1,6 @@
 """One sheet of an .xlsx, .xls or .ods file, with a record for each of its rows."""
 
+import html
 import io
 import re
 import zipfile
@@ -16,6 +17,8 @@ from popcli.readers.records.typed import Speller
 
 NO_VALUE = "#FORMULA!"
 ERROR = re.compile(r"#(?:N/A|DIV/0!|[A-Z_]+[!?])|Err:\d{3}")
+ODS_TAG = re.compile(r"<table:(table|table-row|(?:covered-)?table-cell)(?![\w-])([^>]*)>")
+ODS_SIZE = re.compile(r'number-(\w+-\w+)="(\d{1,7})"')
 # calamine gives an error, or a formula without its value, as an empty cell. These make it text.
 AS_TEXT = {
     rb'(<(?:\w+:)?c [^>]*?\bt=")e"': rb'\1str"',
@@ -42,7 +45,7 @@ def read_sheet(source: Source, content: bytes) -> Sheet:
     rows = [[" ".join(spell(value).splitlines()).strip() for value in row] for row in values]
     if not is_zip:
         _restore_errors(content, sheet.name, rows)
-    merged = sheet.merged_cell_ranges or []
+    merged = sheet.merged_cell_ranges or list(_spans(readable, sheet.name) if is_zip else ())
     for (top, left), (bottom, _) in merged:
         for row in rows[top + 1 : bottom + 1]:
             row[left : left + 1] = rows[top][left : left + 1]
@@ -93,6 +96,24 @@ def _with_errors_as_text(source: Source, content: bytes) -> io.BytesIO:
             rewritten.writestr(name, part)
     copy.seek(0)
     return copy
+
+
+def _spans(book: io.BytesIO, name: str) -> Iterator[tuple[tuple[int, int], tuple[int, int]]]:
+    """calamine does not tell which cells of an .ods file are merged."""
+    with zipfile.ZipFile(book) as archive:
+        content = archive.read("content.xml") if "content.xml" in archive.namelist() else b""
+    is_ours, row, column, rows = False, 0, 0, 0
+    for tag, attributes in ODS_TAG.findall(content.decode() if b"-spanned" in content else ""):
+        sizes = {key: int(size) for key, size in ODS_SIZE.findall(attributes)}
+        if tag == "table":
+            is_ours, row, rows = f'table:name="{name}"' in html.unescape(attributes), 0, 0
+        elif tag == "table-row":
+            row, column, rows = row + rows, 0, sizes.get("rows-repeated", 1)
+        else:
+            high, wide = sizes.get("rows-spanned", 1), sizes.get("columns-spanned", 1)
+            if is_ours and high * wide > 1:
+                yield (row, column), (row + max(high, rows) - 1, column + wide - 1)
+            column += sizes.get("columns-repeated", 1)
 
 
 def _restore_errors(content: bytes, name: str, rows: list[list[str]]) -> None:

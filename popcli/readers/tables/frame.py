@@ -139,11 +139,18 @@ def _unhashed(record: Record, delimiter: str) -> Record:
 def _named_header(rows: Sequence[Record], named: Collection[str], body: Body) -> Record | None:
     """A small number is a column's position, and a cell among the rows is no column's name."""
     wanted = {name for name in map(names.plain, named) if not re.fullmatch(r"\d{0,3}", name)}
+
+    def is_data(row: Record) -> bool:
+        """Where all is text, so is any row under a full one. A title fills a single column."""
+        is_text = not (body.numeric or body.coded or _claim(row)[0])
+        is_late = row is not rows[1] or sum(each.text == row.text for each in rows) > 1
+        return body.is_data(row) or (is_text and (body.width > 1 or is_late))
+
     matches = [
         row
         for above, row in zip([None, *rows], rows, strict=False)
         if wanted and wanted <= set(map(names.plain, row.cells))
-        if not (above and body.is_spanned(above) and body.is_data(row) and not row.after_gap)
+        if not (above and body.is_spanned(above) and is_data(row) and not row.after_gap)
         or _is_header_of_numbers(row, body)
     ]
     return max(matches, key=lambda row: sum(map(bool, row.cells)), default=None)
