@@ -22,6 +22,7 @@ FREQUENCY = frozenset(
 TAXON = frozenset({"species", "taxon", "taxa", "otu", "asv", "scientific name"})
 IDENTIFIER = TAXON | {"id", "unit", "name", "unnamed"}
 UNIT = frozenset({"person", "patient", "subject", "individual", "animal", "tag", "ring", "band"})
+UNIT |= {"ear tag", "eartag", "pit tag", "pittag"}
 # Names that may, or may not, say how many units a row stands for.
 HOW_MANY = frozenset({"n", "count", "counts", "number", "cases", "units", "people", "weights"})
 TIME = frozenset(
@@ -34,7 +35,7 @@ PLACE = frozenset(
 VISIT = TIME | PLACE
 # Numbers that label or describe a unit, and are not taken for its count unless the user says so.
 NO_COUNT = (UNIT | VISIT).union(
-    {"code", "row", "age", "sex", "gender", "zip", "postcode"},
+    {"code", "row", "age", "sex", "gender", "zip", "postcode", "dbh", "diameter"},
     {"rank", "no", "nr", "idx", "case", "record", "key", "pid", "uid", "serial"},
 )
 # Columns of 0 and 1 that describe the unit, and are neither an occasion nor an answer.
@@ -96,6 +97,11 @@ def is_just(name: str, usual: Collection[str]) -> bool:
     """Whether it is one of the usual names, at most with a number's word, as in "Plot no."."""
     stem = [word for word in words(name) if word not in ("id", "no", "nr", "num", "number", "name")]
     return plain(name) in usual or " ".join(stem) in usual
+
+
+def is_species(name: str) -> bool:
+    """Only as the whole name: "Carex sp." heads one species, and "sp" a column of them."""
+    return is_just(name, TAXON | {"sp", "spp", "spcode", "speciescode", "commonname"})
 
 
 def is_derived(name: str) -> bool:

@@ -28,6 +28,7 @@ def test_groups_stand_side_by_side(popcli):
         ("--frequencies 1,1,1,1", "", ""),
         ("-", "y,f\n1,50\n2,20\n3+,9\n", ""),
         ("- --by g", 'g,y,f\n"a, b",1,50\n"a, b",2+,20\n007,1,9\n007,4,2\n', "--by group"),
+        ("- --by g", "g,y,f\n#1,1,4\n#1,2,1\nTotal,1,5\n", "--by group"),
         ("sample_data/vancouver.csv sample_data/vancouver.csv", "", "--by group"),
     ],
 )

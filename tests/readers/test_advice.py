@@ -29,6 +29,12 @@ def log(header, row):
     return csv(header.split(",") if header else [], (row(*each) for each in EVENTS))
 
 
+def long(header, absences=False):
+    """A row for each species in each plot. One individual in a plot is also one presence."""
+    rows = ((SPECIES[at], day, n) for at, row in enumerate(TICKS) for day, n in enumerate(row, 1))
+    return csv(header.split(","), (row for row in rows if row[-1] or absences))
+
+
 def plots(first, name, species=SPECIES):
     return csv(
         [first, *species], ([name(at), *row] for at, row in enumerate(zip(*TICKS, strict=True)))
@@ -51,7 +57,7 @@ FILES = [
     ),
     (
         log("site,common name,count", lambda unit, day: (f"P{day}", SPECIES[unit - 1], 3)),
-        "--id 'common name' --seen-in site",
+        "--id 'common name' --seen-in site --weights count",
     ),
     (csv(["k", "f", "type"], zip(range(1, 51), RANKED, SPECIES, strict=True)), "--count f"),
     (csv(["rank", "freq"], enumerate(RANKED, 1)), "--count freq"),
@@ -85,6 +91,15 @@ FILES = [
         "--id tag --lists a,b,c,d,e,f,g",
     ),
     ("".join(f"{text} {n} {40 + len(text) + n};\n" for text, n in STRINGS), "--groups 1"),
+    (long("Species,Plot,Count", absences=True), "--seen-in Plot --weights Count"),
+    (long("Var1,Var2,Freq", absences=True), "--id Var1 --weights Freq"),
+    (log("Patient ID,Agency", lambda unit, day: (f"P{unit}", "ABCDEFG"[day - 1])), "-in Agency"),
+    (log("Ear tag,weight,Recap", lambda unit, day: (unit, 20 + day, day % 2)), "--id 'Ear tag'"),
+    (log("tag,date", lambda unit, day: (unit, day)) + ",3\n", "--id tag --drop-missing"),
+    (log("", lambda unit, day: (f"Plot {day}\t1\t{SPECIES[unit - 1]}",)), "--id 3"),
+    (plots("Plot", "P{}".format).replace(",1", ",4"), "--incidence"),
+    (plots("", str, range(1, 51)), "--incidence"),
+    (csv([], zip(*TICKS, strict=True)), "--incidence"),
 ]
 
 
@@ -99,6 +114,45 @@ def test_advice_gives_the_units_that_it_promised(popcli, read, text, right):
         if flags.endswith(right):
             tables.append({row["count"]: row["frequency"] for row in found[0]["frequencies"]})
     assert TABLE in tables
+
+
+@pytest.mark.parametrize("header", ["Species,Plot,Count", "taxon,site,present"])
+@pytest.mark.parametrize(
+    "options", [{}, {"incidence": True}, {"layout": "samples-in-rows", "pool": True}], ids=str
+)
+def test_no_flag_and_no_advice_misreads_a_long_table(read, header, options):
+    text = long(header, absences=True)
+    ways = [shlex.split(flags) for flags, *_ in ADVICE.findall(read.refusal(text, **options))]
+    assert ["--seen-in" in way for way in ways] == [False, True]
+    for way in ways:
+        flags = {f[2:].replace("-", "_"): v for f, v in zip(way[::2], way[1::2], strict=True)}
+        assert read.frequencies(text, **flags) == TABLE
+
+
+def test_a_species_that_is_there_twice_is_no_new_one(read):
+    text = csv(["species", *"abcdefg"], ([n, *row] for n, row in zip(SPECIES, TICKS, strict=True)))
+    assert read.frequencies(text, incidence=True) == TABLE
+    text += text.splitlines()[1]
+    assert 'the same "species"' in read.refusal(text, incidence=True)
+    assert read.one(text, pool=True, layout="samples-in-columns").notes[0].code == "repeated_id"
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "codes"),
+    [
+        ("Soil moisture", lambda row: 20 + row[0], []),
+        ("Canopy %", lambda row: row[0], []),
+        ("Total", lambda row: 99, []),
+        ("S", sum, ["total_column"]),
+        ("WatrCont", lambda row: 500, ["rival_column"]),
+    ],
+)
+def test_what_describes_a_plot_is_no_species(read, name, value, codes):
+    rows = ([f"P{at}", *row, value(row)] for at, row in enumerate([*zip(*TICKS, strict=True)] * 2))
+    data = read.one(csv(["Plot", *SPECIES, name], rows), incidence=True)
+    assert [note.code for note in data.notes] == codes
+    assert data.origin.observed == 50 + (codes == ["rival_column"])
+    assert name in data.origin.reading + "".join(note.message for note in data.notes)
 
 
 @pytest.mark.parametrize(

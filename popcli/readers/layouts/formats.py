@@ -23,7 +23,7 @@ def preset(table: Table, options: Options) -> Options:
     flags = dict(FLAGS.get(table.format, {}))
     if not flags or not flags.keys() <= {field.name for field in fields(options)}:
         return options
-    if any(getattr(options, name, None) for name in ("layout", "count", "id", "lists")):
+    if any(getattr(options, name, None) for name in ("layout", "count", "id")):
         return options
     # A file of one session or one label is one data set, and needs no name.
     if "by" in flags and (options.by or len(table.column(str(flags["by"])).lexicon) == 1):

@@ -19,7 +19,7 @@ from popcli.readers.tables.table import Column, Table
 from popcli.wording import listed
 
 MOST_LISTED = 4
-Flags = Mapping[str, str | int | tuple[str, ...]]
+Flags = Mapping[str, str | int | tuple[str, ...] | None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,13 +40,16 @@ FREQUENCY = Role("the frequency", "weights", names.FREQUENCY)
 
 @dataclass(frozen=True)
 class Reading:
-    """One way to read a file: when it is right, as in "If a row is one unit", and its flags."""
+    """One way to read a file: when it is right, as in "If a row is one unit", and its flags.
+
+    A flag of None is one that the user gave, and must leave out.
+    """
 
     condition: str
     flags: Flags
 
     def advice(self, outcome: str = "") -> str:
-        flags = " ".join(as_flag(name, value) for name, value in self.flags.items())
+        flags = " ".join(as_flag(name, value) for name, value in self.flags.items() if value)
         return f"{self.condition}, give {flags}{outcome and f' ({outcome})'}."
 
 

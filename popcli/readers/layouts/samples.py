@@ -1,6 +1,7 @@
 """Tables of species by samples, as QIIME, mothur, vegan and spreadsheets write them."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +10,7 @@ from popcli.core.arrays import Integers
 from popcli.core.results import Note
 from popcli.errors import InputError
 from popcli.readers.limits import LARGEST_COUNT
-from popcli.readers.names import COORDINATES, is_identifier, may_be_total, plain
+from popcli.readers.names import COORDINATES, is_identifier, is_total, may_be_total, plain, words
 from popcli.readers.tables.table import Column, Table
 from popcli.readers.tables.totals import without_total
 from popcli.wording import listed
@@ -20,9 +21,19 @@ ROW_NAMES = {"sample", "samples", "site", "plot", "quadrat", "station", "group",
 # Numbers that say where or when a sample was taken.
 SETTING = COORDINATES.union(
     {"site", "plot", "replicate", "year", "month", "date", "area"},
-    {"elevation", "altitude", "depth", "temperature", "ph"},
+    {"elevation", "altitude", "depth", "temperature", "ph", "day", "mean", "average", "richness"},
+)
+# No species has one of these in its name, though a sample may, as in "Soil 1".
+VARIABLES = (SETTING - {"site", "plot", "day"}).union(
+    {"soil", "moisture", "canopy", "cover", "litter", "slope", "aspect", "elev", "temp", "height"},
+    {"rainfall", "precipitation", "humidity", "salinity", "oxygen", "conductivity", "distance"},
+    {"effort", "diversity", "shannon", "simpson", "evenness", "total", "abundance", "biomass"},
+    {"block", "treatment", "transect", "rep", "subplot", "quadrat", "visit", "season"},
 )
 UNITS_ROW = "T"
+FEWEST_JUDGED = 8
+SUMS = "Not read, as summing up the other columns: {}."
+STRAYS = "Read, though never 0: {}. Remove any column that is neither a species nor a sample."
 
 
 @dataclass(frozen=True)
@@ -71,8 +82,11 @@ def is_qiime(table: Table) -> bool:
     return plain(table.names[0]) in QIIME
 
 
-def read_matrix(table: Table) -> Matrix:
-    """Set apart the row names, other text such as a taxonomy, and a total row or column."""
+def read_matrix(table: Table, *, in_rows: bool = False) -> Matrix:
+    """Set apart the row names, other text such as a taxonomy, and a total row or column.
+
+    `in_rows` says that the columns are species, among which may be variables of the sites.
+    """
     if not table.header:
         raise InputError(table.source, "there is no column of counts.")
     table = _without_row_numbers(table)
@@ -89,12 +103,49 @@ def read_matrix(table: Table) -> Matrix:
     left_out = {*texts, *(at for at in labels if plain(table.header[at]).endswith("id"))}
     left_out |= {at for at in positions if table.header[at].lower() in SETTING}
     positions = [at for at in positions if at not in left_out]
+    if in_rows:
+        variables = _variables(table, positions)
+        positions = [at for at in positions if at not in variables or is_total(table.header[at])]
     if not positions:
         raise InputError(table.source, "there is no column of counts.")
     positions, column_notes = without_total_column(table, positions)
+    positions = [at for at in positions if not is_total(table.header[at])] or positions
     table, row_notes = without_total(table, [table.block(positions)])
     names = None if names is None else table.at(names.position)
-    return Matrix(table, names, positions, (*column_notes, *row_notes))
+    positions, doubts = _without_summaries(table, positions)
+    return Matrix(table, names, positions, (*column_notes, *row_notes, *doubts))
+
+
+def _variables(table: Table, positions: list[int]) -> set[int]:
+    """A word that most columns share, as in "Poa cover", does not set one apart."""
+    said = {at: words(table.header[at].replace("%", " cover ")) for at in positions}
+    uses = Counter(word for each in said.values() for word in set(each) & VARIABLES)
+    rare = {word for word, columns in uses.items() if 2 * columns <= len(positions)}
+    axes = [("x",), ("y",)] * (len(positions) > FEWEST_JUDGED)
+    return {at for at in positions if rare.intersection(said[at]) or said[at] in axes}
+
+
+def _without_summaries(table: Table, positions: list[int]) -> tuple[list[int], tuple[Note, ...]]:
+    """Summaries and variables stand at either end, and are never 0, as few other columns are."""
+    amounts = np.nan_to_num(table.block(positions).loose_numbers()).clip(-1e18, 1e18)
+    is_full = (amounts != 0).all(axis=0)
+    is_sorted = (np.diff(amounts.sum(axis=0)) <= 0).all()
+    if min(amounts.shape) < FEWEST_JUDGED or is_full.mean() > 0.25 or is_sorted:
+        return positions, ()
+    edges = np.logical_and.accumulate(is_full) | np.logical_and.accumulate(is_full[::-1])[::-1]
+    # Numbered columns, such as OTU1, are of a kind with the rest.
+    edges &= [bool(re.search(r"\D$", table.header[at])) for at in positions]
+    inner, sums = amounts[:, ~edges], np.zeros_like(edges)
+    for summary in (inner.sum(axis=1), (inner > 0).sum(axis=1)):
+        sums[edges] |= (amounts[:, edges] == summary[:, None]).all(axis=0)
+    notes = []
+    for code, where, text in (
+        ("total_column", sums, SUMS),
+        ("rival_column", edges & ~sums, STRAYS),
+    ):
+        if labels := list(map(table.label, np.compress(where, positions))):
+            notes.append(Note(code, text.format(listed(labels, most=3))))
+    return np.compress(~sums, positions).tolist(), tuple(notes)
 
 
 def without_total_column(table: Table, positions: list[int]) -> tuple[list[int], tuple[Note, ...]]:
@@ -133,5 +184,5 @@ def _text_columns(table: Table, positions: list[int]) -> list[int]:
     if not positions:
         return []
     cells = table.block(positions)
-    words = np.count_nonzero(~cells.numeric & ~cells.missing, axis=0)
-    return np.compress(words > np.count_nonzero(cells.numeric, axis=0), positions).tolist()
+    texts = np.count_nonzero(~cells.numeric & ~cells.missing, axis=0)
+    return np.compress(texts > np.count_nonzero(cells.numeric, axis=0), positions).tolist()

@@ -109,6 +109,8 @@ def is_list(column: Column) -> bool:
 
 def has_repeats(*columns: Column) -> bool:
     """Whether two rows agree in all of these."""
+    if len(columns) == 1:
+        return bool(np.bincount(columns[0].codes).max(initial=0) > 1)
     return len(combinations(*(each.codes for each in columns))[1]) < len(columns[0].codes)
 
 

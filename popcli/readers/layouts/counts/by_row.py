@@ -10,14 +10,15 @@ from popcli.core.results import Note
 from popcli.errors import InputError
 from popcli.readers.layouts import values
 from popcli.readers.layouts.captures.histories import Histories, need_histories
-from popcli.readers.layouts.captures.log import ROLES, Log, occasions_of, plan_log
+from popcli.readers.layouts.captures.log import ROLES, Log, occasions_of, plan_log, repeating
 from popcli.readers.layouts.counts.guess import COUNT, as_reading, resolve
+from popcli.readers.layouts.counts.logs import as_logs
 from popcli.readers.layouts.counts.sightings import Sightings, size_row
 from popcli.readers.layouts.counts.ticks import are_histories
 from popcli.readers.layouts.plans import Noted, Plan, by_group
 from popcli.readers.layouts.roles import GROUP, MOST_LISTED, Reading, Resolver, Unsettled
 from popcli.readers.layouts.values import has_repeats, repeated, repeats
-from popcli.readers.names import is_total, quoted
+from popcli.readers.names import is_total, is_usual, quoted
 from popcli.readers.options import CountOptions
 from popcli.readers.tables.table import Column, Table
 
@@ -55,7 +56,14 @@ def plan_rows(table: Table, options: CountOptions, covariates: Sequence[str]) ->
 
     words = "a frequency table" if layout == "frequencies" else "unit rows"
     details = [f"count {count.label}", f"frequency {frequency.label}" if frequency else ""]
-    parts = by_group(table, options.by, [(frequency or count).position], read)
+    # A group may be named "Total": unlike a total, it has a count beside its frequency.
+    is_whole = (
+        options.by
+        and frequency
+        and len(table.header) == 3
+        and table.at(count.position).numeric.all()
+    )
+    parts = by_group(table, options.by, [] if is_whole else [(frequency or count).position], read)
     return Plan(layout, table.reading(words, *details), parts, notes, columns.spare)
 
 
@@ -71,6 +79,10 @@ def _refuse_repeats(columns: Resolver, rows: Table, counts: Column, added: Readi
     ]
     cause = f"the count {quoted(counts.cell(row := int(again.argmax())))} is there twice."
     cause += "" if readings or columns.holder(GROUP) else " If the file has groups, give --by."
+    if keys and not is_usual(counts.name, COUNT.names):
+        # What was taken for the count may number the plots of a long table.
+        units = repeating(rows.only(each.position for each in keys), [], any_text=True)
+        readings += [each for unit in units[:1] for each in as_logs(columns, rows, unit)]
     readings.append(replace(added, condition="To add the rows up"))
     raise Unsettled(counts.source, cause, readings, counts.place(counts.lines[row]))
 

@@ -6,17 +6,25 @@ from functools import partial
 
 import numpy as np
 
+from popcli.core.results import Note
+from popcli.errors import InputError
 from popcli.readers import names
+from popcli.readers.layouts.captures.log import repeating
+from popcli.readers.layouts.counts.doubts import HIGH
+from popcli.readers.layouts.counts.logs import as_logs
 from popcli.readers.layouts.counts.sightings import Sightings, size_row
 from popcli.readers.layouts.plans import Noted, Part, Plan
-from popcli.readers.layouts.roles import Reading, Unsettled
+from popcli.readers.layouts.roles import GROUP, Doubt, Reading, Resolver, Unsettled, as_flag, weigh
 from popcli.readers.layouts.samples import is_mothur, is_qiime, read_matrix
+from popcli.readers.layouts.values import holds_numbers, is_label, repeats
 from popcli.readers.limits import LARGEST_COUNT
 from popcli.readers.options import CountOptions
 from popcli.readers.tables.table import Table
-from popcli.wording import counted
+from popcli.wording import counted, listed
 
 IN_COLUMNS, IN_ROWS = "samples-in-columns", "samples-in-rows"
+# A long table has few columns of numbers, and names its species more often than a slip would.
+FEW_NUMBERS, LEAST_DISTINCT = 2, 0.8
 
 
 def orientations(table: Table) -> list[str]:
@@ -24,6 +32,7 @@ def orientations(table: Table) -> list[str]:
     if is_mothur(table) or names.is_just(table.names[0], names.PLACE):
         return [IN_ROWS]
     is_species = is_qiime(table) or names.is_usual(table.names[0], names.TAXON)
+    is_species |= any(map(names.is_species, table.names[:3]))
     return [IN_COLUMNS] if is_species else [IN_COLUMNS, IN_ROWS]
 
 
@@ -32,15 +41,49 @@ def as_samples(table: Table, layouts: Sequence[str] = ()) -> list[Reading]:
     readings = []
     for layout in layouts or orientations(table):
         line, flags = layout.split("-")[-1][:-1], {"layout": layout}
-        if not is_presence:
-            readings.append(Reading(f"If each {line} is a sample of its own", flags))
-        together = {"incidence" if is_presence else "pool": True}
-        readings.append(Reading(f"If the {line}s are samples of one community", flags | together))
+        once = Reading(f"If a species counts once in each {line}", flags | {"incidence": True})
+        own = Reading(f"If each {line} is a sample of its own", flags)
+        pooled = Reading(f"If the {line}s are samples to add up", flags | {"pool": True})
+        readings += [once] if is_presence else [own, pooled, once]
     return readings
+
+
+def _repeated_species(table: Table, options: CountOptions, in_rows: bool) -> list[Note]:
+    """No flag makes a table of samples of one that has a row for each species in each sample."""
+    if is_mothur(table) or is_qiime(table) or table.format:
+        return []
+    columns = Resolver(table, options, [GROUP])
+    positions = list(columns.free.header)
+    free = columns.free.only({*positions[:HIGH], *positions[-FEW_NUMBERS:]})
+    keys = [] if in_rows else list(filter(None, [columns.holder(GROUP)]))
+    numbers = sum(holds_numbers(c) and not is_label(c) for c in free.columns)
+    taxa = [c for c in free.columns if names.is_species(c.name) and repeats(c, keys)]
+    is_narrow, is_wide = numbers <= FEW_NUMBERS, 2 * numbers > HIGH
+    for unit in (repeating(free, keys, any_text=True) or taxa * is_narrow)[:1]:
+        cause = f"some rows have the same {unit.label}"
+        logs = [] if is_wide else list(as_logs(columns, free, unit))
+        is_named = names.is_usual(unit.name, names.TAXON | names.UNIT) or names.is_species(
+            unit.name
+        )
+        is_common = len(unit.lexicon) < LEAST_DISTINCT * len(table)
+        is_sampled = is_named and any("seen_in" in each.flags for each in logs)
+        if is_narrow + is_common + is_sampled > 1:
+            given = dict.fromkeys(e for e in ("layout", "incidence", "pool") if getattr(options, e))
+            cause += f", as in a long table. Leave out {listed(list(map(as_flag, given)))}."
+            raise Unsettled(
+                table.source, cause, [replace(e, flags={**given, **e.flags}) for e in logs]
+            )
+        if not in_rows:
+            cause += ". If the file has groups, give --by."
+            # Where --layout says that a row is a species, that is only a warning.
+            told = Reading("If each row is another species", {"layout": IN_COLUMNS})
+            return weigh(table, [Doubt("repeated_id", cause, [])], None if options.layout else told)
+    return []
 
 
 def plan_samples(table: Table, options: CountOptions) -> Plan[Sightings]:
     layout, *others = [options.layout] if options.layout else orientations(table)
+    notes = _repeated_species(table, options, in_rows := layout == IN_ROWS)
     if others:
         readings = [
             Reading(f"If they are its {each[11:]}", {"layout": each}) for each in (layout, *others)
@@ -48,8 +91,13 @@ def plan_samples(table: Table, options: CountOptions) -> Plan[Sightings]:
         raise Unsettled(table.source, "the table does not say where its samples are.", readings)
     by = table.column(options.by) if options.by else None
     read = table if by is None or is_mothur(table) else table.without(by)
-    matrix = read_matrix(read)
-    notes, in_rows = list(matrix.notes), layout == IN_ROWS
+    matrix = read_matrix(read, in_rows=in_rows)
+    fewest = FEW_NUMBERS if in_rows and len(table) > HIGH else 1
+    if len(matrix.positions) <= fewest and (options.incidence or (options.pool and in_rows)):
+        only = listed(list(map(table.label, matrix.positions)))
+        cause = f"there are numbers only in {only}. For a long table, give --id and --seen-in."
+        raise InputError(table.source, cause)
+    notes += matrix.notes
     may_have_sizes = not (in_rows or by or options.occasions == "first")
     if may_have_sizes and (sizes := size_row(matrix.names, matrix.cells)):
         options, notes = replace(options, occasions="first"), [*notes, sizes]

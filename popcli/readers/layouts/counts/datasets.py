@@ -13,6 +13,7 @@ from popcli.errors import InputError, UsageError
 from popcli.readers.layouts.captures.histories import named_in
 from popcli.readers.layouts.counts.by_row import plan_events, plan_history_counts, plan_rows
 from popcli.readers.layouts.counts.by_sample import plan_samples
+from popcli.readers.layouts.counts.doubts import HIGH, Guess, against
 from popcli.readers.layouts.counts.request import SAMPLES, possible_layouts
 from popcli.readers.layouts.counts.sideways import plan_pairs, plan_sideways
 from popcli.readers.layouts.counts.sightings import Sightings
@@ -20,6 +21,7 @@ from popcli.readers.layouts.formats import preset
 from popcli.readers.layouts.missing import complete_rows, seen_rows
 from popcli.readers.layouts.plans import DataSet, Noted, Plan, data_sets
 from popcli.readers.layouts.samples import is_mothur, is_qiime
+from popcli.readers.layouts.values import holds_text
 from popcli.readers.names import COUNT, HISTORY, plain
 from popcli.readers.options import CountOptions, FileOptions
 from popcli.readers.records.numbering import distinct
@@ -29,6 +31,8 @@ from popcli.wording import counted, times
 
 if TYPE_CHECKING:
     from popcli.readers.layouts.covariates.wanted import Wanted
+
+TYPED = "command line"
 
 
 def read_counts(
@@ -57,17 +61,31 @@ def typed_counts(
     source: str, reading: str, data: Mapping[Any, Any] | Iterable[Any], options: CountOptions
 ) -> CountData:
     """From a mapping of each count to its frequency, or from each unit's count."""
-    columns, options = {"count": list(data)}, replace(options, layout="units", count="count")
+    columns, options = {"1": list(data)}, replace(options, layout="units", count="1")
     if options.occasions == "first":
         raise UsageError("--occasions first needs a file that starts with that number.")
-    if not columns["count"]:
+    if not columns["1"]:
         raise InputError(source, "there are no counts.")
     if isinstance(data, Mapping):
-        columns["frequency"] = list(data.values())
-        options = replace(options, layout="frequencies", weights="frequency")
+        columns["2"] = list(data.values())
+        options = replace(options, layout="frequencies", weights="2")
+    if source != TYPED:
+        _refuse_identifiers(read_table(Columns(source, columns), FileOptions()))
     (found,) = read_counts(Columns(source, columns), FileOptions(), options)
     assert isinstance(found, CountData)
     return replace(found, origin=replace(found.origin, reading=reading), rows=None)
+
+
+def _refuse_identifiers(table: Table) -> None:
+    """The doubts that a file of these numbers would raise."""
+    table = table.take(np.argsort(table.at(0).loose_numbers())) if table.width > 1 else table
+    count, frequency = table.at(0), table.at(1) if table.width > 1 else None
+    guess = Guess(table, table.only([]), [], count, frequency)
+    if holds_text(count) or (len(count.lexicon) >= HIGH and against(guess, CountOptions())):
+        what, way = ("keys", "its .values()") if frequency else ("numbers", "their value_counts()")
+        cause = f"the {what} look more like identifiers than counts. If they are, give {way}."
+        flags = "count= and weights=" if frequency else "count="
+        raise InputError(table.source, f"{cause} If not, give a DataFrame, with {flags}.")
 
 
 def _wanted(options: CountOptions) -> "Wanted | None":

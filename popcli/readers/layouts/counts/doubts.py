@@ -17,6 +17,7 @@ from popcli.wording import listed
 
 # Counts are doubted if they are an even run of so many numbers, or if none is below this.
 HIGH = 20
+MANY, EVEN = 50, (0.25, 0.5, 0.75)
 TALLY = names.HOW_MANY | names.FREQUENCY | names.NUMBER_OF
 
 
@@ -136,7 +137,7 @@ def _against_table(guess: Guess, frequency: Column) -> Iterator[str]:
         described = (c for c in guess.rest.columns if c.name and len(c.lexicon) > 1)
         if any(not (values.holds_numbers(c) or names.is_derived(c.name)) for c in described):
             yield may_number
-    if len(sizes) < 5 or not (np.diff(numbers_in(count)) == 1).all():
+    if len(sizes) < 5 or not ((np.diff(numbers_in(count)) == 1).all() or is_even_run(count, MANY)):
         return
     # Frequencies rise and fall once, and leave gaps. Ranked counts end in a plateau.
     steps = np.diff(sizes)
@@ -192,7 +193,12 @@ def _rivals(guess: Guess) -> list[str]:
 
 def is_even_run(column: Column, fewest: int) -> bool:
     """Whether it is a run of numbers that are about equally common. Counts thin out."""
-    used, sizes = np.unique(numbers_in(column), return_counts=True)
+    used, sizes = np.unique(numbers := numbers_in(column), return_counts=True)
+    if len(used) >= MANY:
+        # Identifiers may have gaps, but their quartiles divide their range evenly.
+        quartiles = (np.quantile(numbers, EVEN) - used[0]) / (used[-1] - used[0])
+        if np.abs(quartiles - EVEN).max() < 0.1 and quartiles[-1] - quartiles[0] > 0.4:
+            return True
     is_run = sizes.sum() >= HIGH and len(used) >= max(fewest, 0.9 * (used[-1] - used[0] + 1))
     rarest = sizes.min() if len(used) < HIGH else sizes[-len(used) // 4 :].mean()
     return bool(is_run and rarest > 0.45 * sizes.mean())

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,10 +10,11 @@ from popcli.core.results import Note
 from popcli.errors import InputError
 from popcli.readers import names
 from popcli.readers.layouts import roles
-from popcli.readers.layouts.captures.log import as_logs, identifiers, repeating
+from popcli.readers.layouts.captures.log import identifiers, repeating
 from popcli.readers.layouts.counts import doubts
 from popcli.readers.layouts.counts.by_sample import IN_COLUMNS, as_samples
 from popcli.readers.layouts.counts.doubts import HIGH, Guess, falls, is_even_run, is_sure
+from popcli.readers.layouts.counts.logs import as_logs, is_amount
 from popcli.readers.layouts.roles import FREQUENCY, MOST_LISTED, Reading, Resolver, Unsettled
 from popcli.readers.layouts.values import (
     has_repeats,
@@ -53,7 +55,10 @@ def resolve(columns: Resolver, options: CountOptions) -> tuple[Guess, list[Note]
             raise Unsettled(table.source, "there are many columns, and none is the --count.", [])
         if options.layout != "units" and not options.id and not _find_frequency(columns, options):
             _find_pair(columns, options, keys)
-        count = columns.find(COUNT, guess=True) or _last_resort(columns, options)
+        # R's table() heads its first column Var1, be it of counts or of names.
+        is_names = any(map(holds_text, columns.free.usual({"var1"})))
+        role = replace(COUNT, names=names.COUNT - {"var1"}) if is_names else COUNT
+        count = columns.find(role, guess=True) or _last_resort(columns, options)
     except Unsettled as error:
         raise Unsettled(table.source, error.cause, _plausible(columns, open_to, keys)) from None
     frequency = columns.holder(FREQUENCY)
@@ -65,7 +70,8 @@ def resolve(columns: Resolver, options: CountOptions) -> tuple[Guess, list[Note]
     if is_settled:
         return guess, [roles.Doubt(code, cause, others).warning()]
     is_code = not (frequency or is_usual(count.name, names.COUNT)) and is_even_run(count, 3)
-    raise Unsettled(table.source, cause, others if others and is_code else [*others, own])
+    is_wrong = is_code or _is_long(count, others)
+    raise Unsettled(table.source, cause, others if others and is_wrong else [*others, own])
 
 
 def as_reading(columns: Resolver, count: Column, frequency: Column | None = None) -> Reading:
@@ -148,6 +154,14 @@ def _last_resort(columns: Resolver, options: CountOptions) -> Column:
     raise Unsettled(columns.table.source, cause, [])
 
 
+def _is_long(count: Column, readings: Sequence[Reading]) -> bool:
+    """Whether it counts a unit in one plot or on one occasion, so that a row is no unit."""
+    units = [str(each.flags["id"]) for each in readings if "seen_in" in each.flags]
+    is_named = any(is_usual(each, names.IDENTIFIER | names.UNIT) for each in units)
+    is_tally = is_usual(count.name, names.SIGHTINGS - {"abundance"})
+    return bool(units) and (is_amount(count) or (is_named and not is_tally))
+
+
 def _plausible(columns: Resolver, free: Table, keys: Sequence[Column]) -> list[Reading]:
     """The readings that the first columns allow, the likeliest first."""
     table, free = columns.table, free.only(list(free.header)[:HIGH])
@@ -157,7 +171,12 @@ def _plausible(columns: Resolver, free: Table, keys: Sequence[Column]) -> list[R
     few = numbers if len(numbers) <= MOST_LISTED else named[:MOST_LISTED]
     is_code = {c: is_even_run(c, HIGH) or not (c.loose_numbers() <= HIGH).any() for c in few}
     codes = [] if identifiers(free) else [c for c in few if is_code[c] and repeats(c, keys)]
-    units = (repeating(free, keys, any_text=True) or codes)[:1]
+    taxa = [c for c in free.columns if names.is_species(c.name) and repeats(c, keys)]
+    units = (
+        repeating(free, keys, any_text=True)
+        or codes
+        or [c for c in taxa if len(c.lexicon) > MOST_LISTED]
+    )[:1]
     readings = [each for unit in units for each in as_logs(columns, free, unit)]
     # One half of a table of two columns may be named like an identifier, as in "reads,OTU".
     pool = few if few[1:] or len(free.header) > 2 else wholes
@@ -169,8 +188,8 @@ def _plausible(columns: Resolver, free: Table, keys: Sequence[Column]) -> list[R
     is_other = {
         c: is_log or is_code[c] or is_even_run(c, 3) or numbers_in(c).max() < 2 for c in few
     }
-    counts = [c for c in few if c in named or not is_other[c]]
-    readings += [as_reading(columns, each) for each in counts]
+    counts = [c for c in few if (c in named or not is_other[c]) and not _is_long(c, readings)]
+    readings += [as_reading(columns, c) for c in counts if len(table) <= HIGH or not is_list(c)]
     readings += AS_PAIRS if 1 in (len(table), len(table.header)) else []
     if units or len(numbers) < (2 if doubts.has_names(free) else 3):
         return readings

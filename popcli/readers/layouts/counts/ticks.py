@@ -2,31 +2,49 @@
 
 import re
 
+from popcli.core.arrays import Mask
 from popcli.readers import names
 from popcli.readers.layouts.captures.columns import find_occasions, stem
 from popcli.readers.layouts.counts.by_sample import IN_ROWS, as_samples
 from popcli.readers.layouts.counts.doubts import has_names
 from popcli.readers.layouts.counts.guess import COUNT, as_reading
 from popcli.readers.layouts.roles import FREQUENCY, Reading, Resolver, Unsettled
-from popcli.readers.layouts.values import has_repeats, marks, numbers_in
-from popcli.readers.tables.table import Table
+from popcli.readers.layouts.values import has_repeats, holds_text, marks, numbers_in
+from popcli.readers.tables.table import Column, Table
 
-MOST_LISTS = 10
+MOST_LISTS, MOST_SLIPS, LONG = 10, 2, 100_000
 SPECIES = re.compile(r"(sp|spp|species|tax[oa]n?|z?otu|asv)[\W_]*#")
+# Numbers alone, or as R names its columns.
+BARE = re.compile(r"[vx]?#?")
 AS_HISTORIES = Reading("If a row is a unit's capture history", {"layout": "histories"})
 
 
 def are_histories(columns: Resolver) -> bool:
     table = columns.table
-    if not (occasions := find_occasions(columns.free)):
+    # It takes long to find that none of a million names is a 0 or a 1.
+    free = columns.free
+    labels = [c for c in free.columns if holds_text(c)] if len(table) > LONG else []
+    free = free.without(*(each for each in labels if len(each.lexicon) > LONG))
+    if not (occasions := find_occasions(free)):
         return False
     columns.take(*occasions)
     named = [each for each in columns.usual(COUNT) if numbers_in(each).max() > 1]
     if any(names.plain(each.name) not in names.HOW_MANY for each in named):
         return False
     if _are_species(table, occasions):
-        cause = "the rows may be samples, and the columns of 0 and 1 their species."
+        cause = "the rows may be samples, and the columns their species."
         raise Unsettled(table.source, cause, [*as_samples(table, [IN_ROWS]), AS_HISTORIES])
+    if not _are_occasions(columns, occasions, named):
+        return False
+    # One or two such cells are slips, and are refused by their place. The last row may be a total.
+    if len(occasions) > 1 and (marks(table.block(occasions))[:-1] > 1).sum() > MOST_SLIPS:
+        cause = "the columns hold counts, and not the 0 and 1 of capture histories."
+        raise Unsettled(table.source, cause, as_samples(table))
+    return True
+
+
+def _are_occasions(columns: Resolver, occasions: list[int], named: list[Column]) -> bool:
+    table = columns.table
     is_series = len({stem(table.header[at]) for at in occasions}) == 1
     if is_series or not has_repeats(*map(table.at, occasions)):
         return True
@@ -52,5 +70,14 @@ def _are_species(table: Table, occasions: list[int]) -> bool:
     label = first or stem(table.at(min(table.header)).cell(0))
     is_place, is_wide = names.is_usual(label, names.PLACE), len(occasions) > max(len(table), 4)
     if all("#" in each or len(each) < 2 for each in stems):
-        return all(map(SPECIES.fullmatch, stems)) or (is_place and is_wide)
+        is_unnamed = not first or min(table.header) in occasions
+        is_bare = is_unnamed and len(occasions) > MOST_LISTS and all(map(BARE.fullmatch, stems))
+        is_varied = is_bare and (is_wide or _differ_widely(marks(table.block(occasions)) == 1))
+        return all(map(SPECIES.fullmatch, stems)) or (is_place and is_wide) or is_varied
     return is_place or ((is_wide or len(occasions) > MOST_LISTS) and names.plain(first) != "id")
+
+
+def _differ_widely(seen: Mask) -> bool:
+    """Species run from rare to common, far more than occasions do, or chance would have it."""
+    shares, mean = seen.mean(axis=0), seen.mean()
+    return bool(shares.var() > max(0.2, 4 / len(seen)) * mean * (1 - mean))
