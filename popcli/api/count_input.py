@@ -1,8 +1,9 @@
 """From a function's arguments to data sets of counts, and then, batch by batch, to results."""
 
+import os
 from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass, replace
-from typing import Any, Self, SupportsFloat, TypeAlias
+from typing import Any, Self, SupportsFloat, TypeAlias, cast
 
 from popcli.api.caller import progress
 from popcli.api.inputs import (
@@ -31,7 +32,8 @@ from popcli.core.counts.data import CountData
 from popcli.core.counts.notes import notes_on_data
 from popcli.core.results import Origin, Unreadable
 from popcli.errors import InputError, UsageError
-from popcli.readers.layouts.counts.datasets import read_counts, typed_counts
+from popcli.readers.layouts.counts.datasets import TYPED, read_counts, typed_counts
+from popcli.readers.names import quoted
 from popcli.readers.options import CountOptions, FileOptions
 from popcli.readers.records.source import source_name
 from popcli.report.outcome import Outcome
@@ -39,6 +41,7 @@ from popcli.wording import listed
 
 Counts: TypeAlias = Tables | Mapping[Any, SupportsFloat] | Iterable[SupportsFloat]
 
+MOST_TYPED_PATHS = 10
 SHAPE_FORMULAS = {"inflation_formula": "omega", "dispersion_formula": "alpha"}
 WITH_LEAST_CHANCE = [n for n, m in METHODS.items() if isinstance(m, Combination) and m.has_floor]
 
@@ -150,7 +153,7 @@ class CountInput:
             if not any(self.frequencies):
                 raise UsageError("--frequencies are all 0, so no unit was seen.")
             table = dict(enumerate(self.frequencies, start=1))
-            return typed_counts("command line", "frequencies f1, f2 and so on", table, self.options)
+            return typed_counts(TYPED, "frequencies f1, f2 and so on", table, self.options)
         is_mapping = isinstance(self.data, Mapping)
         source = "mapping" if is_mapping else "sequence"
         if for_tables:
@@ -176,10 +179,17 @@ class CountInput:
 
 def _in_plain_types(data: Any) -> Any:
     """A Series, an array or an iterator as a list or a mapping. Anything else stays as it is."""
+    if is_table(data) or not isinstance(data, Iterable) or isinstance(data, Mapping | Set | bytes):
+        return data
+    entries = data.tolist() if hasattr(data, "tolist") else list(data)
+    texts = [each for each in entries if isinstance(each, str)] if isinstance(entries, list) else []
+    is_column = hasattr(data, "tolist") or len(texts) > max(len(set(texts)), MOST_TYPED_PATHS)
+    if texts and is_column and not any(map(os.path.exists, texts[:MOST_TYPED_PATHS])):
+        cause = f"{quoted(texts[0])} is neither a number nor a file."
+        advice = "If each entry names the unit that was seen, give their value_counts()."
+        raise InputError("the sequence", f"{cause} {advice}")
     if is_pandas(data, "Series"):
         from popcli.api.series import counts_in
 
-        return counts_in(data)
-    if is_table(data) or not isinstance(data, Iterable) or isinstance(data, Mapping | Set | bytes):
-        return data
-    return data.tolist() if hasattr(data, "tolist") else list(data)
+        return counts_in(cast(Any, data))
+    return entries

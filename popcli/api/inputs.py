@@ -61,7 +61,8 @@ def refuse_several(datasets: int) -> None:
 
 
 def too_many_for(flag: str, datasets: int) -> UsageError:
-    return UsageError(f"{flag} takes one data set, and the input has {datasets:,}.")
+    advice = "Leave out --by, or give one file or group at a time."
+    return UsageError(f"{flag} takes one data set, and the input has {datasets:,}. {advice}")
 
 
 def write_beside(path: Path, data: object) -> Callable[[bytes], None]:

@@ -47,6 +47,12 @@ def test_every_form_of_the_same_data(form):
     assert table(popcli.tabulate(FORMS[form]())) == VANCOUVER
 
 
+def test_the_name_of_a_series_says_what_was_counted():
+    entries = [1, 1, 1, 2, 2, 3, 4]
+    for name, expected in (("tag", {1: 2, 2: 1, 3: 1}), ("captures", {1: 3, 2: 2, 3: 1, 4: 1})):
+        assert table(popcli.tabulate(pd.Series(entries, name=name).value_counts())) == expected
+
+
 def test_a_series_is_never_misread():
     rng = np.random.default_rng(1)
     read = 0
@@ -77,6 +83,14 @@ def test_a_series_is_never_misread():
         (pd.Series(VANCOUVER), InputError, "counts of 6 units, or the frequencies of 886"),
         (pd.Series(UNITS).value_counts(normalize=True), InputError, "shares"),
         (pd.DataFrame({"count": [1, 2, None], "id": [*"abc"]}), InputError, "row 3"),
+        (LOG, InputError, "identifiers.*value_counts"),
+        ((7 * LOG).tolist(), InputError, "identifiers.*value_counts"),
+        (LOG.map("P{}".format), InputError, "nor a file.*value_counts"),
+        (Counter(LOG), InputError, "identifiers.*values"),
+        (Counter(3 * LOG), InputError, "identifiers.*values"),
+        (Counter("abca"), InputError, "identifiers.*values"),
+        (pd.Series([1, 1, 1, 2, 2, 3, 4, 5]).value_counts(), InputError, "counts of 5 units"),
+        (pd.DataFrame({"a": UNITS % 2, "y": UNITS}).value_counts(), InputError, "reset_index"),
         (np.ones((3, 2)), UsageError, "DataFrame"),
         ({"count": [1, 2]}, UsageError, "DataFrame"),
         ({1, 2}, UsageError, "set"),
