@@ -122,7 +122,9 @@ def batch_read(origins: Sequence[Origin]) -> Paragraph:
     source = f"{shared}: " if (shared := _shared(origins)) else ""
     how = f", read as {'; '.join(readings[:3])}" if readings else ""
     others = f"; and in {counted(len(readings) - 3, 'other way')}" if len(readings) > 3 else ""
-    return Paragraph(f"{source}{counted(len(origins), 'data set')}{how}{others}.")
+    has_total = origins[-1].layout == "sum"
+    data_sets = counted(len(origins) - has_total, "data set") + " and their total" * has_total
+    return Paragraph(f"{source}{data_sets}{how}{others}.")
 
 
 def marks(notes: NotesByCode, name: str, own: Sequence[Note]) -> str:

@@ -75,7 +75,11 @@ def csv_text(columns: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(columns)
-    writer.writerows(map(_cell, row) for row in rows)
+    quoting = csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
+    for row in rows:
+        cells = list(map(_cell, row))
+        # Unquoted, such a row would be read back as a comment.
+        (quoting if str(cells[0]).startswith("#") else writer).writerow(cells)
     return text.getvalue()
 
 
