@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from pathlib import PurePath
 from typing import Any
 
 from popcli.api.caller import progress
@@ -143,8 +144,10 @@ def _read(data: object, reading: FileOptions, options: HistoryOptions) -> tuple[
         files = {str(key): _as_list(str(key), each, options.id) for key, each in data.items()}
         return read_list_files(files, reading, replace(options, id=options.id or "id")), False
     inputs = tables(data)
-    if options.id and not (options.seen_in or options.lists) and len(inputs) > 1:
-        return read_list_files(named_after_files(inputs), reading, options), False
+    if options.id and not options.seen_in and len(inputs) > 1:
+        stems = {PurePath(source_name(each)).name.split(".")[0].casefold() for each in inputs}
+        if all(each.casefold() in stems for each in options.lists):
+            return read_list_files(named_after_files(inputs), reading, options), False
     found: Read = []
     unread = []
     for each in inputs:
@@ -165,7 +168,10 @@ def _as_list(key: str, members: object, unit: str | None) -> Input:
         return tables(members)[0]
     if is_table(members) or not isinstance(members, Iterable):
         raise UsageError(f"the list {key} must be its identifiers, or a table with --id.")
-    return Columns(key, {unit or "id": list(members)})
+    values = list(members)
+    if values[2:] and {str(each) for each in values} <= {"0", "1", "0.0", "1.0", "True", "False"}:
+        raise UsageError(f"the list {key} has no identifiers. Give histories as a DataFrame.")
+    return Columns(key, {unit or "id": values})
 
 
 def _plot(findings: ListFindings, outcome: Outcome) -> Any:

@@ -93,6 +93,7 @@ def test_a_file_for_each_list(popcli, expected, files):
     assert run.json["lists"][0] == {"name": "police", "size": 95, "alone": 60}
     assert run.json["overlaps"][0] == {"lists": ["police", "clinic"], "units": 26}
     assert codes(run) == []
+    assert answer(popcli(f"lists {files} --id person --lists police,clinic --json"))[0] == 153
 
 
 def test_a_fault_in_one_of_the_files_names_it(popcli, files, tmp_path):
@@ -164,6 +165,11 @@ def test_every_command_doubts_and_chooses_lists_alike(popcli, command):
     assert run.json["dataset"]["observed"] == 193 - 40
 
 
+def test_any_amount_above_0_is_a_record(popcli, expected):
+    text = log().replace("\n", ",0.5\n").replace("0.5", "cover", 1) + "p0,clinic,0\n"
+    assert answer(popcli(f"lists - {LOG} --weights cover --json", text)) == expected
+
+
 def test_a_small_list_may_have_no_unit_of_its_own(popcli):
     text = "police,clinic,shelter,n\n1,0,0,60\n0,1,0,50\n1,1,0,22\n1,0,1,2\n"
     assert codes(popcli("lists - --method chao --json", text)) == []
@@ -188,6 +194,8 @@ def test_the_library_takes_sets_but_no_row_numbers(expected):
     assert (193, result.estimate, result.lower, result.upper) == expected
     with pytest.raises(ValueError, match="row numbers"):
         lists({"police": range(1, 96), "clinic": range(1, 85)})
+    with pytest.raises(ValueError, match="DataFrame"):
+        lists({"police": [1, 0, 1], "clinic": [1, 1, 0]})
 
 
 def test_long_models_are_named_by_how_they_differ():

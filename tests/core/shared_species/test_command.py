@@ -83,6 +83,7 @@ def test_json_describes_the_samples(popcli):
         ("id,a,b\n1,1,1\n2,2,2\n3,3,1\n4,1,0\n5,0,1\n", "--units 3,2"),
         (transposed(FREQUENCIES), "--units 3,2 --layout samples-in-rows"),
         (LONG, "--units 3,2"),
+        (LONG + "Total,,12\n", "--units 3,2"),
     ],
 )
 def test_one_file_in_many_shapes(popcli, expected, text, options):

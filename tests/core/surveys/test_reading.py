@@ -128,6 +128,10 @@ def test_what_is_no_area_or_no_count_is_refused(popcli, options, text, cause):
     assert cause in refusal and "--area length" not in refusal
 
 
+def test_a_total_from_a_row_of_quadrats_needs_their_area(popcli):
+    assert "--quadrat-area" in popcli("quadrat --total-area 99", "Q1,Q2\n3,9\n").refusal(2)
+
+
 def test_chances_that_vary_are_a_warning(popcli):
     run = popcli("rr --design crosswise --p 0.2", "answer,p\n1,0.2\n0,0.8\n1,0.2\n")
     assert 'Warning: "p" varies' in run.prose

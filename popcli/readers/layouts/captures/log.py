@@ -91,7 +91,12 @@ def read_log(options: HistoryOptions, covariates: Sequence[str], table: Table) -
     if not table:
         raise InputError(table.source, "no unit was seen.")
     detections = table.repeats.astype(float)
-    if amounts:
+    if amounts and options.seen_in:
+        # On an occasion only presence counts, so a cover or a mass will do.
+        sizes = (column := table.at(amounts.position)).real_numbers("the amount")
+        column.refuse(sizes < 0, "the amount is {cell}, and cannot be negative.")
+        detections *= sizes > 0
+    elif amounts:
         column = table.at(amounts.position)
         detections *= column.whole_numbers("the number of detections", most=LARGEST_COUNT)
     unit = table.at(named[0].position)

@@ -15,8 +15,9 @@ from popcli.readers.layouts.plans import Noted, Plan, by_group
 from popcli.readers.layouts.roles import GROUP, Doubt, Reading, Resolver, Role, weigh
 from popcli.readers.layouts.surveys.cells import amounts, holds_amounts, rival, varies
 from popcli.readers.layouts.surveys.recapture import CATCHES
-from popcli.readers.layouts.values import has_repeats, holds_wholes, is_list, numbers_in
+from popcli.readers.layouts.values import has_repeats, holds_wholes, numbers_in
 from popcli.readers.options import HistoryOptions
+from popcli.readers.records.numbering import combinations
 from popcli.readers.tables.table import Column, Table
 
 
@@ -60,11 +61,15 @@ def as_passes(catches: Integers, cells: Column | None, options: RemovalOptions) 
 
 def plan_units(columns: Resolver, order: Column, options: RemovalOptions) -> Plan[Passes]:
     """A pass has a row for each unit, or for each batch with its number."""
+    # Single units would be fewer in each pass.
+    if not options.seen_in and np.ptp(np.unique(order.codes, return_counts=True)[1]) == 0:
+        columns.find(CATCH, guess=True)
     table, (by, catch, effort) = columns.table, map(columns.holder, (GROUP, CATCH, EFFORT))
     first, last = min(1, int(numbers_in(order).min())), int(numbers_in(order).max())
     flags = {"seen_in": columns.reference(order.position)}
     rows_are = f"{catch.label} is to be added up in each pass" if catch else "each row is one unit"
-    guess = None if options.seen_in else Reading(f"If {rows_are}, all of one population", flags)
+    own = flags | ({"catch": columns.reference(catch.position)} if catch else {})
+    guess = None if options.seen_in else Reading(f"If {rows_are}, all of one population", own)
     doubts = list(_against_units(columns, order, options))
     is_pass = names.is_just(order.name, PASSES)
     if guess and (catch or not is_pass) and not doubts:
@@ -105,11 +110,18 @@ def _against_units(columns: Resolver, order: Column, options: RemovalOptions) ->
     by, catch, free = columns.holder(GROUP), columns.holder(CATCH), columns.free
     again = f"some rows have the same {order.label}"
     kinds = names.PLACE | names.TAXON | names.TIME | {"reach", "stream", "section"}
-    free = free.without(*(each for each in free.columns if names.is_usual(each.name, OF_A_UNIT)))
+    measures = [each for each in free.columns if names.is_usual(each.name, OF_A_UNIT)]
+    free, passes = free.without(*measures), combinations(*(e.codes for e in (order, by) if e))[0]
+    is_blank = np.all([each.missing for each in measures], axis=0) & bool(measures and not catch)
+    if (is_blank & (np.bincount(passes)[passes] == 1)).any():
+        cause = f"a pass's only row has no {measures[0].label}. If it stands for no catch, add a"
+        yield Doubt("blank_passes", f"{cause} column catch, with 0 there and 1 elsewhere.", [])
     labels = [each for each in free.columns if names.is_usual(each.name, kinds)]
     # Whatever its name, a column may name the surveys if each has every pass once.
     rest = free.without(*labels, *identifiers(free))
-    others = [each for each in rest.columns if has_repeats(each) and not CATCH.fits(each)]
+    others = [
+        each for each in rest.columns if has_repeats(each) and (catch or not CATCH.fits(each))
+    ]
     labels += [e for e in others if not has_repeats(*filter(None, (e, order, by)))]
     if labels := [each for each in labels if varies(each, order, by)]:
         yield several_surveys(columns, f"{again}, and differ in {labels[0].label}.", labels)
@@ -117,7 +129,8 @@ def _against_units(columns: Resolver, order: Column, options: RemovalOptions) ->
     for each in repeating(free.without(*labels), [by] if by else [])[:1]:
         reading = Reading("If they are one unit", {"id": columns.reference(each.position)} | flags)
         yield Doubt("repeated_id", f"some rows have the same {each.label}.", [reading])
-    for each in [] if catch else [e for e in columns.candidates(CATCH) if not is_list(e)][:1]:
+    numbers = [e for e in columns.candidates(CATCH) if (np.diff(numbers_in(e)) != 1).any()]
+    for each in [] if catch else numbers[:1]:
         reading = Reading("If so", {"catch": columns.reference(each.position)} | flags)
         yield Doubt("rival_column", f"{again}, and {each.label} may be a row's catch.", [reading])
     for each in [] if columns.holder(EFFORT) or options.efforts else columns.candidates(EFFORT):
@@ -131,4 +144,5 @@ def several_surveys(columns: Resolver, cause: str, labels: list[Column]) -> Doub
         return Doubt("rival_column", f"{cause} {remedy}", [])
     flags = [(each.label, {"by": columns.reference(each.position)}) for each in labels[:4]]
     readings = [Reading(f"If {label} names the survey", by) for label, by in flags]
-    return Doubt("rival_column", f"{cause} Each survey needs a name for --by.", readings)
+    remedy = "" if readings else " Add a column that names each survey, for --by."
+    return Doubt("rival_column", cause + remedy, readings)

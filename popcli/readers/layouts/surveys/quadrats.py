@@ -26,7 +26,7 @@ from popcli.readers.layouts.roles import (
     weigh,
 )
 from popcli.readers.layouts.surveys import cells
-from popcli.readers.layouts.surveys.areas import AREA, STRATUM, STRATUM_AREA, find_area
+from popcli.readers.layouts.surveys.areas import AREA, SIZES, STRATUM, STRATUM_AREA, find_area
 from popcli.readers.layouts.surveys.plots import PLOT, Plots, find_plots, second_spellings
 from popcli.readers.layouts.values import holds_numbers, numbers_in
 from popcli.readers.tables.table import Column, Table
@@ -67,11 +67,10 @@ ROLES = (GROUP, COUNT, PRESENCE, FREQUENCY, PLOT, AREA, STRATUM, STRATUM_AREA)
 
 def plan_quadrats(table: Table, options: QuadratOptions) -> Plan[Quadrats | list[Stratum]]:
     columns = Resolver(table, options, ROLES)
-    if len(table) == 1 and not table.has_header and columns.free.header == table.header:
-        return _plan_sideways(table, list(table.header), None)
-    numbered = [at for at, name in columns.free.header.items() if NUMBERED.fullmatch(name)]
-    if numbered[1:] and not any(map(columns.holder, ROLES[1:])):
-        return _plan_sideways(table, numbered, options.by)
+    is_row = len(table) == 1 and not table.has_header
+    across = [at for at, name in columns.free.header.items() if is_row or NUMBERED.fullmatch(name)]
+    if len(across) > (not is_row) and not any(map(columns.holder, ROLES[1:])):
+        return _plan_across(table, across, options)
     column = _value_column(columns)
     needs_area = bool(options.total_area or options.strata)
     doubts = (
@@ -103,9 +102,15 @@ def plan_quadrats(table: Table, options: QuadratOptions) -> Plan[Quadrats | list
     return Plan("presence" if is_presence else "counts", reading, parts, notes)
 
 
-def _plan_sideways(
-    table: Table, quadrats: list[int], by: str | None
+def _plan_across(
+    table: Table, quadrats: list[int], options: QuadratOptions
 ) -> Plan[Quadrats | list[Stratum]]:
+    if options.total_area and not options.quadrat_area:
+        raise UsageError(NO_AREA)
+    for each in table.usual(SIZES):
+        cause = f"{each.label} may be an area. Remove it, and give --quadrat-area."
+        raise InputError(table.source, cause)
+
     def read(rows: Table) -> Noted[Quadrats | list[Stratum]]:
         if len(rows) > 1:
             cause = "each column is a quadrat, and there are several rows. Name them with --by."
@@ -113,7 +118,8 @@ def _plan_sideways(
         counts = rows.block(quadrats).whole_numbers(COUNT.what).ravel().tolist()
         return Quadrats.counted(Counter(counts)), ()
 
-    return Plan("counts", table.reading("a row of counts"), by_group(table, by, quadrats, read))
+    parts = by_group(table, options.by, quadrats, read)
+    return Plan("counts", table.reading("a row of counts"), parts)
 
 
 def _value_column(columns: Resolver) -> Column:

@@ -95,10 +95,11 @@ def _numbered(columns: Resolver) -> tuple[list[int], list[int]]:
     found = {words: [at for _, at in sorted(own)] for words, own in series.items() if own[1:]}
     efforts = [found.pop(words) for words in list(found) if {*words} & {*TIMES, "e"}]
     catches = [own for words, own in found.items() if {*words} & {*PASSES, *REMOVED, "p", "c"}]
-    if catches and (catches[1:] or efforts[1:]):
-        firsts = listed([columns.table.label(own[0]) for own in catches + efforts], most=4)
-        cause = f"{firsts} each start a series of passes. Keep one of catches, and one of efforts."
-        raise InputError(columns.table.source, cause)
+    others = [own for own in found.values() if own not in catches and not efforts]
+    if catches and (catches[1:] or efforts[1:] or others):
+        firsts = listed([columns.table.label(own[0]) for own in catches + efforts + others], most=4)
+        cause = f"{firsts} each start a series. Keep one of catches, and perhaps one named effort1"
+        raise InputError(columns.table.source, f"{cause}, effort2 and so on.")
     return (catches or [[]])[0], (efforts or [[]])[0]
 
 

@@ -17,6 +17,7 @@ from popcli.readers.names import PLACE, TAXON, is_usual, plain, quoted
 from popcli.readers.options import FileOptions
 from popcli.readers.records.source import Columns
 from popcli.readers.tables.table import Column, Table, read_table
+from popcli.readers.tables.totals import without_total
 from popcli.wording import counted, listed
 
 IN_COLUMNS, IN_ROWS = "samples-in-columns", "samples-in-rows"
@@ -101,29 +102,29 @@ def _plan_long(table: Table, options: TableOptions) -> Plan[list[Sample]] | None
     names = [each for each in table.usual(TAXON)[:1] if has_repeats(each)]
     if not names:
         return None
-    rest = table.without(*names)
-    numbers = list(filter(holds_numbers, rest.usual({*SUMMARY.names, "n", "individuals"})))
+    numbers = list(filter(holds_numbers, table.usual({*SUMMARY.names, "n", "individuals"})))
+    if len(numbers) != 1 or numbers[0].position == names[0].position:
+        return None
+    table, notes = without_total(table, numbers)
+    species, number = (table.at(each[0].position) for each in (names, numbers))
     places = [
         each
-        for each in rest.without(*numbers).columns
-        if (is_usual(each.name, PLACE) or holds_text(each)) and not has_repeats(each, *names)
-        if (len(each.lexicon) == 2 if options.communities == 2 else is_usual(each.name, PLACE))
+        for each in table.without(species, number).columns
+        if (is_usual(each.name, PLACE) or holds_text(each)) and not has_repeats(each, species)
+        if (len({*each.text()}) == 2 if options.communities == 2 else is_usual(each.name, PLACE))
     ]
-    if len(numbers) != 1 or len(places) != 1:
+    if len(places) != 1:
         return None
-    (species,), (number,), (place,) = names, numbers, places
-    for each in (species, place):
+    for each in (species, place := places[0]):
         each.refuse(each.blank, f"{each.label} is empty.")
-    wide = np.zeros((len(place.lexicon), len(species.lexicon)), dtype=np.int64)
-    wide[place.codes, species.codes] = number.whole_numbers("the count")
-    counts = dict(zip(place.texts, wide, strict=True))
-    turned = read_table(
-        Columns(table.source, {species.name: species.texts, **counts}), FileOptions()
-    )
+    samples, order = (list(dict.fromkeys(each.text())) for each in (place, species))
+    cells = zip(place.text(), species.text(), number.whole_numbers("the count"), strict=True)
+    counts = {(where, name): count for where, name, count in cells}
+    wide = {where: [counts.get((where, name), 0) for name in order] for where in samples}
+    turned = read_table(Columns(table.source, {species.name: order, **wide}), FileOptions())
     plan = plan_species(turned, replace(options, layout=IN_COLUMNS))
-    return replace(
-        plan, reading=f"{plan.reading}, from a row for each species in each {place.label}"
-    )
+    reading = f"{plan.reading}, from a row for each species in each {place.label}"
+    return replace(plan, reading=reading, notes=notes)
 
 
 def _doubts(species: Species) -> Iterator[Doubt]:
