@@ -1,7 +1,7 @@
 """Rows that name their unit, which may be in several of them: a log, or a long table."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -21,7 +21,7 @@ from popcli.readers.layouts.roles import (
     Reading,
     Resolver,
 )
-from popcli.readers.layouts.values import categories, holds_text, holds_wholes, repeats
+from popcli.readers.layouts.values import categories, holds_text, repeats
 from popcli.readers.limits import LARGEST_COUNT
 from popcli.readers.options import HistoryOptions
 from popcli.readers.records.numbering import combinations, distinct
@@ -175,19 +175,6 @@ def repeating(table: Table, keys: Sequence[Column], *, any_text: bool = False) -
     # A record may have a number of its own, beside the tag or the species that it is about.
     again = [c for c in found if c not in apart and (not apart or (is_specific(c) and has_many(c)))]
     return [] if any(map(is_specific, apart)) else sorted(again, key=lambda c: -len(c.lexicon))
-
-
-def as_logs(columns: Resolver, free: Table, unit: Column) -> Iterator[Reading]:
-    flags, rest = {"id": columns.reference(unit.position)}, free.without(unit)
-    for each in filter(holds_wholes, rest.usual(AMOUNT | names.COUNT - {"x", "y"})[:1]):
-        weights = columns.reference(each.position)
-        yield Reading(f"If {each.label} counts a row's detections", flags | {"weights": weights})
-    yield Reading("If a row is one detection", flags)
-    visits = [each for each in rest.columns if names.is_just(each.name, OCCASIONS)]
-    visits.sort(key=lambda c: (names.is_usual(c.name, names.PLACE), -len(c.lexicon)))
-    for each in [each for each in visits if len(each.lexicon) > 1][:1]:
-        seen_in = columns.reference(each.position)
-        yield Reading(f"If a unit counts once in each {each.label}", flags | {"seen_in": seen_in})
 
 
 def as_records(table: Table, options: HistoryOptions) -> list[Reading]:
