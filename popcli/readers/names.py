@@ -22,7 +22,7 @@ FREQUENCY = frozenset(
 TAXON = frozenset({"species", "taxon", "taxa", "otu", "asv", "scientific name"})
 IDENTIFIER = TAXON | {"id", "unit", "name", "unnamed"}
 UNIT = frozenset({"person", "patient", "subject", "individual", "animal", "tag", "ring", "band"})
-UNIT |= {"ear tag", "eartag", "pit tag", "pittag"}
+UNIT |= {"ear tag", "eartag", "pit tag", "pittag", "client", "participant", "offender", "mrn"}
 # Names that may, or may not, say how many units a row stands for.
 HOW_MANY = frozenset({"n", "count", "counts", "number", "cases", "units", "people", "weights"})
 TIME = frozenset(

@@ -63,6 +63,7 @@ READ = [
     (units("rank,word,frequency", "{i},w{i},{y}"), set()),
     (units("captures,species", "{y},{yes}"), set()),
     (units("count,freq,clone", "{y},0.0{y},c{i}"), set()),
+    (tally("Times seen,Animals", "{y} times,{f}"), set()),
     (SPSS, {"total_row"}),
     ("Hare data 2019\n" + MARK, set()),
     ("/* hares */ in 2019\n" + MARK, set()),
@@ -82,6 +83,10 @@ REFUSED = [
     (tally("Times,%", "{y},{share}%"), "looks like a frequency table"),
     (tally("arrests,unique_id"), "--weights"),
     (tally("sex,visits,count", "M,{y},{f}") + tally("", "F,{y},{f}"), '"count" or "visits"'),
+    ("Times seen,Animals\none,50\ntwo,8\n", 'Write "Times seen" in digits'),
+    (tally("r,Nr"), "--count r --weights Nr (64 units)"),
+    ("site,species,count\nA,x,1\nA,y,2\nB,x,3\n", "--id species --weights count (2 units)"),
+    ("who,at\n" + "".join(f"{i},a\n" * (1 + i % 2 * (40 - i)) for i in range(40)), "--id who"),
     ("y,f\n1,50\n2,8\n+3,2\n", 'line 4: the count "+3" may be pooled'),
     ("id,a,b\n1,x,\n2,x,x\n3,,x\n", "Write 1 for each mark"),
     ("id,a,b,c\n1,1,,\n2,1,1,\n3,1,,1\n", "Write 1 for each mark"),
@@ -148,3 +153,7 @@ def test_a_row_without_its_group_is_dropped_only_on_request(read):
     assert "leave out 2 rows with --drop-missing" in read.refusal(text, by="sex")
     data = read.one(text, by="sex", drop_missing=True)
     assert (read.as_dict(data), codes(data)) == ({1: 1, 3: 1}, {"dropped_missing"})
+
+
+def test_a_layout_against_the_header_gets_a_warning(read):
+    assert codes(read.all("plot,a,b\nA,1,2\n", layout="samples-in-columns")[0]) == {"rival_column"}

@@ -22,6 +22,8 @@ MORE = (
 AT_LEAST = re.compile(rf"(?:[≥⩾≧]|>=|at least) ?(\d{{1,15}})|(\d{{1,15}}) ?(?:\+|{MORE})", re.I)
 ABOVE = re.compile(r"(?:>|more than|over) ?(\d{1,15})", re.I)
 F_PREFIX = re.compile(r"f[_ .]?\(?(?=[\d≥>])|\)$", re.I)
+TIMES = re.compile(r"(?<=[\d+]) (?:times?|visits?|captures?)$", re.I)
+IN_WORDS = {"once": "1", "twice": "2"}
 WORDY = re.compile(r"\W*[^\W\d]")
 TRUTH = dict.fromkeys(["true", "yes", "y", "x"], 1.0) | dict.fromkeys(["false", "no", "n"], 0.0)
 LETTERS = frozenset({"x", "y", "k"})
@@ -128,8 +130,8 @@ def repeated(values: NDArray[np.generic]) -> Mask:
 
 
 def _count_in(text: str) -> tuple[str, bool] | None:
-    """The digits of "f3", "6+", "≥6", ">5" or "6 or more", and whether they mean "or more"."""
-    bare = F_PREFIX.sub("", text)
+    """The digits of "f3", "3 times", "6+", ">5" or "6 or more", and whether they mean "or more"."""
+    bare = TIMES.sub("", F_PREFIX.sub("", IN_WORDS.get(text.lower(), text)))
     if match := AT_LEAST.fullmatch(bare):
         return match[1] or match[2], True
     if match := ABOVE.fullmatch(bare):

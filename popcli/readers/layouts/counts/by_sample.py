@@ -89,6 +89,10 @@ def plan_samples(table: Table, options: CountOptions) -> Plan[Sightings]:
             Reading(f"If they are its {each[11:]}", {"layout": each}) for each in (layout, *others)
         ]
         raise Unsettled(table.source, "the table does not say where its samples are.", readings)
+    if layout not in orientations(table):
+        cause = f"{table.label(min(table.header))} heads a table that runs the other way."
+        other = Reading("If it does", {"layout": IN_COLUMNS if in_rows else IN_ROWS})
+        notes.append(Doubt("rival_column", cause, [other]).warning())
     by = table.column(options.by) if options.by else None
     read = table if by is None or is_mothur(table) else table.without(by)
     matrix = read_matrix(read, in_rows=in_rows)

@@ -40,7 +40,9 @@ def against(guess: Guess, options: CountOptions) -> tuple[str, str, bool] | None
     if not guess.frequency:
         is_first = guess.count.position < min(guess.rest.header, default=0)
         any_text = not (options.count or is_sure(guess.count) or is_first)
-        for unit in repeating(guess.rest, guess.keys, any_text=any_text):
+        for unit in repeating(guess.rest, guess.keys, any_text=any_text) or listed_species(
+            guess.rest, guess.keys
+        ):
             cause = f"some rows have the same {unit.label}. If the file has groups, give --by."
             return "repeated_id", cause, is_told
         for cause in _left_frequencies(guess):
@@ -50,6 +52,15 @@ def against(guess: Guess, options: CountOptions) -> tuple[str, str, bool] | None
     for cause, is_slight in () if options.count else _against_count(guess):
         return "rival_column", cause, is_told or is_slight
     return None
+
+
+def listed_species(table: Table, keys: Sequence[Column]) -> list[Column]:
+    """However few they are, species are the units if each is there at most once for each plot."""
+    header = table.header.items()
+    taxa = [table.at(at) for at, name in header if names.is_species(name)]
+    plots = [table.at(at) for at, name in header if taxa and names.is_just(name, names.VISIT)]
+    taxa = [c for c in taxa if plots and len(c.lexicon) > 1 and values.repeats(c, keys)]
+    return [c for c in taxa if not (has_repeats(c, *plots) or has_names(table.without(*plots)))]
 
 
 def is_sure(column: Column) -> bool:
@@ -107,6 +118,12 @@ def _left_frequencies(guess: Guess) -> Iterator[str]:
     is_listed, is_twofold = is_list(count), is_usual(count.name, names.HOW_MANY)
     is_open = is_listed or is_twofold or _is_crossed(guess.rest, count)
     for position, name in guess.rest.header.items():
+        if (
+            is_usual(name, names.SIGHTINGS)
+            and len(table) < HIGH
+            and has_names(table.only([position]))
+        ):
+            yield f"this looks like a frequency table. Write {table.label(position)} in digits."
         is_id = is_usual(name, {"id"}) and is_usual(count.name, names.COUNT)
         if is_id or not (is_open or is_usual(name, TALLY)):
             continue
@@ -192,7 +209,7 @@ def _rivals(guess: Guess) -> list[str]:
 
 
 def is_even_run(column: Column, fewest: int) -> bool:
-    """Whether it is a run of numbers that are about equally common. Counts thin out."""
+    """Whether it is a run of numbers that are equally common, or erratic. Counts thin out."""
     used, sizes = np.unique(numbers := numbers_in(column), return_counts=True)
     if len(used) >= MANY:
         # Identifiers may have gaps, but their quartiles divide their range evenly.
@@ -201,4 +218,6 @@ def is_even_run(column: Column, fewest: int) -> bool:
             return True
     is_run = sizes.sum() >= HIGH and len(used) >= max(fewest, 0.9 * (used[-1] - used[0] + 1))
     rarest = sizes.min() if len(used) < HIGH else sizes[-len(used) // 4 :].mean()
-    return bool(is_run and rarest > 0.45 * sizes.mean())
+    # In square roots, chance alone bends a smooth curve of frequencies by less than 1.
+    is_rough = len(used) >= HIGH and np.median(np.abs(np.diff(np.sqrt(sizes), 2))) > 2
+    return bool(is_run and (is_rough or rarest > 0.45 * sizes.mean()))

@@ -172,15 +172,12 @@ def _plausible(columns: Resolver, free: Table, keys: Sequence[Column]) -> list[R
     is_code = {c: is_even_run(c, HIGH) or not (c.loose_numbers() <= HIGH).any() for c in few}
     codes = [] if identifiers(free) else [c for c in few if is_code[c] and repeats(c, keys)]
     taxa = [c for c in free.columns if names.is_species(c.name) and repeats(c, keys)]
-    units = (
-        repeating(free, keys, any_text=True)
-        or codes
-        or [c for c in taxa if len(c.lexicon) > MOST_LISTED]
-    )[:1]
+    taxa = [c for c in taxa if len(c.lexicon) > MOST_LISTED] or doubts.listed_species(free, keys)
+    units = (repeating(free, keys, any_text=True) or codes or taxa)[:1]
     readings = [each for unit in units for each in as_logs(columns, free, unit)]
     # One half of a table of two columns may be named like an identifier, as in "reads,OTU".
     pool = few if few[1:] or len(free.header) > 2 else wholes
-    pool = [c for c in pool if not names.is_just(c.name, names.NO_COUNT)]
+    pool = [c for c in pool if not names.is_just(c.name, names.NO_COUNT) or falls(c, pool[0])]
     pairs = [(a, b) for a in pool for b in pool if a is not b and doubts.tallies(table, a, b)]
     pairs = [(a, b) for a, b in pairs if not is_code.get(a) or falls(b, a)]
     readings += [as_reading(columns, *pair) for pair in pairs[:2]]

@@ -10,6 +10,8 @@ from popcli.readers.layouts.roles import Reading, Resolver
 from popcli.readers.layouts.values import categories, has_repeats, holds_numbers, is_label, marks
 from popcli.readers.tables.table import Column, Table
 
+FLAGS = names.TRAITS | {"recap", "recapture", "new"}
+
 
 def as_logs(columns: Resolver, free: Table, unit: Column) -> Iterator[Reading]:
     """Where a column says how many a row stands for, no reading passes it over: it may be 0."""
@@ -18,15 +20,17 @@ def as_logs(columns: Resolver, free: Table, unit: Column) -> Iterator[Reading]:
     numbers = [c for c in rest.columns if c.name and not is_label(c) and holds_numbers(c)]
     usual = [c for c in numbers if names.is_usual(c.name, AMOUNT | names.COUNT | names.FREQUENCY)]
     usual = [c for c in usual if names.plain(c.name) not in ("x", "y", "f")]
-    with_zeros = [c for c in numbers if (c.loose_numbers() == 0).any() and _varies(c, unit)]
-    with_zeros = [c for c in with_zeros if c in usual or _may_be_amount(c)]
-    certain = [c for c in usual if c in with_zeros or (is_amount(c) and c.is_numeric)]
-    amounts = [*certain, *usual, *with_zeros][:1]
-    weights = {"weights": columns.reference(amounts[0].position)} if amounts else {}
     # A table with a row for every unit on every occasion must have its absences somewhere.
     grids = (each for each in rest.columns if len(unit.lexicon) * len(each.lexicon) == len(free))
     is_grid = any(not has_repeats(each, unit) for each in grids)
-    is_sure = certain or (is_grid and (with_zeros or any(map(_is_tick, categories(rest)))))
+    zeros = {c: (c.loose_numbers() == 0).mean() for c in numbers}
+    # Elsewhere a column without a usual name may hold them only if it is mostly 0.
+    absences = [c for c in numbers if zeros[c] > (0 if is_grid or c in usual else 0.5)]
+    absences = [c for c in absences if _varies(c, unit) and not names.is_usual(c.name, FLAGS)]
+    certain = [c for c in usual if c in absences or (is_amount(c) and c.is_numeric)]
+    amounts = [*certain, *usual, *absences][:1]
+    weights = {"weights": columns.reference(amounts[0].position)} if amounts else {}
+    is_sure = certain or (is_grid and (absences or any(map(_is_tick, categories(rest)))))
     for each in amounts:
         yield Reading(f"If {each.label} counts a row's detections", flags | weights)
     if not is_sure:
@@ -34,7 +38,7 @@ def as_logs(columns: Resolver, free: Table, unit: Column) -> Iterator[Reading]:
     for each, remark in visits if amounts or not is_sure else []:
         condition = f"If a unit counts once in each {each.label}{remark}"
         seen_in = flags | {"seen_in": columns.reference(each.position)}
-        if not is_sure and amounts and amounts[0] in with_zeros:
+        if not is_sure and amounts and amounts[0] in absences:
             yield Reading(f"{condition}, unless {amounts[0].label} is 0", seen_in | weights)
             condition += f", even if {amounts[0].label} is 0"
         yield Reading(condition, seen_in | weights if is_sure else seen_in)
@@ -63,12 +67,6 @@ def _occasions(table: Table, unit: Column) -> list[tuple[Column, str]]:
         wider = [f", whatever its {each.label}" for each in rest if _varies(each, first)]
         found.append((first, "".join(wider[:1])))
     return found
-
-
-def _may_be_amount(column: Column) -> bool:
-    """Absences are common, and a measurement is seldom 0."""
-    is_other = names.is_usual(column.name, names.TRAITS | {"recap", "recapture", "new"})
-    return not is_other and bool((column.loose_numbers() == 0).mean() > 0.02)
 
 
 def _is_date(column: Column, unit: Column) -> bool:
