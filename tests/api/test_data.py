@@ -47,6 +47,13 @@ def test_every_form_of_the_same_data(form):
     assert table(popcli.tabulate(FORMS[form]())) == VANCOUVER
 
 
+def test_high_counts_are_no_identifiers():
+    counts = np.random.default_rng(1).poisson(60, 2000).tolist()
+    assert (
+        table(popcli.tabulate(counts)) == table(popcli.tabulate(Counter(counts))) == Counter(counts)
+    )
+
+
 def test_the_name_of_a_series_says_what_was_counted():
     entries = [1, 1, 1, 2, 2, 3, 4]
     for name, expected in (("tag", {1: 2, 2: 1, 3: 1}), ("captures", {1: 3, 2: 2, 3: 1, 4: 1})):

@@ -13,7 +13,7 @@ from popcli.errors import InputError, UsageError
 from popcli.readers.layouts.captures.histories import named_in
 from popcli.readers.layouts.counts.by_row import plan_events, plan_history_counts, plan_rows
 from popcli.readers.layouts.counts.by_sample import plan_samples
-from popcli.readers.layouts.counts.doubts import HIGH, Guess, against
+from popcli.readers.layouts.counts.doubts import HIGH, Guess, against, has_hump
 from popcli.readers.layouts.counts.request import SAMPLES, possible_layouts
 from popcli.readers.layouts.counts.sideways import plan_pairs, plan_sideways
 from popcli.readers.layouts.counts.sightings import Sightings
@@ -81,7 +81,8 @@ def _refuse_identifiers(table: Table) -> None:
     table = table.take(np.argsort(table.at(0).loose_numbers())) if table.width > 1 else table
     count, frequency = table.at(0), table.at(1) if table.width > 1 else None
     guess = Guess(table, table.only([]), [], count, frequency)
-    if holds_text(count) or (len(count.lexicon) >= HIGH and against(guess, CountOptions())):
+    is_judged = len(count.lexicon) >= HIGH and not (frequency and has_hump(frequency))
+    if holds_text(count) or (is_judged and against(guess, CountOptions())):
         what, way = ("keys", "its .values()") if frequency else ("numbers", "their value_counts()")
         cause = f"the {what} look more like identifiers than counts. If they are, give {way}."
         flags = "count= and weights=" if frequency else "count="

@@ -83,6 +83,12 @@ def falls(column: Column, counts: Column) -> bool:
     return bool(np.median(numbers[:third]) > np.median(numbers[-third:]))
 
 
+def has_hump(column: Column) -> bool:
+    """Whether it rises to a peak, with each number near the last, as units' counts would not."""
+    numbers = numbers_in(column)
+    return bool(numbers.argmax() > 1 and np.diff(numbers).var() < numbers.var())
+
+
 def tallies(table: Table, count: Column, column: Column) -> bool:
     """Whether the column could say how many units had each count: no two rows agree without it."""
     is_named = is_usual(column.name, TALLY) and not is_usual(column.name, names.SIGHTINGS)
