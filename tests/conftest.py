@@ -1,5 +1,6 @@
 import io
 import json
+import os
 import shlex
 import sys
 from dataclasses import dataclass
@@ -9,6 +10,9 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from popcli.cli.main import main
+
+# As the command does: these matrices are too small to gain from threads.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 ROOT = Path(__file__).resolve().parent.parent
 

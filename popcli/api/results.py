@@ -110,7 +110,7 @@ class Result(Shown):
     """One data set's result. It prints as the command's table, and shows as HTML in a notebook.
 
     `estimate`, `lower` and `upper` are those of the recommended method, or of the only one. None
-    is missing: a `lower` without an `upper` means that the data set no upper limit.
+    is missing: a `lower` without an `upper` means that the data give no upper limit.
     """
 
     @property

@@ -47,14 +47,14 @@ def total(parts: Sequence[Part], level: float) -> Estimate:
         if not open_ended:
             return found
         message = (
-            f"The data set no upper limit for {_some(open_ended)}, so the total's rests on "
+            f"There is no upper limit for {_some(open_ended)}, so the total's rests on "
             "standard errors alone, and may be too low."
         )
         return found.noting(Note("open_group", message))
     lower = sum(max(a.lower or 0, p.observed) for a, p in zip(answers, parts, strict=True))
     upper, note = _sum([answer.upper for answer in answers]), LIMITS_ADDED
     if open_ended:
-        message = f"The data set no upper limit for {_some(open_ended)}, and so none for the total."
+        message = f"There is no upper limit for {_some(open_ended)}, and so none for the total."
         note = Note("open_group", message)
     status = Status.UNBOUNDED if size is None else Status.OK
     upper = upper and max(upper, lower)

@@ -58,7 +58,7 @@ def with_interval(estimate: Estimate, number: NumberFormat = whole) -> str:
     """An estimate as it stands in a sentence: "1,752 (95% interval 1,571 to 1,981)"."""
     if estimate.lower is None or estimate.level is None:
         return number(estimate.estimate)
-    open_end = "; the data set no upper limit" if estimate.upper is None else ""
+    open_end = ", with no upper limit" if estimate.upper is None else ""
     interval = f"{confidence(estimate.level)} interval {limits(estimate, number)}{open_end}"
     return f"{number(estimate.estimate)} ({interval})"
 
@@ -66,7 +66,7 @@ def with_interval(estimate: Estimate, number: NumberFormat = whole) -> str:
 def as_answer(estimate: Estimate, number: NumberFormat = whole) -> str:
     """The estimate, or else its lower limit alone, with the method that gave it."""
     if estimate.estimate is None and estimate.level is not None:
-        interval = f"{confidence(estimate.level)} interval; the data set no upper limit"
+        interval = f"{confidence(estimate.level)} interval, with no upper limit"
         figures = f"at least {number(estimate.lower)} ({interval})"
     else:
         figures = with_interval(estimate, number)

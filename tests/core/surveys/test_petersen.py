@@ -32,7 +32,7 @@ def test_two_samples_by_hand(popcli):
 def test_no_recaptures_gives_a_lower_limit_alone(popcli, numbers):
     run = popcli(f"petersen {numbers}")
     assert run.code == 0
-    assert "at least 38 (95% interval; the data set no upper limit)" in run.prose
+    assert "at least 38 (95% interval, with no upper limit)" in run.prose
     for each in popcli(f"petersen {numbers} --json").estimates.values():
         assert each["upper"] is None
         assert "no_recaptures" in codes(each)

@@ -21,7 +21,7 @@ WIDEST_FAMILIES = ("ztnegbin", "zcmp")
 
 NO_UPPER_LIMIT = Note(
     "no_upper_limit",
-    "The data set no upper limit: a far larger population, most of it almost never seen, fits "
+    "The counts give no upper limit: a far larger population, most of it almost never seen, fits "
     "about as well. Only more repeat sightings can close the interval.",
 )
 ONLY_LOWER_LIMIT = Note(
