@@ -157,3 +157,12 @@ def test_a_row_without_its_group_is_dropped_only_on_request(read):
 
 def test_a_layout_against_the_header_gets_a_warning(read):
     assert codes(read.all("plot,a,b\nA,1,2\n", layout="samples-in-columns")[0]) == {"rival_column"}
+
+
+def test_a_space_in_every_line_is_not_the_delimiter(read):
+    assert (
+        read.frequencies(
+            units("Our plots,,,,\n,,,,\nid,Area (m2),count,a,b", "{i},10 m2,{y},dry,seen")
+        )
+        == TABLE
+    )

@@ -53,15 +53,24 @@ def find_delimiter(text: str, named: Collection[str]) -> str:
         for delimiter, records in tables.items()
     }
     best = max(scores, key=lambda delimiter: scores[delimiter])
-    # Tabs that divide the lines as well leave the spaces inside names, such as "Plot 1".
-    if best == SPACES and scores.get("\t", (0, 0))[0] >= scores[best][0] > 0:
-        cells = tables["\t"][-1].cells
-        is_named = all(cell[0].isalpha() for cell in cells if " " in cell)
-        best = "\t" if is_named and any(map(is_number, cells)) else best
+    if best == SPACES and scores[best][0]:
+        # A title's words may add a line or two for the spaces.
+        least = 0.8 * scores[SPACES][0]
+        rivals = (mark for mark in "\t,;|" if mark in scores and scores[mark][0] >= least)
+        best = next((mark for mark in rivals if _holds_names(tables, mark)), best)
     if scores[best][0] and not _is_one_column(tables[best], best):
         return best
     last = (_without_titles(lines) or lines)[-1]
     return next((mark for mark in ",;|" if last.text.endswith(mark)), NO_DELIMITER)
+
+
+def _holds_names(tables: dict[str, list[Record]], delimiter: str) -> bool:
+    """Whether it leaves the spaces inside names, such as "Plot 1", and is not part of a number."""
+    cells, words = tables[delimiter][-1].cells, tables[SPACES][-1].cells
+    is_named = all(any(map(str.isalpha, cell)) for cell in cells if " " in cell)
+    return (
+        is_named and any(map(is_number, cells)) and (delimiter == "\t" or len(cells) > len(words))
+    )
 
 
 def _without_titles(records: list[Record]) -> list[Record]:
