@@ -166,7 +166,7 @@ TARGETS = [
     ),
     ("petersen", popcli(f"petersen {SURVEYS}/simulated_series.csv"), COMPARE, 1.5),
     ("rr, a plain formula", popcli(f"rr {ANSWERS} --formula '~ region'"), COMPARE, 1.5),
-    ("rr, another formula", popcli(f"rr {ANSWERS} --formula '~ 0 + region'"), COMPARE, 1.5),
+    ("rr, brackets in a formula", popcli(f"rr {ANSWERS} --formula '~ (region)^2'"), COMPARE, 1.5),
     ("5 million events, names", events(5_000_000), python(PANDAS.format("name")), 1.5),
     (
         "5 million events, numbers",

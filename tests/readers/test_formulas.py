@@ -2,6 +2,7 @@
 
 import pickle
 
+import formulaic
 import numpy as np
 import pandas as pd
 import pytest
@@ -266,3 +267,15 @@ def test_any_formula_is_parsed_or_refused(pieces):
         assert "\n" not in str(error)
     else:
         assert formula.intercept or formula.terms or formula.is_open
+
+
+def test_usual_formulas_expand_as_formulaic_expands_them():
+    rng = np.random.default_rng(1)
+    for _ in range(150):
+        names, signs = rng.choice(list("abcd"), 6), rng.choice(list("++:*"), 6)
+        pieces = [f"{name} {sign}" for name, sign in zip(names, signs, strict=True)]
+        terms = " ".join(pieces[: rng.integers(1, 7)])[:-2]
+        text = rng.choice(["{}", "0 + {}", "{} - 1", "({})"]).format(terms)
+        found = parse_formula(f"~ {text}")
+        ours = ["1"] * found.intercept + [":".join(v.name for v in term) for term in found.terms]
+        assert ours == list(map(str, formulaic.Formula(text))), text

@@ -14,6 +14,10 @@ OPERATOR = re.compile(r"\s+|\*\*|%in%|[-+*/:^()]|\d+(?![\w.])")
 VARIABLE = re.compile(rf"(?:{NAME})(?P<call>\s*\()?")
 QUOTED_OR_BRACKET = re.compile(r"`[^`]*`|'[^']*'|\"[^\"]*\"|[()]")
 SIDES = re.compile(r"((?:`[^`]*`|[^`~])*)~(.*)", re.DOTALL)
+PRODUCTS = r"v\d+(?: [+:*] v\d+)*"
+USUAL = re.compile(
+    rf"1|\( (?P<dot>{PRODUCTS}) \)|(?P<zero>0 \+ )?(?P<terms>{PRODUCTS})(?P<less> - 1)?"
+)
 # Expanding a*b*c*... doubles the terms with each variable.
 MOST_CROSSED = 10
 DOT = Variable("", ())
@@ -123,9 +127,6 @@ def _expand(skeleton: str) -> list[list[str]]:
     """Each term's factors. The intercept is the term with none."""
     if not skeleton:
         raise UsageError("has nothing after the ~. For no covariates, write '~ 1'.")
-    # The usual formula is a plain sum, which is not worth importing formulaic and pandas for.
-    if re.fullmatch(r"1|v\d+(?: \+ v\d+)*|\( v\d+(?: \+ v\d+)* \)", skeleton):
-        return [[], *([name] for name in dict.fromkeys(re.findall(r"v\d+", skeleton)))]
     powers = [int(power) for power in re.findall(r"(?:\^|\*\*)[ (]*(\d+)", skeleton)]
     crossed = max(part.count("*") for part in re.split(r"(?<=\d) \+ (?![^(]*\))", skeleton))
     if (
@@ -133,6 +134,10 @@ def _expand(skeleton: str) -> list[list[str]]:
         or len(set(re.findall(r"v\d+", skeleton))) ** min(sum(powers), 99) > 1e5
     ):
         raise UsageError("has too many interactions.")
+    # The usual formula is not worth importing formulaic and pandas for.
+    if usual := USUAL.fullmatch(skeleton):
+        intercept: list[list[str]] = [] if usual["zero"] or usual["less"] else [[]]
+        return intercept + _multiplied_out(usual["terms"] or usual["dot"] or "")
     from formulaic import Formula as Expansion
     from formulaic.errors import FormulaicError
 
@@ -143,3 +148,15 @@ def _expand(skeleton: str) -> list[list[str]]:
     if any(not factor.startswith("v") for term in terms for factor in term if term != ["1"]):
         raise UsageError("may have a number only as 0 or 1, for the intercept, or as a power.")
     return [[] if term == ["1"] else term for term in terms]
+
+
+def _multiplied_out(products: str) -> list[list[str]]:
+    """The terms of a sum of products, each once."""
+    terms: dict[frozenset[str], list[str]] = {}
+    for product in filter(None, products.split(" + ")):
+        own: list[list[str]] = []
+        for factors in (each.split(" : ") for each in product.split(" * ")):
+            own += [factors, *(earlier + factors for earlier in own)]
+        for term in own:
+            terms.setdefault(frozenset(term), list(dict.fromkeys(term)))
+    return list(terms.values())
