@@ -31,6 +31,7 @@ TIME = frozenset(
 )
 PLACE = frozenset(
     {"site", "plot", "quadrat", "station", "transect", "sample", "location", "trap", "detector"}
+    | {"lake", "pond", "island", "stream", "reef", "locality"}
 )
 VISIT = TIME | PLACE
 # Numbers that label or describe a unit, and are not taken for its count unless the user says so.

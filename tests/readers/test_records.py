@@ -80,7 +80,7 @@ def test_a_cell_may_be_longer_than_the_csv_module_allows():
         ("Tags seen\ntag,count\n#a,1\n#b,1\n#c,2\n", "#a|#b|#c", None),
         ("g,y,f\n#x,1,3\n2020,6,2\n0.5,33,1\n", "#x|2020|0.5", None),
         ("# 9,1\n1,5\n2,3\n", "1|2", "line 1"),
-        ("#a,1\nb,2\nc,1\n", "b|c", "line 1"),
+        ("#a,1\nb,2\nc,1\n", "#a|b|c", None),
     ],
 )
 def test_a_row_that_starts_with_a_hash_is_read_or_noted(text, firsts, noted):

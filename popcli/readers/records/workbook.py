@@ -17,6 +17,7 @@ from popcli.readers.records.typed import Speller
 
 NO_VALUE = "#FORMULA!"
 ERROR = re.compile(r"#(?:N/A|DIV/0!|[A-Z_]+[!?])|Err:\d{3}")
+NUMBER = re.compile(r"[0-9.]+")
 ODS_TAG = re.compile(r"<table:(table|table-row|(?:covered-)?table-cell)(?![\w-])([^>]*)>")
 ODS_SIZE = re.compile(r'number-(\w+-\w+)="(\d{1,7})"')
 # calamine gives an error, or a formula without its value, as an empty cell. These make it text.
@@ -46,9 +47,15 @@ def read_sheet(source: Source, content: bytes) -> Sheet:
     if not is_zip:
         _restore_errors(content, sheet.name, rows)
     merged = sheet.merged_cell_ranges or list(_spans(readable, sheet.name) if is_zip else ())
-    for (top, left), (bottom, _) in merged:
-        for row in rows[top + 1 : bottom + 1]:
-            row[left : left + 1] = rows[top][left : left + 1]
+    for (top, left), (bottom, _) in sorted(merged, key=lambda span: span[0][1]):
+        block = rows[top : bottom + 1]
+        # A number is a label, such as a year, only with none but merged labels on its left.
+        is_number = bool(NUMBER.fullmatch("".join(rows[top][left : left + 1])))
+        if not is_number or not any(
+            any(row[:left]) and row[:left] != block[0][:left] for row in block
+        ):
+            for row in block[1:]:
+                row[left : left + 1] = rows[top][left : left + 1]
     # Filled sideways, a title or a heading over several columns would pass for the header.
     head = list(_records(rows[: 10 * HEAD_RECORDS]))[:HEAD_RECORDS]
     for (top, left), (bottom, right) in merged:

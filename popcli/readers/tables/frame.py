@@ -97,6 +97,8 @@ def find_frame(sheet: Sheet, named: Collection[str]) -> Frame | None:
     body = Body(judged)
     comments = [row for row in records if is_comment(row, body.width, body.numeric, delimiter)]
     rows = [row for row in rows if row not in comments] or judged
+    if 0 not in body.numeric and body.is_data(rows[0]):
+        rows = [*_hashed_names(records, rows[0], body, comments), *rows]
     top = rows[:LONGEST_PREAMBLE]
     first = next((row for row in top if body.is_data(row) or _could_be_data(row, body)), top[0])
     header = sheet.header or _header(top, first, body, named, delimiter)
@@ -116,6 +118,19 @@ def find_frame(sheet: Sheet, named: Collection[str]) -> Frame | None:
     below = [row for row in rows if row.line > header.line]
     cells = header.cells if sheet.header else _column_names(header, below, body, delimiter)
     return Frame(cells, len(cells), header.last_line + 1, body.numeric, lost)
+
+
+def _hashed_names(
+    records: Sequence[Record], first: Record, body: Body, comments: Sequence[Record]
+) -> list[Record]:
+    """Without a header, the first rows' names may start with #, as later ones may."""
+    above = [row for row in records if row.line < first.line and row not in comments]
+    bare = [row._replace(cells=[row.cells[0].lstrip("#"), *row.cells[1:]]) for row in above]
+    are_rows = all(
+        body.is_data(row) and not (_claim(row)[0] or _is_header_of_numbers(row, body))
+        for row in bare
+    )
+    return above if are_rows else []
 
 
 def _header(

@@ -18,6 +18,7 @@ from popcli.wording import listed
 STRING = re.compile(r"[01.]{2,}")
 # A list that should have so many units of its own lacks them all in under 2% of samples.
 MOST_EXPECTED = 4
+MANY_LISTS = 6
 # Of yes and no in one column.
 MOST_SPELLINGS = 10
 
@@ -66,6 +67,28 @@ def doubts(columns: Resolver, occasions: Sequence[int]) -> Iterator[Doubt]:
         yield Doubt("repeated_id", cause, [Reading("If they are one unit", flags)])
 
 
+def are_samples(table: Table, occasions: Sequence[int]) -> bool:
+    """Whether named rows are places, and named columns their species.
+
+    Units on many lists mostly share their history with another, and places seldom do.
+    """
+    first = table.at(min(table.header))
+    if first.position in occasions or _series(table, occasions) or not values.holds_text(first):
+        return False
+    if names.is_usual(first.name, names.UNIT | names.IDENTIFIER) and not names.is_just(
+        first.name, names.PLACE
+    ):
+        return False
+    if names.is_just(first.name, names.PLACE):
+        return not values.has_repeats(first)
+    distinct = len(np.unique(marks(table.block(occasions)) == 1, axis=0))
+    return (
+        len(occasions) >= MANY_LISTS
+        and 2 * distinct > len(table)
+        and len(first.lexicon) == len(table)
+    )
+
+
 def strays(columns: Resolver, occasions: Sequence[int]) -> Iterator[Doubt]:
     """Whether a column that was taken is no occasion, or one that was left over is."""
     table, stems = columns.table, {at: stem(columns.table.header[at]) for at in occasions}
@@ -77,6 +100,9 @@ def strays(columns: Resolver, occasions: Sequence[int]) -> Iterator[Doubt]:
         reading = Reading("If it is a covariate", as_lists(columns, series))
         cause = f"{table.label(odd[0])} may be an occasion or a covariate."
         yield Doubt("rival_column", cause, [reading])
+    if not columns.holder(FREQUENCY) and are_samples(table, occasions):
+        cause = "the rows may be samples, and the columns their species: see popcli compare."
+        yield Doubt("rival_column", cause, [])
     for each in columns.candidates(FREQUENCY) if len(set(stems.values())) > 1 else []:
         numbers = numbers_in(each)
         if 0 in numbers and numbers.max() > 1 and np.isin(numbers, (0, 1)).mean() > 0.75:

@@ -21,7 +21,7 @@ from popcli.readers.layouts.formats import preset
 from popcli.readers.layouts.missing import complete_rows, seen_rows
 from popcli.readers.layouts.plans import DataSet, Noted, Plan, data_sets
 from popcli.readers.layouts.samples import is_mothur, is_qiime
-from popcli.readers.layouts.values import holds_text
+from popcli.readers.layouts.values import holds_text, numbers_in
 from popcli.readers.names import COUNT, HISTORY, plain
 from popcli.readers.options import CountOptions, FileOptions
 from popcli.readers.records.numbering import distinct
@@ -82,7 +82,11 @@ def _refuse_identifiers(table: Table) -> None:
     count, frequency = table.at(0), table.at(1) if table.width > 1 else None
     guess = Guess(table, table.only([]), [], count, frequency)
     is_judged = len(count.lexicon) >= HIGH and not (frequency and has_hump(frequency))
-    if holds_text(count) or (is_judged and against(guess, CountOptions())):
+    # Identifiers are large numbers that are mostly there once or twice.
+    is_counter = (
+        frequency and numbers_in(count).min() > HIGH and np.median(numbers_in(frequency)) <= 2
+    )
+    if holds_text(count) or is_counter or (is_judged and against(guess, CountOptions())):
         what, way = ("keys", "its .values()") if frequency else ("numbers", "their value_counts()")
         cause = f"the {what} look more like identifiers than counts. If they are, give {way}."
         flags = "count= and weights=" if frequency else "count="

@@ -17,6 +17,8 @@ from popcli.wording import listed
 
 # Counts are doubted if they are an even run of so many numbers, or if none is below this.
 HIGH = 20
+# More rows than this whose counts run 1, 2, 3 are numbered.
+FEW = 4
 MANY, EVEN = 50, (0.25, 0.5, 0.75)
 TALLY = names.HOW_MANY | names.FREQUENCY | names.NUMBER_OF
 
@@ -185,6 +187,8 @@ def _against_count(guess: Guess) -> Iterator[tuple[str, bool]]:
         is_alone |= len(table.header) == 1
         is_even = is_even_run(count, HIGH if is_alone or guess.frequency else 3)
         is_even &= not (guess.frequency and falls(guess.frequency, count))
+        is_serial = len(counts) > FEW and np.array_equal(counts, np.arange(1, len(counts) + 1))
+        is_even |= is_serial and not (guess.frequency or is_alone)
         if is_even or (counts.min() > HIGH and not is_alone):
             yield f"{count.label} may be the count, or may number the units or occasions.", False
     first = table.at(min(guess.rest.header, default=count.position))

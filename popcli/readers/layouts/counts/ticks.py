@@ -4,7 +4,7 @@ import re
 
 from popcli.core.arrays import Mask
 from popcli.readers import names
-from popcli.readers.layouts.captures.columns import find_occasions, stem
+from popcli.readers.layouts.captures.columns import are_samples, find_occasions, stem
 from popcli.readers.layouts.counts.by_sample import IN_ROWS, as_samples
 from popcli.readers.layouts.counts.doubts import has_names
 from popcli.readers.layouts.counts.guess import COUNT, as_reading
@@ -31,7 +31,9 @@ def are_histories(columns: Resolver) -> bool:
     named = [each for each in columns.usual(COUNT) if numbers_in(each).max() > 1]
     if any(names.plain(each.name) not in names.HOW_MANY for each in named):
         return False
-    if _are_species(table, occasions):
+    if _are_species(table, occasions) or (
+        not columns.usual(FREQUENCY) and are_samples(table, occasions)
+    ):
         cause = "the rows may be samples, and the columns their species."
         raise Unsettled(table.source, cause, [*as_samples(table, [IN_ROWS]), AS_HISTORIES])
     if not _are_occasions(columns, occasions, named):

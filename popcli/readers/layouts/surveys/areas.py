@@ -7,6 +7,7 @@ import numpy as np
 
 from popcli.readers import names
 from popcli.readers.layouts.roles import GROUP, Doubt, Reading, Resolver, Role, Unsettled
+from popcli.readers.layouts.samples import VARIABLES
 from popcli.readers.layouts.surveys.cells import holds_amounts, varies, without_unit
 from popcli.readers.layouts.values import has_repeats, holds_text, numbers_in
 from popcli.readers.tables.table import Column
@@ -19,7 +20,7 @@ SIDES = {"length", "width", "breadth", "radius", "side"}
 SIZES = {"area", "effort", *SIDES, "size", "m2", "sqm", "ha", "hectares", "acres", "volume"}
 SIZES |= {"hours", "minutes", "duration", "nights", "traps"}
 AREA = Role("the area", "area", {"area", "effort"}, partial(holds_amounts, usual=SIZES))
-NO_SIZES = names.COORDINATES | names.DERIVED | {"basal", "leaf", "crown", "cover", "mean", "per"}
+NO_SIZES = (VARIABLES - SIZES - {"distance"}) | names.DERIVED | {"basal", "leaf", "crown", "per"}
 # A column passes for the areas if it leaves less than this share of the counts' variance.
 MOST_LEFT = 0.6
 
