@@ -77,7 +77,7 @@ def extrapolate(
         if totals and len(members) == 1 and members[0].origin.group is None and not source.is_batch:
             _check_reach(max(totals), made[0])
         efforts = totals / made[:, None] if totals else [multiples or USUAL_EFFORTS] * len(cells)
-        found = at_efforts(cells, np.array(efforts, dtype=float), level)
+        found = at_efforts(cells, np.array(efforts, dtype=float), level, exact=bool(totals))
         warnings, outcomes = few_singletons_notes(cells), []
         for table, (data, complete) in enumerate(zip(members, coverage(cells), strict=True)):
             rows = found[table]

@@ -25,7 +25,7 @@ LIMITS_ASSUME = (
 # So many data sets that fail for one cause are each named on a line of their own.
 FEW_FAILURES = 3
 # The particulars of a message: its quoted cells and its numbers.
-PARTICULARS = re.compile(r'"[^"]*"|[-+]?[0-9][0-9,.]*')
+PARTICULARS = re.compile(r'"[^"]*"|[-+]?[0-9][0-9,.]*(?: times)?|once|twice')
 
 
 def failures(outcomes: Sequence[Outcome | Unreadable]) -> list[str]:

@@ -60,7 +60,8 @@ NOTHING_ADDED = Note(
     "is no evidence that none were missed.",
 )
 MODELS_OPEN = Note(
-    "no_upper_limit", "The models set no upper limit: a far larger population fits about as well."
+    "no_upper_limit",
+    "The models set no upper limit: a far larger population fits as well or better.",
 )
 _HELD = (
     f"The limit given assumes at most {envelope.MOST_WIDENING * envelope.CHAO_REACH} times as many "

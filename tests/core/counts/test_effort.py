@@ -113,3 +113,13 @@ def test_samples_stand_on_one_footing_and_in_one_plot(popcli, tmp_path):
 )
 def test_wrong_usage(popcli, flags, words):
     assert words in popcli(f"extrapolate {VANCOUVER} {flags}").refusal(2)
+
+
+def test_one_occasion_predicts_nothing(popcli):
+    (row,) = rows(popcli, "--frequencies 50 --occasions 1 --effort 2")
+    assert (row["status"], row["estimate"]) == ("undefined", None)
+
+
+def test_a_sighting_finds_at_most_one_unit(popcli):
+    found = rows(popcli, "--frequencies 80 --sightings 1,40,160")
+    assert [row["upper"] for row in found] == pytest.approx([1, 40, 160])

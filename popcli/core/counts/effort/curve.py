@@ -28,6 +28,9 @@ HIDDEN_SIGHTINGS = Note(
 HIDDEN_DOUBLETONS = Note(
     "pooled_tail", "The pooled last row hides how many were seen twice, which more effort needs."
 )
+ONE_OCCASION = Note(
+    "no_repeats", "One occasion cannot show how many of a second one's units would be new."
+)
 TOO_FAR = Note(
     "too_far", f"That many sightings is over the limit of {MOST_EFFORT:,} times the effort made."
 )
@@ -52,13 +55,19 @@ class AtEffort(Estimate):
     new: float | None = None
 
 
-def at_efforts(cells: Cells, efforts: Array, level: float) -> list[list[AtEffort]]:
-    """A row for each of (tables, efforts). An effort is NaN where its total is hidden."""
+def at_efforts(
+    cells: Cells, efforts: Array, level: float, exact: bool = False
+) -> list[list[AtEffort]]:
+    """A row for each of (tables, efforts). An effort is NaN where its total is hidden.
+
+    With `exact`, an effort fixes the number of sightings, each of which finds at most one unit.
+    """
     tables, effort = np.repeat(np.arange(len(cells)), efforts.shape[1]), efforts.ravel()
     observed, sightings = cells.observed[tables], total_sightings(cells)[tables]
     verdicts = Verdicts(len(tables))
     verdicts.rule(np.isnan(sightings) & ~(effort >= 1), Status.UNDEFINED, HIDDEN_SIGHTINGS)
     verdicts.rule((effort > 1) & is_hidden(2, cells), Status.UNDEFINED, HIDDEN_DOUBLETONS)
+    verdicts.rule((effort > 1) & (cells.occasions == 1), Status.UNDEFINED, ONE_OCCASION)
     verdicts.rule(effort > MOST_EFFORT, Status.UNDEFINED, TOO_FAR)
     verdicts.remark((effort > 1) & (cells.extremes()[1] == 1)[tables], NO_REPEATS)
     verdicts.remark((effort > 1) & (cells.frequency(1) == 0)[tables], NO_SINGLETONS)
@@ -73,6 +82,9 @@ def at_efforts(cells: Cells, efforts: Array, level: float) -> list[list[AtEffort
     if (more := verdicts.has_estimate & (effort > 1)).any():
         numbers[:, more] += added(cells, tables[more], effort[more], level)
         numbers[:, more] = _never_falling(np.where(more, numbers, -np.inf), efforts)[:, more]
+    if exact:
+        most = np.minimum(effort * sightings, observed + np.maximum(effort - 1, 0) * sightings)
+        numbers = np.minimum(numbers, most)
     verdicts.rule(np.isnan(numbers[0]), Status.FAILED, NOT_CONVERGED)
 
     rows = []

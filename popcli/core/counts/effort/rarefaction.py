@@ -33,6 +33,8 @@ def rarefied(cells: Cells, effort: Array) -> tuple[Array, Array]:
 
 def coverage(cells: Cells) -> Array:
     """The chance that the next sighting is of a unit already seen."""
+    if cells.occasions == 1:
+        return np.full(len(cells), np.nan)
     singles, doubles = cells.frequency(1), cells.frequency(2)
     spread = (_draws(cells) - 1) * singles
     share = np.where(doubles > 0, spread / (spread + 2 * doubles), 1)
