@@ -90,28 +90,36 @@ def data_sets(
     `size` says what a reading that is advised would give, as in "64 units".
     """
     table, dropped = _with_groups(table, options)
-
-    def advice(readings: Sequence[Reading]) -> Iterator[str]:
-        for reading in readings:
-            try:
-                tried = plan(table, replace(options, **reading.flags))
-                read = (each for each in _read(table, tried) if isinstance(each, DataSet))
-                for first in islice(read, 1):
-                    many = f"{len(tried.parts):,} data sets, the first of "
-                    yield reading.advice(many * (len(tried.parts) > 1) + size(first.data))
-            except Unsettled as further:
-                yield from advice(_narrowed(reading, further.readings))
-            except Incomplete:
-                yield from advice(_narrowed(reading, [DROPPING]))
-            except (InputError, UsageError):
-                continue
-
     try:
         found = plan(table, options)
         return list(_read(table, replace(found, notes=[*dropped, *found.notes])))
     except Unsettled as doubt:
-        ways = islice(advice(doubt.readings), MOST_ADVISED)
+        ways = islice(_advice(table, options, plan, size, doubt.readings), MOST_ADVISED)
         raise InputError(table.source, " ".join([doubt.cause, *ways]), doubt.place) from None
+
+
+def _advice(
+    table: Table,
+    options: Options,
+    plan: Callable[[Table, Options], Plan[Data]],
+    size: Callable[[Data], str],
+    readings: Sequence[Reading],
+) -> Iterator[str]:
+    """Those of the readings that work when they are tried, each with what it would give."""
+    advice = partial(_advice, table, options, plan, size)
+    for reading in readings:
+        try:
+            tried = plan(table, replace(options, **reading.flags))
+            read = (each for each in _read(table, tried) if isinstance(each, DataSet))
+            for first in islice(read, 1):
+                many = f"{len(tried.parts):,} data sets, the first of "
+                yield reading.advice(many * (len(tried.parts) > 1) + size(first.data))
+        except Unsettled as further:
+            yield from advice(_narrowed(reading, further.readings))
+        except Incomplete:
+            yield from advice(_narrowed(reading, [DROPPING]))
+        except (InputError, UsageError):
+            continue
 
 
 def _with_groups(table: Table, options: object) -> Noted[Table]:
