@@ -4,7 +4,6 @@ EFFORT = Role("the effort", "effort", {"effort", "hours"}, holds_numbers)
 columns = Resolver(table, options, [GROUP, CATCH, EFFORT])    # takes the flagged columns
 catch = columns.need(CATCH)
 effort = columns.find(EFFORT)
-columns.explain(EFFORT)                                       # nothing left could be it
 """
 
 import shlex
@@ -151,11 +150,6 @@ class Resolver:
             return column
         cause = f"no column looks like {role.what}. Name it with {as_flag(role.flag)}."
         raise InputError(self.table.source, cause)
-
-    def explain(self, role: Role, otherwise: str = "If not, remove the column.") -> None:
-        """Refuse to leave a role empty while a free column could fill it."""
-        if not self.holder(role) and (found := self.candidates(role)):
-            raise self.choice(role, found, f" {otherwise}")
 
     def reference(self, position: int) -> str:
         """The column as a flag's value: its name if that is safe to paste, and else its number."""
