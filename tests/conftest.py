@@ -1,3 +1,4 @@
+import gc
 import io
 import json
 import os
@@ -11,7 +12,8 @@ from hypothesis import HealthCheck, settings
 
 from popcli.cli.main import main
 
-# As the command does: these matrices are too small to gain from threads.
+# As the command does: there is little garbage, and the matrices are too small for threads.
+gc.set_threshold(200_000)
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 ROOT = Path(__file__).resolve().parent.parent
