@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import SupportsFloat
 
+# A model is a poor fit if its test has a p-value below this.
+POOR_FIT = 0.01
 # A result with one of these notes is called unreliable, and is never recommended.
 UNRELIABLE = ("poor_fit", "barely_finite", "moved_to_limit")
 

@@ -2,7 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
+from popcli.core.arrays import Array
 from popcli.core.counts.catalogue import (
     COMBINED,
     METHODS,
@@ -17,13 +19,13 @@ from popcli.core.counts.combinations.floor import estimate_mixture
 from popcli.core.counts.combinations.robust import estimate_robust
 from popcli.core.counts.combinations.robust_regression import estimate_robust_regression
 from popcli.core.counts.data import Factor
-from popcli.core.counts.diagnostics.expected import POOR_FIT, misfits
+from popcli.core.counts.diagnostics.expected import misfits
 from popcli.core.counts.diagnostics.singletons import few_singletons_notes, one_inflation_notes
 from popcli.core.counts.fits import Fits
 from popcli.core.counts.models.fitting import Fit, FitOptions
-from popcli.core.counts.models.parameters import Stratum, strata
+from popcli.core.counts.models.parameters import Stratum, by_stratum, share_of
 from popcli.core.estimates import Estimates
-from popcli.core.results import Estimate, Note
+from popcli.core.results import POOR_FIT, Estimate, Note
 
 NO_COVARIATES = Note(
     "no_covariates",
@@ -97,18 +99,14 @@ class Analysis:
 
     def strata(self, name: str, factors: Sequence[Factor]) -> list[Stratum]:
         """Each level's share of the estimate, for an analysis of one table."""
-        if name != "robust":
-            fit = self.fit_if_model(name)
-            return strata(fit, factors, self.level) if fit else []
-        found = []
-        for factor in factors:
-            for code, label in enumerate(factor.labels):
-                if (weights := self.cells.weights * (factor.codes == code)).any():
-                    own = estimate_robust_regression(self.fits, self.level, weights)
-                    found.append(
-                        Stratum(label, int(weights.sum()), *own.rows(own.limits(self.level)))
-                    )
-        return found
+        if fit := self.fit_if_model(name):
+            return by_stratum(fit.cells, factors, partial(share_of, fit, self.level))
+
+        def robust(weights: Array) -> Estimate:
+            own = estimate_robust_regression(self.fits, self.level, weights)
+            return own.rows(own.limits(self.level))[0]
+
+        return by_stratum(self.cells, factors, robust) if name == "robust" else []
 
     def refitted(self, name: str, cells: Cells) -> Estimates:
         """The method on tables like this analysis's single one, starting from its fit."""

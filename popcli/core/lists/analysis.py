@@ -17,7 +17,7 @@ from popcli.core.lists.estimators import (
     robust,
     undefined,
 )
-from popcli.core.lists.fits import Fits
+from popcli.core.lists.fits import ListFits
 from popcli.core.results import Note, doubt_about
 from popcli.wording import listed
 
@@ -95,7 +95,7 @@ def analyse_lists(
                 choice=_choice(candidates),
                 effects=candidates.effects(0),
             )
-        if findings.lead.method == "model" and isinstance(analysis.chosen, Fits):
+        if findings.lead.method == "model" and isinstance(analysis.chosen, ListFits):
             findings = replace(findings, effects=analysis.chosen.effects(0))
         return findings
 
@@ -117,7 +117,7 @@ class _Analysis:
         self.chosen = chosen.fit(overlaps) if chosen else None
 
     @cached_property
-    def candidates(self) -> tuple[Fits, bool]:
+    def candidates(self) -> tuple[ListFits, bool]:
         return fit_candidates(pair_terms(self.overlaps))
 
     @cached_property
@@ -138,7 +138,7 @@ class _Analysis:
         )
 
 
-def _choice(candidates: Fits) -> Choice:
+def _choice(candidates: ListFits) -> Choice:
     good = candidates.bic <= candidates.bic[0] + GOOD_BIC_GAP
     unseen = candidates.unseen[good]
     least = np.nan_to_num(unseen, nan=0, posinf=np.inf).min()

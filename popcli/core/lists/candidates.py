@@ -8,7 +8,7 @@ import numpy as np
 from popcli.core.arrays import Array, Integers, Mask
 from popcli.core.lists.catalogue import MOST_LISTS_IN_FULL, MOST_MODELS_SEARCHED
 from popcli.core.lists.data import Overlaps
-from popcli.core.lists.fits import Fits, ModelProfile
+from popcli.core.lists.fits import ListFits, ModelProfile
 from popcli.core.lists.loglinear import Terms
 from popcli.core.numerics.profile import allowed_drop
 
@@ -29,7 +29,7 @@ def pair_terms(overlaps: Overlaps) -> Terms:
     return Terms(overlaps, [1 << one | 1 << other for one, other in combinations(order, 2)])
 
 
-def fit_candidates(terms: Terms) -> tuple[Fits, bool]:
+def fit_candidates(terms: Terms) -> tuple[ListFits, bool]:
     """The fits, from the lowest BIC up, and whether the search for them was cut short.
 
     A model is a number here, with a bit for each pair and the highest for heterogeneity.
@@ -43,15 +43,15 @@ def fit_candidates(terms: Terms) -> tuple[Fits, bool]:
     return fits.take(np.lexsort([*fits.models.T, fits.bic.round(DECIMALS)])), cut_short
 
 
-def _fit(terms: Terms, numbers: list[int], near: Array | None = None) -> Fits:
+def _fit(terms: Terms, numbers: list[int], near: Array | None = None) -> ListFits:
     bits = range(terms.size - terms.always)
     models = terms.models([[number >> bit & 1 == 1 for bit in bits] for number in numbers])
-    return Fits.of(terms, models, near)
+    return ListFits.of(terms, models, near)
 
 
-def _search(terms: Terms, optional: int) -> tuple[Fits, bool]:
+def _search(terms: Terms, optional: int) -> tuple[ListFits, bool]:
     """Keep fitting the neighbours of any model near the best, the lowest AIC first."""
-    parts: list[Fits] = []
+    parts: list[ListFits] = []
     waiting: list[tuple[float, int, Array]] = []
     fresh, near, lowest = [0, 1 << (optional - 1)], None, np.inf
     met, room = {2**optional - 1}, MOST_MODELS_SEARCHED
@@ -65,12 +65,12 @@ def _search(terms: Terms, optional: int) -> tuple[Fits, bool]:
             lowest = min(lowest, *aic)
         room -= len(fresh)
         if room < 0 or not waiting or waiting[0][0] > lowest + NEAR_AIC + 10**-DECIMALS:
-            return Fits.joined(parts), room < 0
+            return ListFits.joined(parts), room < 0
         _, parent, near = heappop(waiting)
         fresh = [child for bit in range(optional) if (child := parent ^ 1 << bit) not in met]
 
 
-def limits_of_all(fits: Fits, level: float) -> tuple[float, float]:
+def limits_of_all(fits: ListFits, level: float) -> tuple[float, float]:
     """The range of numbers unseen at which some model's ℓ, less its parameters, is near the top."""
     drop = allowed_drop(level)
     leader = fits.take([int(fits.aic.argmin())])
@@ -99,7 +99,7 @@ def limits_of_all(fits: Fits, level: float) -> tuple[float, float]:
     return min(least, others[0]), max(most, others[1])
 
 
-def _limits(fits: Fits, which: Integers, cutoff: Array) -> tuple[float, float]:
+def _limits(fits: ListFits, which: Integers, cutoff: Array) -> tuple[float, float]:
     least, most = ModelProfile(fits.take(which)).passing(cutoff[which])
     return float(np.fmin.reduce(least, initial=np.inf)), float(np.fmax.reduce(most, initial=0))
 

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from popcli.core.lists.data import Overlaps
-from popcli.core.lists.fits import Fits
+from popcli.core.lists.fits import ListFits
 from popcli.core.lists.loglinear import Terms
 from popcli.core.results import Note
 
@@ -37,11 +37,11 @@ class ChosenModel:
             return "every pair of lists has a term, and they add up to heterogeneity. Leave one out"
         return None
 
-    def fit(self, overlaps: Overlaps) -> Fits | Note:
+    def fit(self, overlaps: Overlaps) -> ListFits | Note:
         """The fit, or why there is none. A term of a list that is not in the table is dropped."""
         bits = {name: 1 << at for at, name in enumerate(overlaps.names)}
         kept = tuple(term for term in self.terms if len(term) > 1 and term <= bits.keys())
         if reason := ChosenModel(kept, self.heterogeneity).excess(len(bits)):
             return Note("not_identified", f"The model cannot be fitted: {reason}.")
         terms = Terms(overlaps, [sum(bits[name] for name in term) for term in kept])
-        return Fits.of(terms, terms.models([[True] * len(kept) + [self.heterogeneity]]))
+        return ListFits.of(terms, terms.models([[True] * len(kept) + [self.heterogeneity]]))

@@ -9,12 +9,12 @@ from popcli.core.arrays import Array
 from popcli.core.estimates import Estimates, Limits, Verdicts
 from popcli.core.lists.candidates import limits_of_all
 from popcli.core.lists.data import Overlaps
-from popcli.core.lists.fits import Fits, ModelProfile
-from popcli.core.lists.goodness import POOR_FIT, deviance_test
+from popcli.core.lists.fits import ListFits, ModelProfile
+from popcli.core.lists.goodness import deviance_test
 from popcli.core.numerics.delta import formula_variance
 from popcli.core.numerics.normal_limits import log_interval
 from popcli.core.numerics.profile import joint_limits
-from popcli.core.results import Estimate, Note, Status, finite
+from popcli.core.results import POOR_FIT, Estimate, Note, Status, finite
 
 NO_OVERLAP = Note(
     "no_overlap",
@@ -84,7 +84,7 @@ def undefined(method: str, note: Note) -> ListEstimate:
     return ListEstimate(method, Status.UNDEFINED, notes=(note,))
 
 
-def model_estimates(fits: Fits, level: float) -> list[ListEstimate]:
+def model_estimates(fits: ListFits, level: float) -> list[ListEstimate]:
     """A result for each model, with its own profile interval."""
     observed, unseen, deviance = fits.observed, fits.unseen, fits.solved.deviance
     verdicts = Verdicts(len(fits))
@@ -114,7 +114,7 @@ def model_estimates(fits: Fits, level: float) -> list[ListEstimate]:
     ]
 
 
-def _misfits(fits: Fits, at: int) -> bool:
+def _misfits(fits: ListFits, at: int) -> bool:
     deviance, df = float(fits.solved.deviance[at]), int(fits.df[at])
     # The first test spares a large table the import of scipy.
     return deviance > df and deviance_test(deviance, df).is_poor
@@ -141,7 +141,7 @@ def _chao(overlaps: Overlaps, doubles: float) -> tuple[Array, Array]:
     return formula(cells), formula_variance(formula, cells)
 
 
-def robust(candidates: Fits, level: float) -> ListEstimate:
+def robust(candidates: ListFits, level: float) -> ListEstimate:
     overlaps, observed = candidates.terms.overlaps, candidates.observed[:1]
     limits = envelope.Span(*np.array([limits_of_all(candidates, level)]).T)
     models = envelope.Models(limits, candidates.unseen[:, None], candidates.bic[:, None])

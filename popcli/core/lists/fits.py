@@ -24,7 +24,7 @@ FAR_OFF = 25
 
 
 @dataclass(frozen=True)
-class Fits:
+class ListFits:
     terms: Terms
     models: Mask
     solved: Solved
@@ -49,8 +49,10 @@ class Fits:
         solved = Solved(*map(np.concatenate, zip(*(part.solved for part in parts), strict=True)))
         return cls(parts[0].terms, np.concatenate([part.models for part in parts]), solved)
 
-    def take(self, which: Integers | Mask | list[int] | slice) -> "Fits":
-        return Fits(self.terms, self.models[which], Solved(*(part[which] for part in self.solved)))
+    def take(self, which: Integers | Mask | list[int] | slice) -> "ListFits":
+        return ListFits(
+            self.terms, self.models[which], Solved(*(part[which] for part in self.solved))
+        )
 
     def __len__(self) -> int:
         return len(self.models)
@@ -98,7 +100,7 @@ class Fits:
             doubtful = variance > min(LOOSE_VARIANCE, 1e10 / overlaps.observed)
             filled = Overlaps(overlaps.names, np.minimum(overlaps.counts, 1))
             terms = Terms(filled, self.terms.sets[self.terms.always :].tolist())
-            edge[doubtful] = Fits.of(terms, self.models[doubtful])._edge
+            edge[doubtful] = ListFits.of(terms, self.models[doubtful])._edge
             return edge
         loose = self.take(variance > LOOSE_VARIANCE)
         unseen = loose.observed
@@ -126,7 +128,7 @@ class Fits:
 class ModelProfile(Profile):
     """ℓ is minus half the deviance of the completed table."""
 
-    def __init__(self, fits: Fits) -> None:
+    def __init__(self, fits: ListFits) -> None:
         self.fits = fits
         unseen = np.where(fits.is_flat, 0, fits.unseen)
         super().__init__(fits.observed, unseen, -fits.solved.deviance / 2, fits.variance)

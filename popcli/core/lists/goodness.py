@@ -6,8 +6,8 @@ import numpy as np
 
 from popcli.core.arrays import Array, Integers, Mask
 from popcli.core.numerics.array_functions import chi2_tail, weighted_log
+from popcli.core.results import POOR_FIT
 
-POOR_FIT = 0.01
 FEWEST_EXPECTED = 5
 # A cell that expects 1 to 2 units adds this much to the deviance on average, where χ² allows 1.
 MOST_DEVIANCE_PER_CELL = 1.16
@@ -17,7 +17,7 @@ FEW_DEGREES = 10
 MOST_LISTS_TESTED_WHOLE = 8
 
 
-class FitTest(NamedTuple):
+class DevianceTest(NamedTuple):
     """`of` is what was compared: "the histories", or "how often units were seen"."""
 
     deviance: float
@@ -30,13 +30,13 @@ class FitTest(NamedTuple):
         return self.p < POOR_FIT
 
 
-def deviance_test(deviance: float, df: int) -> FitTest:
+def deviance_test(deviance: float, df: int) -> DevianceTest:
     """The p-value errs on the high side in a large table, whose sparse cells inflate deviance."""
     allowed = deviance / (1 if df <= FEW_DEGREES else MOST_DEVIANCE_PER_CELL)
-    return FitTest(deviance, df, chi2_tail(allowed, df) if df > 0 and deviance > 0 else 1.0)
+    return DevianceTest(deviance, df, chi2_tail(allowed, df) if df > 0 and deviance > 0 else 1.0)
 
 
-def independence_test(seen: Mask, weights: Integers, total: float) -> FitTest | None:
+def independence_test(seen: Mask, weights: Integers, total: float) -> DevianceTest | None:
     """Test that the occasions are independent and the units alike, on any number of occasions.
 
     `seen` is (rows, occasions), `weights` the units in each row, and `total` that model's finite
@@ -56,12 +56,12 @@ def independence_test(seen: Mask, weights: Integers, total: float) -> FitTest | 
     return min((test for test in tests if test.df > 0), key=_how_damning, default=None)
 
 
-def _how_damning(test: FitTest) -> tuple[float, int]:
+def _how_damning(test: DevianceTest) -> tuple[float, int]:
     """Where both reject, the test with more detail is the one to quote."""
     return (0 if test.is_poor else test.p), -test.df
 
 
-def _by_history(seen: Mask, units: Array, chances: Array, total: float, first: int) -> FitTest:
+def _by_history(seen: Mask, units: Array, chances: Array, total: float, first: int) -> DevianceTest:
     expected = np.array([total])
     for chance in chances:
         expected = np.concatenate([expected * (1 - chance), expected * chance])
@@ -72,7 +72,9 @@ def _by_history(seen: Mask, units: Array, chances: Array, total: float, first: i
     return deviance_test(_deviance(observed[first:], expected[first:]), df)
 
 
-def _by_times_seen(seen: Mask, units: Array, chances: Array, total: float, first: int) -> FitTest:
+def _by_times_seen(
+    seen: Mask, units: Array, chances: Array, total: float, first: int
+) -> DevianceTest:
     expected = np.array([total])
     for chance in chances:
         expected = np.convolve(expected, [1 - chance, chance])
@@ -82,7 +84,7 @@ def _by_times_seen(seen: Mask, units: Array, chances: Array, total: float, first
     from_below, from_above = expected.cumsum(), expected[::-1].cumsum()[::-1]
     cuts = np.flatnonzero(np.minimum(from_below[:-1], from_above[1:]) >= FEWEST_EXPECTED) + 1
     if len(cuts) < 2:
-        return FitTest(0, 0, 1)
+        return DevianceTest(0, 0, 1)
     deviance = _deviance(*(np.add.reduceat(each, [0, *cuts]) for each in (observed, expected)))
     return deviance_test(deviance, len(cuts) - 1)._replace(of="how often units were seen")
 

@@ -7,9 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from popcli.core.arrays import Array
-from popcli.core.lists.goodness import POOR_FIT
 from popcli.core.numerics.array_functions import chi2_tail
-from popcli.core.results import Estimate, Note, Status, finite
+from popcli.core.results import POOR_FIT, Estimate, Note, Status, finite
 from popcli.core.surveys.depletion import NO_DEPLETION, ROUNDING, fit_depletion
 from popcli.core.surveys.exact import first_whole, t_quantile
 from popcli.core.surveys.findings import Findings, Test

@@ -158,13 +158,13 @@ class Resolver:
         is_unique = self.table.names.count(name) == 1
         return name if is_plain and is_unique else str(position + 1)
 
-    def choice(self, role: Role, found: Sequence[Column], otherwise: str = "") -> Unsettled:
+    def choice(self, role: Role, found: Sequence[Column]) -> Unsettled:
         labels = listed([each.label for each in found], "or", most=MOST_LISTED)
         readings = [
             Reading(f"If {role.what} is {each.label}", {role.flag: self.reference(each.position)})
             for each in found[:MOST_LISTED]
         ]
-        return Unsettled(self.table.source, f"{role.what} may be {labels}.{otherwise}", readings)
+        return Unsettled(self.table.source, f"{role.what} may be {labels}.", readings)
 
 
 def as_flag(name: str, value: str | int | tuple[str, ...] = True) -> str:

@@ -6,6 +6,7 @@ from popcli.core.counts.catalogue import METHODS, are_few, takes_occasions
 from popcli.core.counts.data import CountData
 from popcli.core.results import Estimate, Note, doubt_about
 from popcli.report.blocks import Block, Paragraph, as_answer, warning_paragraphs, what_was_read
+from popcli.report.outcome import least_chance
 from popcli.report.warnings import warnings_among
 from popcli.wording import chance, counted, listed, whole
 
@@ -53,7 +54,7 @@ def meaning(estimate: Estimate, data: CountData) -> str:
 
 
 def _limits_assume(estimate: Estimate) -> str:
-    least, codes = getattr(estimate, "least_chance", None), {note.code for note in estimate.notes}
+    least, codes = least_chance(estimate), {note.code for note in estimate.notes}
     floor = least and f"every unit had a chance of at least {chance(least)} of being seen"
     if estimate.method == "mixture":
         return f"It allows for any differences between units, provided that {floor}."

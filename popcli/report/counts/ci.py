@@ -9,7 +9,7 @@ from popcli.core.counts.intervals.kinds import Intervals
 from popcli.core.results import Estimate, Note, Origin, finite
 from popcli.report.blocks import Block, Grid, Paragraph, interval_header, limits, notes_list
 from popcli.report.counts.answer import answer, data_read
-from popcli.report.outcome import Outcome
+from popcli.report.outcome import Outcome, least_chance
 from popcli.report.records import csv_text
 from popcli.wording import chance, confidence, whole
 
@@ -40,7 +40,7 @@ def replicates_csv(drawn: Sequence[tuple[Origin, Intervals]]) -> str:
 
 def _view(data: CountData, rows: list[Estimate], notes: list[Note], footer: str) -> list[Block]:
     first = rows[0]
-    if getattr(first, "least_chance", None) and rows[1:]:
+    if least_chance(first) and rows[1:]:
         opening, said = answer(first, data, notes)
         said += [note for note in notes if note.code == "few_occasions"]
         return [data_read(data), *opening, *_by_chance(rows), notes_list(notes, [first], said)]
@@ -69,7 +69,7 @@ def _view(data: CountData, rows: list[Estimate], notes: list[Note], footer: str)
 def _by_chance(rows: Sequence[Estimate]) -> list[Block]:
     cells = [
         [
-            chance(getattr(row, "least_chance", 0)),
+            chance(least_chance(row) or 0),
             whole(row.estimate),
             limits(row),
             "" if position else "the answer above",

@@ -5,12 +5,13 @@ from matplotlib.figure import Figure
 
 from popcli.core.counts.intervals.least_chances import ChanceCurve
 from popcli.core.results import Estimate, Origin
+from popcli.report.outcome import least_chance
 from popcli.report.plots.canvas import BLUE, GREY, VERMILION, figure_for, number_axis
 from popcli.wording import chance, confidence, whole
 
 
 def least_chances_plot(origin: Origin, point: Estimate, curve: ChanceCurve) -> Figure:
-    in_use, percents = getattr(point, "least_chance", 0), 100 * curve.chances
+    in_use, percents = least_chance(point) or 0, 100 * curve.chances
     lower, upper = point.lower or 0, point.upper or 0
     highest = max(float(np.nanmax(curve.uppers)), upper)
     with figure_for(origin, "What the upper limit assumes", 4) as figure:

@@ -6,7 +6,7 @@ import pytest
 from popcli.core.lists import candidates
 from popcli.core.lists.analysis import analyse_lists
 from popcli.core.lists.data import Overlaps
-from popcli.core.lists.fits import Fits, ModelProfile
+from popcli.core.lists.fits import ListFits, ModelProfile
 from popcli.core.numerics.profile import allowed_drop
 
 METHODS = ["robust", "best", "independence", "heterogeneity", "chao"]
@@ -128,6 +128,6 @@ def test_any_table_gives_ordered_limits(seed):
 def test_a_model_met_in_the_search_is_as_if_fitted_alone(size, short_search):
     with np.errstate(all="ignore"):
         met, _ = candidates.fit_candidates(candidates.pair_terms(drawn(6, size, 0.04, seed=size)))
-        alone = Fits.of(met.terms, met.models)
+        alone = ListFits.of(met.terms, met.models)
         assert met.aic == pytest.approx(alone.aic)
         assert met.unseen == pytest.approx(alone.unseen, rel=1e-5, nan_ok=True)

@@ -6,7 +6,7 @@ import numpy as np
 
 from popcli.core.arrays import Array
 from popcli.core.counts.catalogue import COMBINED, MODELS
-from popcli.core.counts.diagnostics.expected import POOR_FIT, misfits
+from popcli.core.counts.diagnostics.expected import misfits
 from popcli.core.counts.intervals.profile import FitProfile, mostly_pooled, profile_limits
 from popcli.core.counts.models.edges import NOT_CONVERGED
 from popcli.core.counts.models.fitting import Fit
@@ -14,7 +14,7 @@ from popcli.core.counts.notes import hidden_by_pooling, is_hidden
 from popcli.core.envelope import weighted_mean
 from popcli.core.estimates import Estimates, Verdicts
 from popcli.core.numerics.profile import allowed_drop
-from popcli.core.results import Note, Status
+from popcli.core.results import POOR_FIT, Note, Status
 
 # These two contain the Poisson and the geometric.
 WIDEST_FAMILIES = ("ztnegbin", "zcmp")

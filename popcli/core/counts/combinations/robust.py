@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from popcli.core.arrays import Array
+from popcli.core.arrays import Array, Mask
 from popcli.core.counts.catalogue import COMBINED, are_few
 from popcli.core.counts.cells import Cells
 from popcli.core.counts.closed_forms import BIAS_CORRECTED, estimate_closed_form
@@ -98,16 +98,17 @@ def pooled_fits(fits: Fits) -> Fits:
 
 
 def model_bic(fits: Fits, name: str) -> Array:
-    """NaN where the model takes no part. The CMP fits any table of only ones and twos exactly."""
-    too_short = (name == "zcmp") & (fits.cells.extremes()[1] <= 2)
-    return np.where(
-        too_short | mostly_pooled(fits.cells), np.nan, fits[name].estimates.criterion("bic")
-    )
+    """NaN where the model takes no part."""
+    return np.where(_takes_part(name, fits.cells), fits[name].estimates.criterion("bic"), np.nan)
+
+
+def _takes_part(name: str, cells: Cells) -> Mask:
+    """The CMP fits any table of only ones and twos exactly."""
+    return ~mostly_pooled(cells) & ((name != "zcmp") | (cells.extremes()[1] > 2))
 
 
 def _models(fits: Fits, level: float) -> Models:
-    has_tail = fits.cells.extremes()[1] > 2
-    profiles = [FitProfile(fits[name], has_tail | (name != "zcmp")) for name in WIDEST]
+    profiles = [FitProfile(fits[name], _takes_part(name, fits.cells)) for name in WIDEST]
     unseen = [
         np.where(each.verdicts.status == Status.UNBOUNDED, np.inf, each.unseen)
         for each in (fits[name].estimates for name in AVERAGED)

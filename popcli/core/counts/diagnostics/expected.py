@@ -11,9 +11,9 @@ from popcli.core.counts.models.fitting import Fit
 from popcli.core.counts.models.truncation import Truncated
 from popcli.core.numerics.array_functions import chi2_tail, weighted_log
 from popcli.core.numerics.jet import Jet
+from popcli.core.results import POOR_FIT
 
 LEAST_EXPECTED = 5
-POOR_FIT = 0.01
 IMPOSSIBLE = 1e-6
 # Counts from here on share the last cell, whatever it expects.
 HIGHEST_CELL = 20_000

@@ -1,12 +1,14 @@
 """A fit's parameters and coefficients as users know them, and its estimate by stratum."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from popcli.core.arrays import Array
 from popcli.core.counts.catalogue import Rule
+from popcli.core.counts.cells import Cells
 from popcli.core.counts.data import Design, Factor
 from popcli.core.counts.models.fitting import Fit
 from popcli.core.estimates import Estimates, Verdicts
@@ -100,23 +102,25 @@ def _coefficients(fit: Fit, name: str, design: Design, shift: Jet) -> list[Coeff
     return [Coefficient(term, *map(finite, numbers)) for term, *numbers in rows]
 
 
-def strata(fit: Fit, factors: Sequence[Factor], level: float) -> list[Stratum]:
-    """Each level's share of a fit to one table, from that one model."""
-    found = []
-    for factor in factors:
-        for code, label in enumerate(factor.labels):
-            weights = fit.cells.weights * (factor.codes == code)
-            if not (observed := weights.sum(axis=1)).any():
-                continue
-            verdicts = Verdicts(1)
-            if not fit.verdicts.has_estimate[0]:
-                verdicts.rule(True, fit.verdicts.status[0], NO_STRATA)
-            unseen, variance, _ = fit.unseen_among(weights)
-            estimates = Estimates.settled(
-                fit.estimates.method, observed, unseen, variance, verdicts
-            )
-            (result,) = estimates.rows(estimates.limits(level))
-            if result.status is Status.OK:
-                result = replace(result, status=fit.verdicts.status[0])
-            found.append(Stratum(label, int(observed[0]), result))
-    return found
+def by_stratum(
+    cells: Cells, factors: Sequence[Factor], estimate: Callable[[Array], Estimate]
+) -> list[Stratum]:
+    """Each level that has units, for one table. `estimate` takes that level's weights."""
+    return [
+        Stratum(label, int(weights.sum()), estimate(weights))
+        for factor in factors
+        for code, label in enumerate(factor.labels)
+        if (weights := cells.weights * (factor.codes == code)).any()
+    ]
+
+
+def share_of(fit: Fit, level: float, weights: Array) -> Estimate:
+    """These units' share of a fit to one table, from that one model."""
+    verdicts = Verdicts(1)
+    if not fit.verdicts.has_estimate[0]:
+        verdicts.rule(True, fit.verdicts.status[0], NO_STRATA)
+    unseen, variance, _ = fit.unseen_among(weights)
+    observed = weights.sum(axis=1)
+    estimates = Estimates.settled(fit.estimates.method, observed, unseen, variance, verdicts)
+    (result,) = estimates.rows(estimates.limits(level))
+    return replace(result, status=fit.verdicts.status[0]) if result.status is Status.OK else result
