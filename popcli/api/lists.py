@@ -20,7 +20,7 @@ from popcli.core.lists.catalogue import METHODS
 from popcli.core.lists.chosen import ChosenModel
 from popcli.core.results import Origin, Unreadable
 from popcli.errors import InputError, UsageError
-from popcli.readers.layouts.captures.histories import check_history_options, list_named, named_in
+from popcli.readers.layouts.captures.histories import list_named
 from popcli.readers.layouts.captures.lists import (
     Read,
     named_after_files,
@@ -137,7 +137,7 @@ def _chosen(
 
 def _read(data: object, reading: FileOptions, options: HistoryOptions) -> tuple[Read, bool]:
     """The data sets, and whether they come from a batch of tables."""
-    check_history_options(options)
+    options.check()
     if isinstance(data, Mapping):
         if len(data) < 2 or options.seen_in:
             raise UsageError("a mapping needs two lists or more, and takes no --seen-in.")
@@ -153,7 +153,7 @@ def _read(data: object, reading: FileOptions, options: HistoryOptions) -> tuple[
     for each in inputs:
         table = None
         try:
-            table = read_table(each, reading, named=named_in(options), tally=bool(options.seen_in))
+            table = read_table(each, reading, named=options.named, tally=bool(options.seen_in))
             found += read_lists(table, options)
         except InputError as error:
             found.append(Unreadable(Origin(source_name(each)), str(error)))

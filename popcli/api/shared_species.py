@@ -14,7 +14,8 @@ from popcli.core.surveys.shared_species.analysis import analyse
 from popcli.core.surveys.shared_species.methods import METHODS
 from popcli.errors import UsageError
 from popcli.readers.layouts.surveys.communities import read_survey
-from popcli.readers.layouts.surveys.species import IN_COLUMNS, IN_ROWS, TableOptions
+from popcli.readers.layouts.surveys.species import TableOptions
+from popcli.readers.options import IN_COLUMNS, IN_ROWS
 from popcli.report.surveys.shared_species import shared_species_outcome
 
 

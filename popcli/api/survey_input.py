@@ -11,8 +11,7 @@ from popcli.api.results import OneOrMany, results
 from popcli.api.values import SWITCH, TEXT, number
 from popcli.core.results import Origin, Unreadable
 from popcli.errors import InputError, UsageError
-from popcli.readers.layouts.captures.histories import check_history_options
-from popcli.readers.layouts.plans import DataSet, Noted, Plan, data_sets
+from popcli.readers.layouts.plans import DataSet, Plan, data_sets
 from popcli.readers.names import quoted
 from popcli.readers.options import HistoryOptions
 from popcli.readers.records.source import Columns, source_name
@@ -99,7 +98,7 @@ class SurveyInput:
         """With `unnamed`, --seen-in needs no --id."""
         given: dict[str, Any] = self.named | checked([LISTS, GROUPS], self.arguments)
         options = kind(**given, drop_missing=self.arguments["drop_missing"])
-        check_history_options(replace(options, seen_in=None) if unnamed else options)
+        (replace(options, seen_in=None) if unnamed else options).check()
         return options
 
     def read(
@@ -117,7 +116,9 @@ class SurveyInput:
 
         def checked_plan(table: Table, options: Options) -> Plan[Data]:
             found = plan(table, options)
-            parts = [(group, partial(_possible, table.source, read)) for group, read in found.parts]
+            parts = [
+                (group, partial(_possible, table.source.name, read)) for group, read in found.parts
+            ]
             return replace(found, parts=parts)
 
         found: list[DataSet[Data] | Unreadable] = []
@@ -162,7 +163,7 @@ class SurveyInput:
         return results(command, outcomes, batch=several)
 
 
-def _possible(source: str, read: Callable[[], Noted[Data]]) -> Noted[Data]:
+def _possible(source: str, read: Callable[[], Data]) -> Data:
     """Numbers that cannot be are a fault of the table that they came from."""
     try:
         return read()

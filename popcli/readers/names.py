@@ -2,17 +2,18 @@
 
 import re
 import unicodedata
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from functools import lru_cache
+
+from popcli.wording import listed
 
 LONGEST_QUOTE = 40
 WORD = re.compile(r"[^\W_]+")
 CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
 
-COUNT = frozenset(
-    {"y", "k", "x", "count", "counts", "times", "capture", "captures", "abundance", "var1"}
-)
+LETTERS = frozenset({"x", "y", "k"})
 SIGHTINGS = frozenset({"times", "capture", "captures", "abundance"})
+COUNT = LETTERS | SIGHTINGS | {"count", "counts", "var1"}
 FREQUENCY = frozenset(
     {"f", "fy", "fk", "fx", "nk", "freq", "freqs", "frequency", "frequencies"}
     | {"f y", "f k", "f x", "n k", "n y", "n x"}
@@ -25,6 +26,8 @@ UNIT = frozenset({"person", "patient", "subject", "individual", "animal", "tag",
 UNIT |= {"ear tag", "eartag", "pit tag", "pittag", "client", "participant", "offender", "mrn"}
 # Names that may, or may not, say how many units a row stands for.
 HOW_MANY = frozenset({"n", "count", "counts", "number", "cases", "units", "people", "weights"})
+# Those that say how many detections a row of a log stands for.
+AMOUNT = HOW_MANY | {"individual count", "abundance", "individuals", "quantity", "reads"}
 TIME = frozenset(
     {"occasion", "occ", "visit", "session", "survey", "period", "pass", "run", "round", "sweep"}
     | {"haul", "year", "month", "week", "day", "night", "date", "hour"}
@@ -34,6 +37,8 @@ PLACE = frozenset(
     | {"lake", "pond", "island", "stream", "reef", "locality"}
 )
 VISIT = TIME | PLACE
+LIST = frozenset({"list", "source", "register"})
+OCCASION = VISIT | LIST
 # Numbers that label or describe a unit, and are not taken for its count unless the user says so.
 NO_COUNT = (UNIT | VISIT).union(
     {"code", "row", "age", "sex", "gender", "zip", "postcode", "dbh", "diameter"},
@@ -46,18 +51,8 @@ TRAITS = frozenset(
 COORDINATES = frozenset({"lat", "lon", "latitude", "longitude", "easting", "northing"})
 # Words in the names of columns that were worked out from the frequencies.
 DERIVED = frozenset(
-    {
-        "cum",
-        "cumulative",
-        "rel",
-        "relative",
-        "percent",
-        "percentage",
-        "pct",
-        "proportion",
-        "expected",
-        "fitted",
-    }
+    {"cum", "cumulative", "rel", "relative", "percent", "percentage", "pct", "proportion"}
+    | {"expected", "fitted"}
 )
 NUMBER_OF = frozenset({"number of", "no of", "n", "num"})
 HISTORY = frozenset({"ch", "history", "histories"})
@@ -105,6 +100,10 @@ def is_species(name: str) -> bool:
     return is_just(name, TAXON | {"sp", "spp", "spcode", "speciescode", "commonname"})
 
 
+def is_amount(name: str) -> bool:
+    return " ".join(words(name)) in AMOUNT
+
+
 def is_derived(name: str) -> bool:
     return name.startswith("%") or is_usual(name, DERIVED)
 
@@ -113,12 +112,20 @@ def quoted(text: str) -> str:
     return f'"{text}"' if len(text) <= LONGEST_QUOTE else f'"{text[: LONGEST_QUOTE - 3]}..."'
 
 
-def is_total(label: str) -> bool:
+def label(name: str, position: int) -> str:
+    return quoted(name) if name else f"column {position + 1}"
+
+
+def all_quoted(texts: Iterable[str], most: int = 4) -> str:
+    return listed(list(map(quoted, texts)), most=most)
+
+
+def is_total(text: str) -> bool:
     """ "Total", "Total:" or "Total (n)", but not "Total Energies"."""
-    first, *rest = words(label) or [""]
+    first, *rest = words(text) or [""]
     qualifiers = {"n", "all", "seen", "observed", "number", "count", "units"}
     return " ".join([first, *rest]) in TOTAL or (first in TOTAL and set(rest) <= qualifiers)
 
 
-def may_be_total(label: str) -> bool:
-    return is_total(label) or plain(label) in PERHAPS_TOTAL or is_usual(label, {"total", "all"})
+def may_be_total(text: str) -> bool:
+    return is_total(text) or plain(text) in PERHAPS_TOTAL or is_usual(text, {"total", "all"})

@@ -3,15 +3,10 @@
 from dataclasses import dataclass
 from typing import Literal
 
-LAYOUTS = (
-    "frequencies",
-    "units",
-    "events",
-    "histories",
-    "samples-in-columns",
-    "samples-in-rows",
-    "pairs",
-)
+from popcli.errors import UsageError
+
+IN_COLUMNS, IN_ROWS = "samples-in-columns", "samples-in-rows"
+LAYOUTS = ("frequencies", "units", "events", "histories", IN_COLUMNS, IN_ROWS, "pairs")
 
 
 @dataclass(frozen=True)
@@ -35,6 +30,20 @@ class HistoryOptions:
     lists: tuple[str, ...] = ()
     groups: int | None = None
     drop_missing: bool = False
+
+    @property
+    def named(self) -> list[str]:
+        """The columns that the flags name. In a log, the lists are values and not columns."""
+        lists = () if self.seen_in else self.lists
+        return list(filter(None, [self.by, self.id, self.seen_in, self.weights, *lists]))
+
+    def check(self) -> None:
+        if self.seen_in and not self.id:
+            raise UsageError("--seen-in needs --id, the column that says who was seen.")
+        if len(set(self.lists)) < len(self.lists):
+            raise UsageError("--lists names a column twice.")
+        if self.groups is not None and self.weights:
+            raise UsageError("--groups and --weights both say where the frequencies are. Give one.")
 
 
 @dataclass(frozen=True)

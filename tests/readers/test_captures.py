@@ -3,7 +3,7 @@
 import pytest
 
 from popcli.errors import InputError, UsageError
-from popcli.readers.layouts.captures.histories import need_histories
+from popcli.readers.layouts.captures.histories import plan_histories
 from popcli.readers.layouts.plans import data_sets
 from popcli.readers.options import FileOptions, HistoryOptions
 from popcli.readers.tables.table import read_table
@@ -15,7 +15,7 @@ PLOTS = "site,a,b,c,d\np,3,1,0,0\nq,2,0,1,0\nr,1,0,1,0\n"
 
 def histories(read, text, **options):
     table = read_table(read.write(text), FileOptions())
-    return data_sets(table, HistoryOptions(**options), need_histories, str)
+    return data_sets(table, HistoryOptions(**options), plan_histories, str)
 
 
 def patterns(found):

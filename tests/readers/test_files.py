@@ -16,7 +16,7 @@ from popcli.errors import InputError
 from popcli.readers.layouts.samples import read_matrix
 from popcli.readers.limits import LONGEST_LINE, MOST_COLUMNS
 from popcli.readers.options import FileOptions
-from popcli.readers.records import record, source
+from popcli.readers.records import record, unpacking
 from popcli.readers.tables.table import read_table
 
 TEXT = "région,y,f\nZürich,1,5\nZürich,2,3\n"
@@ -120,7 +120,7 @@ def test_a_packed_file_is_read_and_meets_the_limits_unpacked(read, pack, monkeyp
     assert read.frequencies(pack(TEXT.encode()), by="région") == {1: 5, 2: 3}
     assert read.frequencies(pack(workbook(A=[["y", "f"], [1, 5]]))) == {1: 5}
     assert "damaged" in read.refusal(pack(TEXT.encode() * 99)[:-25])
-    monkeypatch.setattr(source, "LARGEST_HELD_FILE", 10_000)
+    monkeypatch.setattr(unpacking, "LARGEST_HELD_FILE", 10_000)
     monkeypatch.setattr(record, "MOST_CELLS", 1000)
     assert "limit of 10,000 bytes" in read.refusal(pack(b"110 1;\n" * 2000))
     assert "more cells than the limit" in read.refusal(pack(b"id\n" + b"7\n" * 2000))
@@ -178,9 +178,9 @@ def test_a_cell_that_is_given_as_a_column_makes_no_header(read, name):
 def test_a_matrix_is_told_from_its_names_and_totals(read):
     text = ",species,a,b,Total,family\n0,x,1,0,1,F\n1,y,2,3,5,G\n2,Total,3,3,6,\n"
     matrix = read_matrix(read_table(read.write(text), FileOptions()))
-    assert (matrix.names.text(), matrix.column_names) == (["x", "y"], ["a", "b"])
-    assert matrix.values().tolist() == [[1, 0], [2, 3]]
-    assert [note.code for note in matrix.notes] == ["total_column", "total_row"]
+    assert (matrix.names.text(), matrix.positions) == (["x", "y"], [2, 3])
+    assert matrix.counts(matrix.cells).tolist() == [[1, 0], [2, 3]]
+    assert [note.code for note in matrix.table.source.notes] == ["total_column", "total_row"]
 
 
 def test_reading_loads_no_pandas(read):

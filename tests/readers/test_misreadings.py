@@ -54,3 +54,8 @@ def test_a_merged_year_is_filled_and_a_merged_frequency_is_not(popcli, tmp_path)
 def test_an_elevation_is_no_area(popcli):
     text = "plot,elevation,count\n" + "".join(f"{n},{100 * n},{2 * n - 1}\n" for n in range(1, 9))
     assert popcli("quadrat - --json", text).estimates["sample"]["estimate"] == 8
+
+
+def test_a_last_species_with_blanks_is_no_total(popcli):
+    text = "species,p1,p2,p3\noak,1,,\nash,1,1,\nelm,1,1,1\nyew,,,1\n"
+    assert popcli("tabulate - --incidence --json", text).json["dataset"]["observed"] == 4

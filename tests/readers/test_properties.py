@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from popcli.core.counts.data import CountData
 from popcli.errors import InputError, Refusal
 from popcli.readers.options import LAYOUTS, FileOptions
-from popcli.readers.records import delimited, source
+from popcli.readers.records import delimited, unpacking
 from popcli.readers.records.numbering import combinations
 from popcli.readers.tables.table import read_table
 
@@ -210,12 +210,12 @@ def test_the_quick_split_and_the_blocks_change_nothing(read, body, delimiter, bl
         assert len(line_by_line[0]) >= 155 and line_by_line[1][1][-1] == "4"
     assert outcome() == line_by_line
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(source, "BLOCK_SIZE", block_size)
+        patch.setattr(unpacking, "BLOCK_SIZE", block_size)
         assert outcome() == line_by_line
 
 
 def test_a_long_event_log_is_counted_as_a_counter_does(read, monkeypatch):
-    monkeypatch.setattr(source, "BLOCK_SIZE", 10_000)
+    monkeypatch.setattr(unpacking, "BLOCK_SIZE", 10_000)
     numbers = np.random.default_rng(1).integers(0, 9_000, 30_000).tolist()
     units = [f"{'person-' * (number % 4)}{number}" for number in numbers]
     text = "who,site\n" + "".join(f"{unit},{'ab'[len(unit) % 2]}\n" for unit in units)

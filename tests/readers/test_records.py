@@ -9,7 +9,7 @@ import pytest
 
 from popcli.errors import InputError
 from popcli.readers.options import FileOptions
-from popcli.readers.records import source
+from popcli.readers.records import unpacking
 from popcli.readers.tables.table import read_table, read_words
 
 
@@ -31,9 +31,9 @@ AWKWARD = [
 NAMES = ["name", "notes", "site, plot", "remark\n(free text)", 'a "b"', "where;when", "x|y"]
 
 
-@pytest.mark.parametrize("block_size", [source.BLOCK_SIZE, 50])
+@pytest.mark.parametrize("block_size", [unpacking.BLOCK_SIZE, 50])
 def test_what_the_csv_module_writes_comes_back(block_size, monkeypatch):
-    monkeypatch.setattr(source, "BLOCK_SIZE", block_size)
+    monkeypatch.setattr(unpacking, "BLOCK_SIZE", block_size)
     draw = random.Random(block_size)
     for _ in range(100):
         header = [*draw.sample(NAMES, draw.randint(1, 3)), draw.choice(["count", "times\nseen"])]
@@ -52,14 +52,14 @@ def test_what_the_csv_module_writes_comes_back(block_size, monkeypatch):
         ).writerows([header, *rows])
         table = table_of(text.getvalue())
         assert (table.names, cells(table)) == (header, rows), text.getvalue()
-        assert {note.code for note in table.notes} <= {"joined_lines"}
+        assert {note.code for note in table.source.notes} <= {"joined_lines"}
         breaks = ["".join(row).count("\n") + 1 for row in [header, *rows]]
         assert table.lines.tolist() == [1 + sum(breaks[:at]) for at in range(1, len(breaks))]
 
 
 @pytest.mark.parametrize("rows_after", [1, 200])
 def test_ditto_marks_lose_no_row_in_silence(rows_after):
-    (note,) = table_of('site,y\nA,1\n",2\n",3\n' + "B,1\n" * rows_after).notes
+    (note,) = table_of('site,y\nA,1\n",2\n",3\n' + "B,1\n" * rows_after).source.notes
     assert (note.code, "line 3" in note.message) == ("joined_lines", True)
 
 
@@ -86,14 +86,14 @@ def test_a_cell_may_be_longer_than_the_csv_module_allows():
 def test_a_row_that_starts_with_a_hash_is_read_or_noted(text, firsts, noted):
     table = table_of(text)
     assert "|".join(table.at(0).text()) == firsts
-    assert [(note.code, noted in note.message) for note in table.notes] == [
+    assert [(note.code, noted in note.message) for note in table.source.notes] == [
         ("comment_skipped", True)
     ] * bool(noted)
 
 
 def test_a_log_without_a_header_says_that_its_first_line_is_left_out():
     table = read_table(io.StringIO("#a\nb\nb\n"), FileOptions(), named=["1"], tally=True)
-    assert [note.code for note in table.notes] == ["comment_skipped"]
+    assert [note.code for note in table.source.notes] == ["comment_skipped"]
 
 
 @pytest.mark.parametrize(
@@ -198,13 +198,16 @@ NAMED = [
 @pytest.mark.parametrize(("text", "kind", "header", "rows"), NAMED, ids=range(len(NAMED)))
 def test_a_named_format_is_known_by_its_signature(text, kind, header, rows):
     table = table_of(text)
-    assert (table.format, "|".join(table.names)) == (kind, header)
+    assert (table.source.format, "|".join(table.names)) == (kind, header)
     assert " ".join(map("|".join, cells(table))) == rows
 
 
 def test_a_mark_file_names_its_groups_and_keeps_its_lines():
     table = table_of(PROC)
-    assert (table.group_labels, table.groups_stated) == (("Young males", "Females"), 2)
+    assert (table.source.group_labels, table.source.groups_stated) == (
+        ("Young males", "Females"),
+        2,
+    )
     assert table.lines.tolist() == [4, 6]
 
 

@@ -76,7 +76,7 @@ def test_a_frame_keeps_its_values_and_categories_and_is_left_as_it_was():
         "day": ["2020-01-02", ""],
         "tags": ["['a']", "['b']"],
     }
-    assert [column.categories for column in table.columns[1:3]] == [(), ("5", "9", "1")]
+    assert [column.levels for column in table.columns[1:3]] == [(), ("5", "9", "1")]
     pd.testing.assert_frame_equal(frame, before)
 
 
@@ -121,7 +121,7 @@ def test_a_data_file_gives_its_labels_as_categories(kind, tmp_path):
     WRITERS[kind](path := tmp_path / "data")
     table = table_of(path)
     assert texts(table) == {"y": ["1", "2", ""], "sex": ["f", "m", "f"]}
-    assert (table.column("sex").categories, table.place(3)) == (("m", "f"), "row 3")
+    assert (table.column("sex").levels, table.place(2)) == (("m", "f"), "row 3")
     with pytest.raises(InputError, match=r"cannot be read|cut short"):
         table_of(path.read_bytes()[:150])
 
@@ -130,7 +130,7 @@ def test_a_labelled_code_among_counts_is_no_count(tmp_path):
     labels = {"y": {99: "refused"}}
     pyreadstat.write_dta(pd.DataFrame({"y": [1, 99]}), tmp_path / "a", variable_value_labels=labels)
     column = table_of(tmp_path / "a").column("y")
-    assert (column.text(), column.categories) == (["1", "refused"], ())
+    assert (column.text(), column.levels) == (["1", "refused"], ())
 
 
 def test_sas_files_are_read_from_several_threads(tmp_path):

@@ -3,13 +3,13 @@
 from dataclasses import fields, replace
 from typing import TypeVar
 
-from popcli.readers.layouts.roles import Flags
+from popcli.readers.layouts.roles import Flag
 from popcli.readers.options import HistoryOptions
 from popcli.readers.tables.table import Table
 
 Options = TypeVar("Options", bound=HistoryOptions)
 
-FLAGS: dict[str | None, Flags] = {
+FLAGS: dict[str | None, dict[str, Flag]] = {
     "secr": {"id": "2", "seen_in": "3", "by": "1"},
     "uniq-c": {"layout": "units", "count": "1"},
     "kraken": {"layout": "units", "count": "reads"},
@@ -20,7 +20,7 @@ FLAGS: dict[str | None, Flags] = {
 
 def preset(table: Table, options: Options) -> Options:
     """The options with the format's flags, unless the user says otherwise what its columns are."""
-    flags = dict(FLAGS.get(table.format, {}))
+    flags = dict(FLAGS.get(table.source.format, {}))
     if not flags or not flags.keys() <= {field.name for field in fields(options)}:
         return options
     if any(getattr(options, name, None) for name in ("layout", "count", "id")):

@@ -21,36 +21,26 @@ if TYPE_CHECKING:
     from _typeshed import DataclassInstance
 
 MOST_ADVISED = 6
-DROPPING = Reading("If rows with an empty cell can go", {"drop_missing": True})
+DROPPING = Reading("If rows with an empty cell can go", drop_missing=True)
 Data = TypeVar("Data")
 Other = TypeVar("Other")
 Options = TypeVar("Options", bound="DataclassInstance")
-Noted = tuple[Data, Sequence[Note]]
 # A group's name, and how to read it. Reading is put off, so that one group may fail alone.
-Part = tuple[str | None, Callable[[], Noted[Data]]]
+Part = tuple[str | None, Callable[[], Data]]
 
 
 @dataclass(frozen=True)
 class Plan(Generic[Data]):
-    """How a whole file is read: its layout, the same in words, and its parts.
-
-    `notes` hold for every part. `spare` has the columns without a role.
-    """
+    """`reading` is the layout in words. `spare` has the columns without a role."""
 
     layout: str
     reading: str
     parts: Sequence[Part[Data]]
-    notes: Sequence[Note] = ()
     spare: Table | None = None
 
-    def then(self, step: Callable[[Data], Noted[Other]]) -> "Plan[Other]":
-        def read(earlier: Callable[[], Noted[Data]]) -> Noted[Other]:
-            data, notes = earlier()
-            result, more = step(data)
-            return result, [*notes, *more]
-
-        parts = [(group, partial(read, earlier)) for group, earlier in self.parts]
-        return Plan(self.layout, self.reading, parts, self.notes, self.spare)
+    def then(self, step: Callable[[Data], Other]) -> "Plan[Other]":
+        parts = [(name, partial(lambda read: step(read()), read)) for name, read in self.parts]
+        return Plan(self.layout, self.reading, parts, self.spare)
 
 
 @dataclass(frozen=True)
@@ -60,23 +50,26 @@ class DataSet(Generic[Data]):
     notes: tuple[Note, ...] = ()
 
 
+def phrase(table: Table, layout: str, *details: str) -> str:
+    """For `Plan.reading`. It adds the sheet or a guessed encoding to `details`."""
+    said = "; ".join(filter(None, [", ".join(filter(None, details)), *table.source.remarks]))
+    return f"{layout} ({said})" if said else layout
+
+
 def by_group(
-    table: Table, by: str | None, summed: Sequence[int], read: Callable[[Table], Noted[Data]]
+    table: Table, by: str | None, summed: Sequence[int], read: Callable[[Table], Data]
 ) -> list[Part[Data]]:
     """A part for each value of `by`, or else one. A total row adds up the positions `summed`."""
 
-    def read_rows(rows: Table) -> Noted[Data]:
-        rows, totals = _without_total(rows, summed)
-        data, notes = read(rows)
-        return data, [*totals, *notes, *grand_total]
+    def read_rows(rows: Table) -> Data:
+        return read(without_total(rows, summed))
 
-    grand_total: Sequence[Note] = ()
     if by is None:
         return [(None, partial(read_rows, table))]
     key = table.column(by)
     if may_be_total(key.cell(-1)) and np.count_nonzero(key.codes == key.codes[-1]) == 1:
-        table, grand_total = _without_total(table, summed)
-    return [(name, partial(read_rows, rows)) for name, rows in table.groups(table.column(by))]
+        table = without_total(table, summed)
+    return [(name, partial(read_rows, rows)) for name, rows in table.groups(key)]
 
 
 def data_sets(
@@ -89,81 +82,65 @@ def data_sets(
 
     `size` says what a reading that is advised would give, as in "64 units".
     """
-    table, dropped = _with_groups(table, options)
+
+    def advice(readings: Sequence[Reading]) -> Iterator[str]:
+        """Those of the readings that work when they are tried, each with what it would give."""
+        for reading in readings:
+            try:
+                tried = plan(table, replace(options, **reading.flags))
+                for first in islice((e for e in _read(table, tried) if isinstance(e, DataSet)), 1):
+                    many = f"{len(tried.parts):,} data sets, the first of "
+                    yield reading.advice(many * (len(tried.parts) > 1) + size(first.data))
+            except Unsettled as further:
+                yield from advice(_narrowed(reading, further.readings))
+            except Incomplete:
+                yield from advice(_narrowed(reading, [DROPPING]))
+            except (InputError, UsageError):
+                continue
+
+    table = _with_groups(table, options)
     try:
-        found = plan(table, options)
-        return list(_read(table, replace(found, notes=[*dropped, *found.notes])))
+        return list(_read(table, plan(table, options)))
     except Unsettled as doubt:
-        ways = islice(_advice(table, options, plan, size, doubt.readings), MOST_ADVISED)
-        raise InputError(table.source, " ".join([doubt.cause, *ways]), doubt.place) from None
+        ways = islice(advice(doubt.readings), MOST_ADVISED)
+        raise table.source.refusal(" ".join([doubt.cause, *ways]), doubt.place) from None
 
 
-def _advice(
-    table: Table,
-    options: Options,
-    plan: Callable[[Table, Options], Plan[Data]],
-    size: Callable[[Data], str],
-    readings: Sequence[Reading],
-) -> Iterator[str]:
-    """Those of the readings that work when they are tried, each with what it would give."""
-    advice = partial(_advice, table, options, plan, size)
-    for reading in readings:
-        try:
-            tried = plan(table, replace(options, **reading.flags))
-            read = (each for each in _read(table, tried) if isinstance(each, DataSet))
-            for first in islice(read, 1):
-                many = f"{len(tried.parts):,} data sets, the first of "
-                yield reading.advice(many * (len(tried.parts) > 1) + size(first.data))
-        except Unsettled as further:
-            yield from advice(_narrowed(reading, further.readings))
-        except Incomplete:
-            yield from advice(_narrowed(reading, [DROPPING]))
-        except (InputError, UsageError):
-            continue
-
-
-def _with_groups(table: Table, options: object) -> Noted[Table]:
+def _with_groups(table: Table, options: object) -> Table:
     """Where a command has --drop-missing, that covers a row without its group."""
     by, drop = getattr(options, "by", None), getattr(options, "drop_missing", None)
-    if not by or drop is None or table.format == "mark":
-        return table, ()
+    if not by or drop is None or table.source.format == "mark":
+        return table
     gaps = (key := table.column(by)).blank
     if gaps[-1] and not (drop or gaps[:-1].any()):
         # A total has no group either: `by_group` checks it.
         last = (each.cell(-1) for each in table.columns)
         gaps[-1] = not all(may_be_total(cell) or is_number(cell) for cell in last)
-    kept, notes = complete_rows([(key, gaps)], table.repeats, drop, "row")
-    return table.take(kept) if notes else table, notes
+    kept = complete_rows([(key, gaps)], table.repeats, drop, "row")
+    return table if kept.all() else table.take(kept)
 
 
 def _read(table: Table, plan: Plan[Data]) -> Iterator[DataSet[Data] | Unreadable]:
+    """The notes so far hold for every part. Those made in reading a part are its own."""
+    source, shared = table.source, table.source.notes
     for group, read in plan.parts:
-        origin = Origin(table.source, group, plan.layout, None, plan.reading)
+        origin = Origin(source.name, group, plan.layout, None, plan.reading)
+        source.notes = list(shared)
         try:
-            data, notes = read()
+            data = read()
         except InputError as error:
             if group is None:
                 raise
-            rest = str(error).removeprefix(table.source)
-            yield Unreadable(origin, f"{table.source}, group {quoted(group)}{rest}")
+            rest = str(error).removeprefix(source.name)
+            yield Unreadable(origin, f"{source.name}, group {quoted(group)}{rest}")
         else:
-            yield DataSet(origin, data, (*plan.notes, *notes, *table.notes))
+            yield DataSet(origin, data, tuple(dict.fromkeys(source.notes)))
 
 
 def _narrowed(reading: Reading, further: Sequence[Reading]) -> list[Reading]:
     """The reading with each of the further choices that it leaves open."""
     return [
-        Reading(f"{reading.condition}, and i{each.condition[1:]}", {**reading.flags, **each.flags})
+        Reading(f"{reading.condition}, and i{each.condition[1:]}", **reading.flags, **each.flags)
         for each in further
         if not each.flags.keys() & reading.flags.keys()
     ]
-
-
-def _without_total(table: Table, summed: Sequence[int]) -> Noted[Table]:
-    """A blank among the numbers that are added up must not pass for a total's missing label."""
-    if not summed:
-        return table, ()
-    # Without a column of labels, "Total" can only stand in the first.
-    labels = table.only(table.header.keys() - set(summed) or [min(summed)])
-    kept, notes = without_total(labels, [table.block(summed)])
-    return replace(kept, header=table.header), notes

@@ -1,24 +1,15 @@
-"""Which column has which role, for every command, and how a doubt about that is put.
-
-EFFORT = Role("the effort", "effort", {"effort", "hours"}, holds_numbers)
-columns = Resolver(table, options, [GROUP, CATCH, EFFORT])    # takes the flagged columns
-catch = columns.need(CATCH)
-effort = columns.find(EFFORT)
-"""
+"""Which column has which role, for every command, and how a doubt about that is put."""
 
 import shlex
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 
-from popcli.core.results import Note
 from popcli.errors import InputError, UsageError
 from popcli.readers import names
-from popcli.readers.layouts.values import holds_wholes, is_label
 from popcli.readers.tables.table import Column, Table
-from popcli.wording import listed
 
 MOST_LISTED = 4
-Flags = Mapping[str, str | int | tuple[str, ...] | None]
+Flag = str | int | tuple[str, ...] | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +19,7 @@ class Role:
     what: str
     flag: str
     names: Collection[str] = ()
-    fits: Callable[[Column], bool] = holds_wholes
+    fits: Callable[[Column], bool] = lambda column: column.holds_wholes
 
 
 GROUP = Role("the group", "by")
@@ -37,15 +28,15 @@ OCCASION = Role("the occasion", "seen_in")
 FREQUENCY = Role("the frequency", "weights", names.FREQUENCY)
 
 
-@dataclass(frozen=True)
 class Reading:
     """One way to read a file: when it is right, as in "If a row is one unit", and its flags.
 
-    A flag of None is one that the user gave, and must leave out.
+    A flag of None must be left out.
     """
 
-    condition: str
-    flags: Flags
+    def __init__(self, condition: str, **flags: Flag | Column) -> None:
+        self.condition = condition
+        self.flags = {k: reference(v) if isinstance(v, Column) else v for k, v in flags.items()}
 
     def advice(self, outcome: str = "") -> str:
         flags = " ".join(as_flag(name, value) for name, value in self.flags.items() if value)
@@ -55,119 +46,105 @@ class Reading:
 class Unsettled(InputError):
     """A refusal that flags can settle. `plans.data_sets` tries them, and says what each gives."""
 
-    def __init__(
-        self, source: str, cause: str, readings: Sequence[Reading], place: str | None = None
-    ) -> None:
-        super().__init__(source, " ".join([cause, *map(Reading.advice, readings)]), place)
-        self.cause, self.readings, self.place = cause, readings, place
+    def __init__(self, table: Table, cause: str, *readings: Reading, row: int | None = None):
+        self.cause, self.readings = cause, readings
+        self.place = None if row is None else table.place(row)
+        advice = map(Reading.advice, readings)
+        super().__init__(table.source.name, " ".join([cause, *advice]), self.place)
 
 
-@dataclass(frozen=True)
-class Doubt:
-    """Something left over that speaks against a reading, and the readings that explain it."""
-
-    code: str
-    cause: str
-    readings: Sequence[Reading]
-
-    def warning(self) -> Note:
-        advice = map(Reading.advice, self.readings[:2])
-        return Note(self.code, " ".join([self.cause[0].upper() + self.cause[1:], *advice]))
-
-
-def weigh(table: Table, doubts: Iterable[Doubt], guess: Reading | None) -> list[Note]:
-    """A doubt refuses a guess. Where flags settled the reading, it is a warning."""
-    notes = []
-    for doubt in doubts:
-        if guess:
-            raise Unsettled(table.source, doubt.cause, [*doubt.readings, guess])
-        notes.append(doubt.warning())
-    return notes
+def warn(table: Table, cause: str, *readings: Reading, code: str = "rival_column") -> None:
+    advice = map(Reading.advice, readings[:2])
+    table.source.note(code, " ".join([cause[0].upper() + cause[1:], *advice]))
 
 
 class Resolver:
     """A role goes to the flagged column, else the one with a usual name, else the only candidate.
 
     `free` has the columns that nothing explains yet. `spare` has those without a role, among them
-    the `covariates` that the user named.
+    the `covariates` that the user named. `guess` is the reading at hand, unless flags settled it.
     """
+
+    guess: Reading | None = None
 
     def __init__(
         self, table: Table, options: object, roles: Iterable[Role], covariates: Iterable[str] = ()
     ) -> None:
         self.table = self.spare = table
         self.free = table.without(*map(table.column, covariates))
-        self._found: dict[str, Column] = {}
+        self.found: dict[str, Column] = {}
         for role in roles:
-            name = getattr(options, role.flag, None)
+            name = getattr(options, role.flag, None) or ""
             # MARK's groups have no column of their own, but a column of frequencies each.
-            if name and not (role is GROUP and (table.format, name.lower()) == ("mark", "group")):
+            if name and (table.source.format, role, name.lower()) != ("mark", GROUP, "group"):
                 self.assign(role, table.column(name))
+        self.by = self[GROUP]
+
+    def __getitem__(self, role: Role) -> Column | None:
+        return self.found.get(role.flag)
 
     def assign(self, role: Role, column: Column) -> Column:
         self.take(column.position)
-        self._found[role.flag] = column
+        self.found[role.flag] = column
         return column
-
-    def reassign(self, old: Role, new: Role) -> Column:
-        self._found[new.flag] = self._found.pop(old.flag)
-        return self._found[new.flag]
 
     def take(self, *positions: int) -> None:
         """Mark these columns as having a role."""
-        for position in set(positions) - self.spare.header.keys():
-            label = self.table.label(position)
-            raise UsageError(f"{label} is given two roles. It can have only one.")
+        for at in set(positions) - self.spare.header.keys():
+            raise UsageError(f"{self.table.labels([at])} is given two roles. It can have only one.")
         self.spare = self.spare.only(self.spare.header.keys() - set(positions))
         self.free = self.free.only(self.free.header.keys() - set(positions))
 
-    def holder(self, role: Role) -> Column | None:
-        return self._found.get(role.flag)
-
     def usual(self, role: Role) -> list[Column]:
-        """A name beats a word in a longer name. Values that do not fit it are refused later."""
-        squeezed, header = set(map(names.plain, role.names)), self.free.header.items()
-        exact = [self.table.at(at) for at, name in header if names.plain(name) in squeezed]
-        longer = (self.table.at(at) for at, name in header if names.is_usual(name, role.names))
-        return list(filter(role.fits, exact)) or list(filter(role.fits, longer)) or exact
+        return self.free.usual(role.names, role.fits)
 
     def candidates(self, role: Role) -> list[Column]:
         """The free columns whose values fit, other than labels and row numbers."""
-        named = (each for each in self.free.columns if each.name or not self.table.has_header)
-        return [each for each in named if not is_label(each) and role.fits(each)]
+        named = self.free.named(lambda name: name or not self.table.has_header)
+        return [each for each in named if not each.is_label and role.fits(each)]
 
     def find(self, role: Role, *, guess: bool = False) -> Column | None:
         """Only with `guess` will a column do that has neither the flag nor a usual name."""
-        if column := self.holder(role):
+        if column := self[role]:
             return column
-        found = self.usual(role) or (self.candidates(role) if guess else [])
-        if len(found) > 1:
-            raise self.choice(role, found)
-        return self.assign(role, found[0]) if found else None
+        return self.pick(role, self.usual(role) or (self.candidates(role) if guess else []))
 
     def need(self, role: Role) -> Column:
         if column := self.find(role, guess=True):
             return column
         cause = f"no column looks like {role.what}. Name it with {as_flag(role.flag)}."
-        raise InputError(self.table.source, cause)
+        raise self.table.refusal(cause)
 
-    def reference(self, position: int) -> str:
-        """The column as a flag's value: its name if that is safe to paste, and else its number."""
-        name = self.table.header[position]
-        is_plain = 0 < len(name) <= names.LONGEST_QUOTE and name.isprintable() and "," not in name
-        is_unique = self.table.names.count(name) == 1
-        return name if is_plain and is_unique else str(position + 1)
+    def pick(self, role: Role, found: Sequence[Column]) -> Column | None:
+        """The role goes to the only one of these."""
+        if found[1:]:
+            labels = self.table.labels((each.position for each in found), "or")
+            ways = [Reading(f"If {role.what} is {c.label}", **{role.flag: c}) for c in found]
+            raise Unsettled(self.table, f"{role.what} may be {labels}.", *ways[:MOST_LISTED])
+        return self.assign(role, found[0]) if found else None
 
-    def choice(self, role: Role, found: Sequence[Column]) -> Unsettled:
-        labels = listed([each.label for each in found], "or", most=MOST_LISTED)
-        readings = [
-            Reading(f"If {role.what} is {each.label}", {role.flag: self.reference(each.position)})
-            for each in found[:MOST_LISTED]
-        ]
-        return Unsettled(self.table.source, f"{role.what} may be {labels}.", readings)
+    def doubt(self, cause: str, *readings: Reading, code: str = "rival_column") -> None:
+        """Something left over refuses a guess. Where flags settled the reading, it is a warning."""
+        if self.guess:
+            raise Unsettled(self.table, cause, *readings, self.guess)
+        warn(self.table, cause, *readings, code=code)
+
+    def rival(self, role: Role, column: Column) -> None:
+        self.doubt(f"{column.label} may be {role.what}.", Reading("If so", **{role.flag: column}))
+
+    def details(self, *roles: Role) -> list[str]:
+        """As in 'effort "hours"', for each role that has a column."""
+        return [f"{r.what.removeprefix('the ')} {c.label}" for r in roles if (c := self[r])]
 
 
-def as_flag(name: str, value: str | int | tuple[str, ...] = True) -> str:
+def reference(column: Column) -> str:
+    """The column as a flag's value: its name if that is safe to paste, and else its number."""
+    name = column.name
+    is_plain = 0 < len(name) <= names.LONGEST_QUOTE and name.isprintable() and "," not in name
+    return name if is_plain and column.source.names.count(name) == 1 else str(column.position + 1)
+
+
+def as_flag(name: str, value: Flag = True) -> str:
     flag = "--" + name.replace("_", "-")
     text = ",".join(value) if isinstance(value, tuple) else str(value)
     return flag if value is True else f"{flag} {shlex.quote(text)}"

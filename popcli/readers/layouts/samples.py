@@ -3,17 +3,16 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from popcli.core.arrays import Integers
-from popcli.core.results import Note
-from popcli.errors import InputError
+from popcli.core.arrays import Integers, Mask
+from popcli.readers.layouts.keys import has_repeats
 from popcli.readers.limits import LARGEST_COUNT
-from popcli.readers.names import COORDINATES, is_identifier, is_total, may_be_total, plain, words
-from popcli.readers.tables.table import Column, Table
-from popcli.readers.tables.totals import without_total
-from popcli.wording import listed
+from popcli.readers.names import COORDINATES, is_identifier, is_total, plain, words
+from popcli.readers.tables.table import Cells, Column, Table
+from popcli.readers.tables.totals import without_total, without_total_column
 
 MOTHUR = re.compile(r"label,group,num\w+")
 QIIME = {"otuid", "featureid", "asvid"}
@@ -30,48 +29,50 @@ VARIABLES = (SETTING - {"site", "plot", "day"}).union(
     {"effort", "diversity", "shannon", "simpson", "evenness", "total", "abundance", "biomass"},
     {"block", "treatment", "transect", "rep", "subplot", "quadrat", "visit", "season"},
 )
-UNITS_ROW = "T"
 FEWEST_JUDGED = 8
-SUMS = "Not read, as summing up the other columns: {}."
 STRAYS = "Read, though never 0: {}. Remove any column that is neither a species nor a sample."
 
 
 @dataclass(frozen=True)
 class Matrix:
-    """Whole numbers, with a row for each row of `table` and a column for each of `positions`.
-
-    `names` is the column that names the rows, if there is one.
-    """
+    """Numbers at `positions`, in rows that may have `names`. With `in_rows`, a row is a sample."""
 
     table: Table
     names: Column | None
     positions: list[int]
-    notes: tuple[Note, ...]
+    in_rows: bool
 
-    @property
-    def column_names(self) -> list[str]:
-        return [self.table.header[at] or str(at + 1) for at in self.positions]
-
-    @property
-    def cells(self) -> Column:
+    @cached_property
+    def cells(self) -> Cells:
         return self.table.block(self.positions)
 
-    @property
-    def empty_cell(self) -> int | None:
+    @cached_property
+    def is_sparse(self) -> bool:
         """An empty cell is a 0 only in a table that has no other way to write it."""
         cells = self.cells
-        is_sparse = not (cells.lexicon.wholes.values == 0).any()
-        only_blanks = not (cells.missing & ~cells.blank).any()
-        return 0 if is_sparse and only_blanks else None
+        return not ((cells.lexicon.wholes.values == 0).any() or (cells.missing > cells.blank).any())
 
-    def left_out_of(self, whole: Table) -> str:
+    def row_names(self, rows: Table) -> list[str]:
+        return rows[self.names].text() if self.names else list(map(rows.place, range(len(rows))))
+
+    def left_out(self, by: Column | None = None) -> str:
         """A phrase for the columns that hold neither the names nor the numbers, if any."""
-        used = {*self.positions, *([self.names.position] if self.names else [])}
-        unread = [whole.label(at) for at in whole.header if at not in used]
-        return f"leaving out {listed(unread, most=3)}" if unread else ""
+        unread = sorted(self.table.without(self.names, by).header.keys() - set(self.positions))
+        return f"leaving out {self.table.labels(unread, most=3)}" if unread else ""
 
-    def values(self, what: str = "the count") -> Integers:
-        return self.cells.whole_numbers(what, most=LARGEST_COUNT, missing=self.empty_cell)
+    def counts(self, cells: Cells, what: str = "the count") -> Integers:
+        """Some or all of its cells, with a row for each species."""
+        values = cells.whole_numbers(what, most=LARGEST_COUNT, optional=self.is_sparse)
+        return values.T if self.in_rows else values
+
+    def presences(self, cells: Cells) -> Mask:
+        """The same for any positive entry, be it a count, a cover or a mass."""
+        entries, blank = cells.values, cells.blank
+        cells.refuse(~np.isfinite(entries) & ~blank, "the entry is {cell}, not a number.")
+        cells.refuse(entries < 0, "the entry is {cell}, and cannot be negative.")
+        if not self.is_sparse:
+            cells.refuse(blank, "the entry is empty. Write 0 if the species was absent.")
+        return (entries.T if self.in_rows else entries) > 0
 
 
 def is_mothur(table: Table) -> bool:
@@ -82,38 +83,50 @@ def is_qiime(table: Table) -> bool:
     return plain(table.names[0]) in QIIME
 
 
-def read_matrix(table: Table, *, in_rows: bool = False) -> Matrix:
-    """Set apart the row names, other text such as a taxonomy, and a total row or column.
-
-    `in_rows` says that the columns are species, among which may be variables of the sites.
-    """
-    if not table.header:
-        raise InputError(table.source, "there is no column of counts.")
-    table = _without_row_numbers(table)
-    first, *others = table.header
-    if is_mothur(table):
-        names, positions = table.at(others[0]), others[2:]
-    elif others and _names_rows(table, table.at(first)):
-        names, positions = table.at(first), others
-    else:
-        names, positions = None, [first, *others]
-    labels = [at for at in positions[:3] if table.header[at] and is_identifier(table.header[at])]
-    texts = _text_columns(table, positions)
-    names = table.at(texts[0]) if names is None and texts else names
-    left_out = {*texts, *(at for at in labels if plain(table.header[at]).endswith("id"))}
-    left_out |= {at for at in positions if table.header[at].lower() in SETTING}
-    positions = [at for at in positions if at not in left_out]
+def read_matrix(table: Table, *, in_rows: bool = False, by: Column | None = None) -> Matrix:
+    """Set apart the row names, text such as a taxonomy, totals, and variables of the sites."""
+    if not (own := table if is_mothur(table) else table.without(by)).header:
+        raise table.refusal("there is no column of counts.")
+    names, positions = _row_names(own)
+    cells = table.block(positions)
+    texts = np.compress((~cells.numeric & ~cells.missing).sum(0) > cells.numeric.sum(0), positions)
+    names = table.at(int(texts[0])) if names is None and texts.size else names
+    header, left_out = table.header, set(texts.tolist())
+    left_out |= {a for a in positions[:3] if is_identifier(header[a]) and _ends_in_id(header[a])}
+    positions = [at for at in positions if at not in left_out and header[at].lower() not in SETTING]
     if in_rows:
         variables = _variables(table, positions)
-        positions = [at for at in positions if at not in variables or is_total(table.header[at])]
+        positions = [at for at in positions if at not in variables or is_total(header[at])]
     if not positions:
-        raise InputError(table.source, "there is no column of counts.")
-    positions, column_notes = without_total_column(table, positions)
-    positions = [at for at in positions if not is_total(table.header[at])] or positions
-    table, row_notes = without_total(table, [table.block(positions)])
-    names = None if names is None else table.at(names.position)
-    positions, doubts = _without_summaries(table, positions)
-    return Matrix(table, names, positions, (*column_notes, *row_notes, *doubts))
+        raise table.refusal("there is no column of counts.")
+    positions = without_total_column(table, positions)
+    positions = [at for at in positions if not is_total(header[at])] or positions
+    table = without_total(table, positions)
+    return Matrix(table, names and table[names], _without_summaries(table, positions), in_rows)
+
+
+def _row_names(table: Table) -> tuple[Column | None, list[int]]:
+    """The first column if it names the rows, and the positions after it."""
+    first, (_, *others) = table.first, table.header
+    if is_mothur(table):
+        return table.at(others[0]), others[2:]
+    if others[1:] and first.is_numeric and not is_qiime(table):
+        # Numbers to the left of the names are neither a sample nor a way to match two files.
+        second = table.at(others[0])
+        if not (second.is_mostly_numeric or second.missing.all()):
+            return second, others[1:]
+    is_named = is_identifier(first.name) and not any(map(str.isdigit, first.name.rstrip(": 0")))
+    # "taxid" names the rows, and "Madrid" does not.
+    is_named |= _ends_in_id(first.name) and len(table) > 4 and not has_repeats(first)
+    is_named = table.has_header and (is_named or first.plain_name in ROW_NAMES | QIIME)
+    is_numbered = len(table) > 4 and first.is_serial and len(others) > 1
+    if others and (is_named or is_numbered or not first.is_mostly_numeric):
+        return first, others
+    return None, list(table.header)
+
+
+def _ends_in_id(name: str) -> bool:
+    return plain(name).endswith("id")
 
 
 def _variables(table: Table, positions: list[int]) -> set[int]:
@@ -125,64 +138,21 @@ def _variables(table: Table, positions: list[int]) -> set[int]:
     return {at for at in positions if rare.intersection(said[at]) or said[at] in axes}
 
 
-def _without_summaries(table: Table, positions: list[int]) -> tuple[list[int], tuple[Note, ...]]:
+def _without_summaries(table: Table, positions: list[int]) -> list[int]:
     """Summaries and variables stand at either end, and are never 0, as few other columns are."""
-    amounts = np.nan_to_num(table.block(positions).loose_numbers()).clip(-1e18, 1e18)
+    amounts = np.nan_to_num(table.block(positions).values).clip(-1e18, 1e18)
     is_full = (amounts != 0).all(axis=0)
     is_sorted = (np.diff(amounts.sum(axis=0)) <= 0).all()
     if min(amounts.shape) < FEWEST_JUDGED or is_full.mean() > 0.25 or is_sorted:
-        return positions, ()
+        return positions
     edges = np.logical_and.accumulate(is_full) | np.logical_and.accumulate(is_full[::-1])[::-1]
     # Numbered columns, such as OTU1, are of a kind with the rest.
     edges &= [bool(re.search(r"\D$", table.header[at])) for at in positions]
     inner, sums = amounts[:, ~edges], np.zeros_like(edges)
     for summary in (inner.sum(axis=1), (inner > 0).sum(axis=1)):
         sums[edges] |= (amounts[:, edges] == summary[:, None]).all(axis=0)
-    notes = []
-    for code, where, text in (
-        ("total_column", sums, SUMS),
-        ("rival_column", edges & ~sums, STRAYS),
-    ):
-        if labels := list(map(table.label, np.compress(where, positions))):
-            notes.append(Note(code, text.format(listed(labels, most=3))))
-    return np.compress(~sums, positions).tolist(), tuple(notes)
-
-
-def without_total_column(table: Table, positions: list[int]) -> tuple[list[int], tuple[Note, ...]]:
-    """Leave out a first or last column that is named as a total and is the sum of the others."""
-    for edge, others in ((positions[-1], positions[:-1]), (positions[0], positions[1:])):
-        if others and table.header[edge] and may_be_total(table.header[edge]):
-            sums = np.nansum(table.block(others).loose_numbers().clip(0, LARGEST_COUNT), axis=1)
-            if (table.at(edge).loose_numbers() == sums).all():
-                message = (
-                    f"The column {table.label(edge)} is the sum of the others, and is not read."
-                )
-                return others, (Note("total_column", message),)
-    return positions, ()
-
-
-def _without_row_numbers(table: Table) -> Table:
-    """Numbers to the left of the names are neither a sample nor a way to match two files."""
-    if len(table.header) < 3 or is_mothur(table) or is_qiime(table):
-        return table
-    first, second = map(table.at, list(table.header)[:2])
-    has_words = not second.is_mostly_numeric and not second.missing.all()
-    return table.without(first) if first.is_numeric and has_words else table
-
-
-def _names_rows(table: Table, first: Column) -> bool:
-    numbered = len(table) > 4 and (first.loose_numbers() == 1 + np.arange(len(table))).all()
-    if not first.is_mostly_numeric or (numbered and len(table.header) > 2):
-        return True
-    named = is_identifier(first.name) and not any(map(str.isdigit, first.name.rstrip(": 0")))
-    # "taxid" names the rows, and "Madrid" does not.
-    named |= plain(first.name).endswith("id") and len(set(first.text())) == len(table) > 4
-    return table.has_header and (named or plain(first.name) in ROW_NAMES | QIIME)
-
-
-def _text_columns(table: Table, positions: list[int]) -> list[int]:
-    if not positions:
-        return []
-    cells = table.block(positions)
-    texts = np.count_nonzero(~cells.numeric & ~cells.missing, axis=0)
-    return np.compress(texts > np.count_nonzero(cells.numeric, axis=0), positions).tolist()
+    if labels := table.labels(np.compress(sums, positions), most=3):
+        table.source.note("total_column", f"Not read, as summing up the other columns: {labels}.")
+    if labels := table.labels(np.compress(edges & ~sums, positions), most=3):
+        table.source.note("rival_column", STRAYS.format(labels))
+    return np.compress(~sums, positions).tolist()

@@ -1,8 +1,13 @@
-"""Names that are probably one name, spelt in two ways."""
+"""Names that are probably one name spelt in two ways, or that may mean "missing"."""
 
 import re
 from collections.abc import Iterable
 from unicodedata import normalize
+
+import numpy as np
+
+from popcli.readers.names import all_quoted
+from popcli.readers.tables.table import Column
 
 # Leading zeros; and spaces or the marks that stand for them, unless they part two numbers.
 IGNORED = re.compile(r"^0+(?=\w)|(?<!\d)[\s_.]+|[\s_.]+(?!\d)")
@@ -16,3 +21,21 @@ def spelt_alike(texts: Iterable[str]) -> list[tuple[str, str]]:
         for text in filter(None, texts)
     )
     return [(earlier, text) for earlier, text in pairs if earlier != text]
+
+
+def second_spelling(column: Column) -> str:
+    """Words about the first name that these rows spell in two ways, if any."""
+    used = map(column.texts.__getitem__, np.unique(column.codes).tolist())
+    for pair in spelt_alike(used):
+        both = f"{column.label} has both {all_quoted(pair)}, which are read as two."
+        return f"{both} If they are one, spell them alike."
+    return ""
+
+
+def note_missing_names(column: Column, meaning: str) -> None:
+    """NA is a name, such as Namibia's, but the user may have meant that there is none."""
+    codes = np.unique(column.codes[column.missing]).tolist()
+    if used := sorted({column.lexicon[code] for code in codes} - {"None"}):
+        read = f"In {column.label}, {all_quoted(used, 20)} is read as the name of {meaning}."
+        advice = "If it means that the value is missing, leave those cells empty."
+        column.source.note("doubtful_name", f"{read} {advice}")

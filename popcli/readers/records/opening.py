@@ -9,9 +9,10 @@ from popcli.readers.records import data_files, typed
 from popcli.readers.records.delimited import SPACES, scan
 from popcli.readers.records.dialect import FEWEST_RECORDS, HEAD_SIZE, find_delimiter, head_records
 from popcli.readers.records.formats import biom, kraken, mark, mothur, secr, stata, uniq
-from popcli.readers.records.record import Grid, Sheet, Traits, commonest, without_comments
-from popcli.readers.records.source import ZIP, Columns, Source, is_frame
+from popcli.readers.records.record import Grid, Sheet, commonest, without_comments
+from popcli.readers.records.source import Columns, Source, is_frame
 from popcli.readers.records.text import text_blocks
+from popcli.readers.records.unpacking import ZIP, chunks_of, whole
 
 WORKBOOKS = (ZIP, b"\xd0\xcf\x11\xe0")
 # Each has `recognises(source, start)` and `read(source, text)`.
@@ -24,21 +25,21 @@ def open_records(source: Source, named: Collection[str]) -> Sheet | Grid:
         return typed.of_columns(source, source.data)
     if is_frame(source.data):
         return typed.of_frame(source, source.data)
-    chunks = source.chunks()
+    chunks = chunks_of(source)
     first = next(chunks, b"")
     for module in (data_files, biom):
         if module.recognises(first):
-            return module.read(source, source.whole(chain([first], chunks)))
+            return module.read(source, whole(source, chain([first], chunks)))
     records: Sheet | Grid
     if first.startswith(WORKBOOKS):
         from popcli.readers.records.workbook import read_sheet
 
-        records = read_sheet(source, source.whole(chain([first], chunks)))
+        records = read_sheet(source, whole(source, chain([first], chunks)))
     else:
         records = _text(source, text_blocks(source, first, chunks), named)
     if isinstance(records, Grid):
         return records
-    return mothur.as_shared(records) or secr.as_captures(records) or records
+    return mothur.as_shared(source, records) or secr.as_captures(source, records) or records
 
 
 def _text(source: Source, blocks: Iterator[bytes], named: Collection[str]) -> Sheet | Grid:
@@ -51,15 +52,14 @@ def _text(source: Source, blocks: Iterator[bytes], named: Collection[str]) -> Sh
     blocks = chain(first_blocks, blocks)
     for module in TEXT_FORMATS:
         if module.recognises(source, start[: start.find("\n", HEAD_SIZE // 4) + 1 or None]):
-            return module.read(source, source.whole(blocks).decode())
+            return module.read(source, whole(source, blocks).decode())
     for line, text in enumerate(start.split("\n", FEWEST_RECORDS)[:-1], start=1):
         if len(text) > MOST_COLUMNS and max(map(text.count, ",;\t| ")) >= MOST_COLUMNS:
             cause = f"there are more columns than the limit of {MOST_COLUMNS:,}."
             raise source.refusal(cause, line)
-    delimiter = source.options.delimiter or find_delimiter(start, named)
+    source.delimiter = delimiter = source.options.delimiter or find_delimiter(start, named)
     head = head_records(start, delimiter)
     if delimiter == SPACES and (rows := without_comments(head)):
-        head = head_records(
-            start, delimiter, commonest(each.places for each in rows[len(rows) // 2 :])
-        )
-    return Sheet(head, partial(scan, blocks, delimiter), Traits(delimiter=delimiter))
+        width = commonest(each.places for each in rows[len(rows) // 2 :])
+        head = head_records(start, delimiter, width)
+    return Sheet(head, partial(scan, blocks, delimiter))

@@ -2,15 +2,14 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from itertools import chain, dropwhile
 from typing import NamedTuple
 
 import numpy as np
 
 from popcli.core.arrays import Integers
-from popcli.core.results import Note
 from popcli.readers.limits import MOST_CELLS
 from popcli.readers.names import quoted
 from popcli.readers.records.lexicon import spell
@@ -114,25 +113,6 @@ class Spans:
 
 
 @dataclass(frozen=True)
-class Traits:
-    """What a format knows beside its cells. `Table` and `Column` say what these mean.
-
-    `exact` are the texts of cells that came as numbers, but would leave a doubt as text.
-    """
-
-    format: str | None = None
-    delimiter: str = ","
-    decimal: str | None = None
-    exact: set[str] = field(default_factory=set)
-    categories: Mapping[int, tuple[str, ...]] = field(default_factory=dict)
-    group_labels: tuple[str, ...] = ()
-    groups_stated: int | None = None
-    place: Callable[[int], str] = "line {}".format
-    # Complete once every row has been read.
-    notes: list[Note] = field(default_factory=list)
-
-
-@dataclass(frozen=True)
 class Sheet:
     """Records with a table among them. `header` is set where the format says which it is.
 
@@ -142,7 +122,6 @@ class Sheet:
 
     head: list[Record]
     pieces: Callable[[int, int], Iterator[Spans | list[Record]]]
-    traits: Traits
     header: Record | None = None
     # The position, address and cause of each cell of a workbook that has no value.
     faults: Sequence[tuple[int, str, str]] = ()
@@ -155,16 +134,24 @@ class Grid:
     header: list[str] | None
     width: int
     rows: Callable[[list[int]], Iterable[Spans]]
-    traits: Traits
     header_line: int = 0
 
 
-def grid_of(
-    header: list[str] | None, rows: Sequence[tuple[int, list[str]]], traits: Traits
-) -> Grid:
+def grid_of(header: list[str] | None, rows: Sequence[tuple[int, list[str]]]) -> Grid:
     width = len(header or rows[0][1])
     spans = Spans.of_rows(rows, width)
-    return Grid(header, width, lambda positions: [spans.only(positions)], traits)
+    return Grid(header, width, lambda positions: [spans.only(positions)])
+
+
+def matched_lines(
+    source: Source, text: str, pattern: re.Pattern[str], kind: str
+) -> Iterator[tuple[int, re.Match[str]]]:
+    """For a format in which every line is alike."""
+    for line, each in enumerate(text.split("\n"), start=1):
+        if found := pattern.match(each):
+            yield line, found
+        elif each.strip():
+            raise source.refusal(f"this is not a line of {kind}, as the first is.", line)
 
 
 def check_cells(source: Source, cells: int) -> None:
@@ -172,14 +159,12 @@ def check_cells(source: Source, cells: int) -> None:
         raise source.refusal(f"there are more cells than the limit of {MOST_CELLS:,}.")
 
 
-def footnote_note(text: str) -> Note:
-    return Note("footnote_skipped", f"The text under the table, from {quoted(text)}, is not read.")
-
-
-def comments_note(lines: Sequence[int]) -> list[Note]:
-    """For lines among the rows that start with #."""
-    if not lines:
-        return []
-    where = f"line{'s' * (len(lines) > 1)} {listed(list(map(str, lines)), most=5)}"
-    message = f"Not read, as a comment: {where}. To read a row that starts with #, quote that cell."
-    return [Note("comment_skipped", message)]
+def note_skipped(source: Source, comments: Sequence[int], footnote: str) -> None:
+    """`comments` are the lines among the rows that start with #."""
+    if footnote:
+        message = f"The text under the table, from {quoted(footnote)}, is not read."
+        source.note("footnote_skipped", message)
+    if comments:
+        where = f"line{'s' * (len(comments) > 1)} {listed(list(map(str, comments)), most=5)}"
+        advice = "To read a row that starts with #, quote that cell."
+        source.note("comment_skipped", f"Not read, as a comment: {where}. {advice}")

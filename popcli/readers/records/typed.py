@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
 from decimal import Decimal
+from functools import partial
 from itertools import zip_longest
 from typing import Any
 
@@ -11,7 +11,7 @@ import numpy as np
 
 from popcli.readers.names import FREQUENCY, plain
 from popcli.readers.records.lexicon import tidy
-from popcli.readers.records.record import Grid, Spans, Traits, grid_of
+from popcli.readers.records.record import Grid, Spans, grid_of
 from popcli.readers.records.source import Columns, Source
 
 # As text, 1.234 might be a whole number.
@@ -22,33 +22,26 @@ NUMBERS = (float, np.floating, Decimal)
 CELLS_AT_ONCE = 2**18
 
 
-@dataclass(frozen=True)
-class Speller:
-    """Gives a value's text, and keeps `Traits.exact`. A missing value is an empty cell."""
-
-    source: Source
-    traits: Traits
-
-    def __call__(self, value: object) -> str:
-        if isinstance(value, NUMBERS):
-            text = "" if value != value else str(value + 0).removesuffix(".0")
-            if NEARLY_WHOLE.search(text) and (rounded := f"{value:.15g}").isdecimal():
-                text = rounded
-            elif TWOFOLD.fullmatch(text):
-                self.traits.exact.add(text)
-            return text.replace(".", self.source.options.decimal or ".")
-        if isinstance(value, bytes):
-            value = value.decode(errors="backslashreplace")
-        text = "" if value is None else str(value).replace("\0", "")
-        return text if isinstance(value, str) else text.removesuffix(" 00:00:00")
+def text_of(source: Source, value: object) -> str:
+    """A missing value is an empty cell."""
+    if isinstance(value, NUMBERS):
+        text = "" if value != value else str(value + 0).removesuffix(".0")
+        if NEARLY_WHOLE.search(text) and (rounded := f"{value:.15g}").isdecimal():
+            text = rounded
+        elif TWOFOLD.fullmatch(text):
+            source.exact.add(text)
+        return text.replace(".", source.decimal or ".")
+    if isinstance(value, bytes):
+        value = value.decode(errors="backslashreplace")
+    text = "" if value is None else str(value).replace("\0", "")
+    return text if isinstance(value, str) else text.removesuffix(" 00:00:00")
 
 
 def of_columns(source: Source, columns: Columns) -> Grid:
-    traits = Traits(place="row {}".format)
-    spell = Speller(source, traits)
-    texts = (map(spell, values) for values in columns.values.values())
+    source.place = "row {}".format
+    texts = (map(partial(text_of, source), values) for values in columns.values.values())
     rows = list(enumerate(map(list, zip_longest(*texts, fillvalue="")), start=1))
-    return grid_of(list(columns.values), rows, traits)
+    return grid_of(list(columns.values), rows)
 
 
 def _is_tally(frame: Any) -> bool:
@@ -67,17 +60,12 @@ def of_frame(source: Source, frame: Any) -> Grid:
     # A column that is in the index as well is there once.
     levels = [each for each in levels if not is_numbering and each.name not in list(frame.columns)]
     columns = [*levels, *(column for _, column in frame.items())]
-
-    def place(row: int) -> str:
-        is_callers = frame is source.data and is_numbering
-        return f"row {row} (index {index[row - 1]})" if is_callers else f"row {row}"
-
-    categories: dict[int, tuple[str, ...]] = {}
-    traits = Traits(categories=categories, place=place)
-    spell = Speller(source, traits)
+    spell, source.place = partial(text_of, source), "row {}".format
+    if frame is source.data and is_numbering:
+        source.place = lambda row: f"row {row} (index {index[row - 1]})"
     for at, column in enumerate(columns):
         if isinstance(column.dtype, pd.CategoricalDtype):
-            categories[at] = tuple(tidy(spell(each)) for each in column.dtype.categories)
+            source.levels[at] = tuple(tidy(spell(each)) for each in column.dtype.categories)
 
     def rows(positions: list[int]) -> Iterator[Spans]:
         texts, codes = [""], []
@@ -99,4 +87,4 @@ def of_frame(source: Source, frame: Any) -> Grid:
     names = [each.name if isinstance(each.name, tuple) else [each.name] for each in columns]
     header = [" ".join(map(spell, parts)) for parts in names]
     has_header = levels or not isinstance(frame.columns, pd.RangeIndex)
-    return Grid(header if has_header else None, len(columns), rows, traits)
+    return Grid(header if has_header else None, len(columns), rows)

@@ -11,9 +11,10 @@ from typing import Any
 import python_calamine as calamine
 
 from popcli.readers.names import is_total
-from popcli.readers.records.record import HEAD_RECORDS, Record, Sheet, Traits, records_of
-from popcli.readers.records.source import ZIP, Source
-from popcli.readers.records.typed import Speller
+from popcli.readers.records.record import HEAD_RECORDS, Record, Sheet, records_of
+from popcli.readers.records.source import Source
+from popcli.readers.records.typed import text_of
+from popcli.readers.records.unpacking import ZIP, check_size
 
 NO_VALUE = "#FORMULA!"
 ERROR = re.compile(r"#(?:N/A|DIV/0!|[A-Z_]+[!?])|Err:\d{3}")
@@ -41,9 +42,7 @@ def read_sheet(source: Source, content: bytes) -> Sheet:
         raise source.refusal("the workbook has a password. Save it without one.") from None
     except (calamine.CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError):
         raise source.refusal("this is a damaged workbook, or another kind of document.") from None
-    traits = Traits()
-    spell = Speller(source, traits)
-    rows = [[" ".join(spell(value).splitlines()).strip() for value in row] for row in values]
+    rows = [[" ".join(text_of(source, each).splitlines()).strip() for each in v] for v in values]
     if not is_zip:
         _restore_errors(content, sheet.name, rows)
     merged = sheet.merged_cell_ranges or list(_spans(readable, sheet.name) if is_zip else ())
@@ -66,7 +65,7 @@ def read_sheet(source: Source, content: bytes) -> Sheet:
     def pieces(line: int, width: int) -> Iterator[list[Record]]:
         yield [record for record in _records(rows) if record.line >= line]
 
-    return Sheet(head, pieces, traits, faults=list(_faults(rows)))
+    return Sheet(head, pieces, faults=list(_faults(rows)))
 
 
 def _records(rows: list[list[str]]) -> Iterator[Record]:
@@ -94,7 +93,7 @@ def _has_numbers(sheet: calamine.CalamineSheet) -> bool:
 def _with_errors_as_text(source: Source, content: bytes) -> io.BytesIO:
     copy = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(content)) as archive, zipfile.ZipFile(copy, "w") as rewritten:
-        source.check_size(sum(part.file_size for part in archive.infolist()))
+        check_size(source, sum(part.file_size for part in archive.infolist()))
         for name in dict.fromkeys(archive.namelist()):
             part = archive.read(name)
             if re.search(rb'f[ >]|t="e"|"error"', part) and re.search(r"sheets/|^content", name):

@@ -2,19 +2,11 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import chain, pairwise
 
-from popcli.core.results import Note
 from popcli.readers import names
 from popcli.readers.records.delimited import ALIGNED, SPACES
-from popcli.readers.records.record import (
-    TAIL_RECORDS,
-    Grid,
-    Record,
-    Sheet,
-    Spans,
-    comments_note,
-    footnote_note,
-)
+from popcli.readers.records.record import TAIL_RECORDS, Grid, Record, Sheet, Spans, note_skipped
 from popcli.readers.records.source import Source
 from popcli.readers.tables.frame import Frame, find_frame, is_comment
 from popcli.readers.tables.numbers import is_number
@@ -30,11 +22,10 @@ JOINED = (
 
 def find_grid(source: Source, sheet: Sheet, named: Sequence[str], *, is_log: bool) -> Grid:
     """The table among a sheet's records."""
-    frame = find_frame(sheet, named)
-    if frame is None:
+    delimiter = source.delimiter
+    if not (frame := find_frame(sheet, named, delimiter)):
         raise source.refusal("the file is empty: it holds no table.")
-    comments, delimiter = list(frame.comments), sheet.traits.delimiter
-    joined: list[int] = []
+    comments, joined = list(frame.comments), list[int]()
 
     def spans(piece: Spans | list[Record], *, is_last: bool) -> Spans:
         if isinstance(piece, Spans):
@@ -45,14 +36,16 @@ def find_grid(source: Source, sheet: Sheet, named: Sequence[str], *, is_log: boo
                 comments.append(record.line)
             else:
                 records.append(record)
-        if is_last and records[(end := _end_of_rows(records, frame, is_log=is_log)) :]:
-            sheet.traits.notes.append(footnote_note(records[end].text.strip()))
+        if is_last:
+            end = _end_of_rows(records, frame, is_log=is_log)
+            note_skipped(source, comments, records[end].text.strip() if records[end:] else "")
             del records[end:]
         for record in records:
             if len(record.cells) != frame.width or record.is_broken:
                 _check_width(source, record, frame.width, delimiter)
             if record.last_line > record.line and not joined and _joins_rows(record, delimiter):
                 joined.append(record.line)
+                source.note("joined_lines", JOINED.format(record.line))
         return Spans.of_rows([(each.line, each.cells) for each in records], frame.width)
 
     def rows(positions: list[int]) -> Iterator[Spans]:
@@ -60,15 +53,11 @@ def find_grid(source: Source, sheet: Sheet, named: Sequence[str], *, is_log: boo
             if at in positions and not (frame.header and names.is_derived(frame.header[at])):
                 raise source.refusal(cause, address)
         pieces = sheet.pieces(frame.start, frame.width)
-        piece = next(pieces)
-        for following in pieces:
-            yield spans(piece, is_last=False).only(positions)
-            piece = following
-        yield spans(piece, is_last=True).only(positions)
-        sheet.traits.notes.extend(comments_note(comments))
-        sheet.traits.notes.extend(Note("joined_lines", JOINED.format(line)) for line in joined)
+        for piece, following in pairwise(chain(pieces, [None])):
+            assert piece is not None
+            yield spans(piece, is_last=following is None).only(positions)
 
-    return Grid(frame.header, frame.width, rows, sheet.traits, frame.start - 1)
+    return Grid(frame.header, frame.width, rows, frame.start - 1)
 
 
 def _joins_rows(record: Record, delimiter: str) -> bool:

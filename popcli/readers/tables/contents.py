@@ -20,7 +20,6 @@ class Contents:
     """`places` maps a column's position in the file to that of its codes."""
 
     source: Source
-    grid: Grid
     vocabulary: Vocabulary
     places: dict[int, int]
     codes: Codes
@@ -33,11 +32,10 @@ class Contents:
         if positions not in self._decoded:
             codes = self.codes.take([self.places[at] for at in positions], axis=1)
             spelt, codes = self.vocabulary.decode(codes)
-            traits, header = self.grid.traits, self.grid.header
-            decimal = traits.decimal or self.source.options.decimal
-            lexicon, codes = Lexicon(spelt, decimal, traits.delimiter, traits.exact).tidied(codes)
-            name = header[positions[0]] if header and positions else ""
-            self._decoded[positions] = without_shares(lexicon, codes, name)
+            source = self.source
+            lexicon = Lexicon(spelt, source.decimal, source.delimiter, source.exact)
+            name = source.names[positions[0]] if positions else ""
+            self._decoded[positions] = without_shares(*lexicon.tidied(codes), name)
         return self._decoded[positions]
 
 
@@ -50,10 +48,10 @@ def load(source: Source, grid: Grid, positions: list[int], *, tally: bool) -> Co
     vocabulary.close()
     if not len(coded[1]):
         cause = ": there is a header, and no row under it." if grid.header_line else "."
-        left_out = "".join(f" {note.message}" for note in grid.traits.notes)
+        left_out = "".join(f" {note.message}" for note in source.notes)
         raise source.refusal(f"the table is empty{cause}{left_out}", grid.header_line or None)
     places = {position: place for place, position in enumerate(positions)}
-    return Contents(source, grid, vocabulary, places, *coded)
+    return Contents(source, vocabulary, places, *coded)
 
 
 def _joined(

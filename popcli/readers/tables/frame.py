@@ -87,9 +87,8 @@ def is_comment(record: Record, width: int, numeric: Collection[int], delimiter: 
     return not (is_word or is_name or (numbers and all(numbers)))
 
 
-def find_frame(sheet: Sheet, named: Collection[str]) -> Frame | None:
+def find_frame(sheet: Sheet, named: Collection[str], delimiter: str) -> Frame | None:
     """None if no record holds anything. `named` are columns that the header should have."""
-    delimiter = sheet.traits.delimiter
     records = list(dropwhile(lambda each: CAPTION.match(each.text), sheet.head))
     rows = list(dropwhile(lambda each: each.may_be_comment or CAPTION.match(each.text), records))
     if not (judged := without_comments(rows or records)):

@@ -1,14 +1,7 @@
-"""Any input as a table. Every command reads through `read_table`.
-
-table = read_table(path, file_options)
-caught = table.column("caught")             # by name in any case, or by number from 1
-table, notes = without_total(table, [caught])                    # see totals.py
-for name, group in table.groups(table.column("site")):
-    group.column("caught").whole_numbers("the number caught")    # see column.py
-"""
+"""Any input as a table. Every command reads through `read_table`."""
 
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
@@ -17,84 +10,41 @@ from typing import cast
 import numpy as np
 
 from popcli.core.arrays import Integers, Mask
-from popcli.core.results import Note
 from popcli.errors import InputError, did_you_mean
-from popcli.readers.names import is_usual, plain, quoted
+from popcli.readers import names
 from popcli.readers.options import FileOptions
 from popcli.readers.records.lexicon import tidy
 from popcli.readers.records.numbering import combinations
 from popcli.readers.records.opening import open_records
-from popcli.readers.records.record import Record, Sheet, grid_of
+from popcli.readers.records.record import Grid, Record, Sheet, grid_of
 from popcli.readers.records.source import Input, Source
 from popcli.readers.tables.body import find_grid
-from popcli.readers.tables.column import Column, column_label
+from popcli.readers.tables.cells import Cells
+from popcli.readers.tables.column import Column
 from popcli.readers.tables.contents import Contents, load
 from popcli.readers.tables.numbers import is_number
 from popcli.wording import listed
 
-__all__ = ["Column", "Table", "read_table", "read_words"]
+__all__ = ["Cells", "Column", "Table", "read_table", "read_words"]
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
     """Some rows and columns of a file. `header` maps each column's position to its name, or ""."""
 
+    source: Source
     contents: Contents
+    has_header: bool
+    header_line: int
     header: dict[int, str]
     rows: Integers | slice
 
     def __len__(self) -> int:
         return len(self.lines)
 
-    @property
-    def source(self) -> str:
-        """The file's name in messages: its path, or "standard input"."""
-        return self.contents.source.name
-
-    @property
-    def has_header(self) -> bool:
-        return self.contents.grid.header is not None
-
-    @property
-    def unread(self) -> list[str]:
-        """The names of the columns that a tally did not keep."""
-        header = enumerate(self.contents.grid.header or ())
-        return [tidy(name) for at, name in header if at not in self.contents.places]
-
-    @property
-    def header_line(self) -> int:
-        return self.contents.grid.header_line
-
-    @property
-    def width(self) -> int:
-        """How many columns the file has."""
-        return self.contents.grid.width
-
-    @property
-    def format(self) -> str | None:
-        """The named format that the file is in, such as "mark"."""
-        return self.contents.grid.traits.format
-
-    @property
-    def group_labels(self) -> tuple[str, ...]:
-        """The names that a MARK file gives its groups."""
-        return self.contents.grid.traits.group_labels
-
-    @property
-    def groups_stated(self) -> int | None:
-        """How many groups a MARK file says that it has."""
-        return self.contents.grid.traits.groups_stated
-
-    @property
-    def empty_lines(self) -> int:
-        """In a file of one column, an empty cell is an empty line, which a table leaves out."""
-        lines = self.contents.lines
-        first = self.header_line + 1 if self.has_header else int(lines[0])
-        return int(lines[-1]) - first + 1 - len(lines) if self.width == 1 else 0
-
-    def place(self, line: int) -> str:
-        """One of `lines` in a message: "line 7", or "row 7" of a DataFrame."""
-        return self.contents.grid.traits.place(line)
+    def __getitem__(self, column: Column) -> Column:
+        """The column's cells in these rows."""
+        return self.at(column.position)
 
     @property
     def names(self) -> list[str]:
@@ -106,76 +56,79 @@ class Table:
         return self.contents.lines[self.rows]
 
     @property
+    def empty_lines(self) -> int:
+        """In a file of one column, an empty cell is an empty line, which a table leaves out."""
+        lines = self.contents.lines
+        first = self.header_line + 1 if self.has_header else int(lines[0])
+        return int(lines[-1]) - first + 1 - len(lines) if len(self.source.names) == 1 else 0
+
+    @property
     def repeats(self) -> Integers:
         """How many of the file's rows each row stands for: 1, unless it was read as a tally."""
         repeats = self.contents.repeats
         return np.ones(len(self), dtype=np.int64) if repeats is None else repeats[self.rows]
 
+    def place(self, row: int) -> str:
+        return self.source.place(self.lines[row])
+
+    def refusal(self, cause: str, row: int | None = None) -> InputError:
+        return self.source.refusal(cause, None if row is None else self.place(row))
+
+    def at(self, position: int) -> Column:
+        lexicon, codes = self.contents.decoded((position,))
+        name = self.source.names[position]
+        return Column(self.source, lexicon, codes[self.rows, 0], self.lines, (), name, position)
+
+    def block(self, positions: Iterable[int]) -> Cells:
+        """Several columns as one, whose masks and numbers have the shape (rows, columns)."""
+        lexicon, codes = self.contents.decoded(chosen := tuple(positions))
+        return Cells(self.source, lexicon, codes[self.rows], self.lines, chosen)
+
     @property
-    def notes(self) -> tuple[Note, ...]:
-        """What the user should know about lines that were left out."""
-        return tuple(self.contents.grid.traits.notes)
+    def first(self) -> Column:
+        return self.at(min(self.header))
 
     @property
     def columns(self) -> list[Column]:
         """For a table that may have thousands, use `header` and `block`."""
-        return [self.at(position) for position in self.header]
-
-    def reading(self, layout: str, *details: str) -> str:
-        """A phrase for `Origin.reading`. It adds the sheet or a guessed encoding to `details`."""
-        parts = [", ".join(filter(None, details)), *self.contents.source.remarks]
-        said = "; ".join(filter(None, parts))
-        return f"{layout} ({said})" if said else layout
-
-    def at(self, position: int) -> Column:
-        lexicon, codes = self.contents.decoded((position,))
-        name, cells = self.header[position], codes[self.rows, 0]
-        categories = self.contents.grid.traits.categories.get(position, ())
-        return Column(
-            self.source, name, position, lexicon, cells, self.lines, None, categories, self.place
-        )
-
-    def block(self, positions: Iterable[int]) -> Column:
-        """Several columns as one, whose masks and numbers have the shape (rows, columns)."""
-        chosen = tuple(positions)
-        lexicon, codes = self.contents.decoded(chosen)
-
-        def label(place: int) -> str:
-            name = self.header[chosen[place]]
-            return f"column {quoted(name) if name else chosen[place] + 1}"
-
-        return Column(
-            self.source, "", 0, lexicon, codes[self.rows], self.lines, label, (), self.place
-        )
-
-    def label(self, position: int) -> str:
-        return column_label(self.header[position], position)
+        return list(map(self.at, self.header))
 
     def column(self, name: str) -> Column:
         """By its name in any case, or by its number from 1. Refuses with a suggestion."""
         return self.at(_position(self.source, self.header, name))
 
-    def usual(self, names: Collection[str]) -> list[Column]:
-        """The columns with one of these lower-case names; if none, with one in a longer name."""
-        squeezed = {plain(name) for name in names}
-        exact = [at for at, name in self.header.items() if plain(name) in squeezed]
-        found = exact or [at for at, name in self.header.items() if is_usual(name, names)]
-        return [self.at(position) for position in found]
+    def named(self, test: Callable[[str], object]) -> list[Column]:
+        return [self.at(position) for position, name in self.header.items() if test(name)]
+
+    def mentioning(self, usual: Collection[str]) -> list[Column]:
+        return self.named(lambda name: names.is_usual(name, usual))
+
+    def called(self, usual: Collection[str]) -> list[Column]:
+        return self.named(lambda name: names.is_just(name, usual))
+
+    def usual(self, usual: Collection[str], fits: Callable[[Column], bool] = bool) -> list[Column]:
+        """A name beats a word in a longer name. Values that do not fit it are refused later."""
+        squeezed = set(map(names.plain, usual))
+        exact = self.named(lambda name: names.plain(name) in squeezed)
+        return list(filter(fits, exact)) or list(filter(fits, self.mentioning(usual))) or exact
+
+    def labels(self, positions: Iterable[int], conjunction: str = "and", most: int = 4) -> str:
+        return listed([names.label(self.header[at], at) for at in positions], conjunction, most)
 
     def take(self, rows: Integers | Mask | slice) -> "Table":
         own = self.rows
         own = np.arange(len(self.contents.lines))[own] if isinstance(own, slice) else own
         return replace(self, rows=own[rows])
 
-    def without(self, *columns: Column) -> "Table":
-        return self.only(self.header.keys() - {column.position for column in columns})
+    def without(self, *columns: Column | None) -> "Table":
+        return self.only(self.header.keys() - {each.position for each in columns if each})
 
     def only(self, positions: Iterable[int]) -> "Table":
         return replace(self, header={at: self.header[at] for at in sorted(positions)})
 
     def groups(self, by: Column) -> list[tuple[str, "Table"]]:
         """The rows of each value of `by`, in order of first appearance, without that column."""
-        by.refuse(by.blank, f"the group, in {by.label}, is empty.")
+        (by := self[by]).refuse(by.blank, f"the group, in {by.label}, is empty.")
         groups, firsts = combinations(by.codes)
         rest = self.without(by).take(slice(None))
         members = np.split(np.argsort(groups, kind="stable"), np.cumsum(np.bincount(groups))[:-1])
@@ -190,14 +143,9 @@ def read_table(
     `named` are the columns that the user asked for, which help to find the header. With `tally`
     only they are kept, and equal rows are kept once: see `Table.repeats`.
     """
-    source = Source(data, options)
-    found = open_records(source, named)
+    found = open_records(source := Source(data, options), named)
     grid = find_grid(source, found, named, is_log=tally) if isinstance(found, Sheet) else found
-    header = dict(enumerate(map(tidy, grid.header or [""] * grid.width)))
-    if tally:
-        kept = sorted(_position(source.name, header, name) for name in named)
-        header = {at: header[at] for at in kept}
-    table = Table(load(source, grid, list(header), tally=tally), header, slice(None))
+    table = _loaded(source, grid, named if tally else None)
     return _without_headers(table) if tally else _without_empty_columns(table)
 
 
@@ -205,8 +153,7 @@ def read_words(data: Input, options: FileOptions) -> Table:
     """All the cells in one column, from the first record that starts with a number."""
     gaps = ";" + (options.delimiter or "") + ("" if options.decimal == "," else ",")
     word = re.compile(rf'[^\s"{re.escape(gaps)}]+')
-    source = Source(data, replace(options, delimiter="\t"))
-    sheet = open_records(source, ())
+    sheet = open_records(source := Source(data, replace(options, delimiter="\t")), ())
     if not isinstance(sheet, Sheet):
         raise source.refusal("pairs are read only from plain text or a workbook.")
     rows: list[tuple[int, list[str]]] = []
@@ -217,50 +164,54 @@ def read_words(data: Input, options: FileOptions) -> Table:
             rows += [(record.line, [each]) for each in words]
     if not rows:
         raise source.refusal("the file is empty: it holds no pairs of numbers.")
-    grid = grid_of(None, rows, replace(sheet.traits, delimiter=" "))
-    return Table(load(source, grid, [0], tally=False), {0: ""}, slice(None))
+    source.delimiter = " "
+    return _loaded(source, grid_of(None, rows), None)
+
+
+def _loaded(source: Source, grid: Grid, tallied: Sequence[str] | None) -> Table:
+    source.names = list(map(tidy, grid.header or [""] * grid.width))
+    header = dict(enumerate(source.names))
+    if tallied is not None:
+        header = {at: header[at] for at in sorted(_position(source, header, n) for n in tallied)}
+    contents = load(source, grid, list(header), tally=tallied is not None)
+    return Table(source, contents, grid.header is not None, grid.header_line, header, slice(None))
 
 
 def _without_headers(table: Table) -> Table:
     """Joined files repeat their header, which in a log has no numbers to give it away."""
-    if not table.has_header:
+    if not all(table.names):
         return table
-    repeated = np.logical_and.reduce(
-        [each.codes == each.lexicon.find(each.name) for each in table.columns]
+    repeated = np.all(
+        [each.codes == each.lexicon.find(each.name) for each in table.columns], axis=0
     )
-    if not repeated.any() or repeated.all() or not all(table.names):
+    if not repeated.any() or repeated.all():
         return table
-    place = table.place(table.lines[repeated][0])
-    message = f"The header is there again on {place}, and is not data."
-    table.contents.grid.traits.notes.append(Note("repeated_header", message))
+    place = table.place(int(repeated.argmax()))
+    table.source.note("repeated_header", f"The header is there again on {place}, and is not data.")
     return table.take(~repeated)
 
 
 def _without_empty_columns(table: Table) -> Table:
     """Margins and trailing delimiters make columns with neither a name nor a value."""
-    unnamed = [at for at, name in table.header.items() if not name]
-    if not unnamed:
+    if not (unnamed := [at for at, name in table.header.items() if not name]):
         return table
     empty = np.compress(table.block(unnamed).blank.all(axis=0), unnamed)
     return table.only(table.header.keys() - set(empty.tolist()) or table.header)
 
 
-def _position(source: str, header: dict[int, str], name: str) -> int:
-    for spelling in (str, str.casefold, plain):
+def _position(source: Source, header: dict[int, str], name: str) -> int:
+    for spelling in (str, str.casefold, names.plain):
         wanted = spelling(tidy(name))
         found = [at for at, each in header.items() if wanted and spelling(each) == wanted]
         if len(found) == 1:
             return found[0]
         if found:
             numbers = listed([str(at + 1) for at in found], most=5)
-            cause = (
-                f"columns {numbers} are all named {quoted(name)}. Rename one, or use its number."
-            )
-            raise InputError(source, cause)
+            cause = f"columns {numbers} are all named {names.quoted(name)}."
+            raise source.refusal(f"{cause} Rename one, or use its number.")
     if name.isdecimal() and len(name) < 10 and int(name) - 1 in header:
         return int(name) - 1
-    known = [each for each in header.values() if each]
-    hint = did_you_mean(name, known) or f" It has {listed(list(map(quoted, known)), most=8)}."
-    if not known:
-        hint = " The file has no header: give the column's number, from 1."
-    raise InputError(source, f"there is no column {quoted(name)}.{hint}")
+    hint = " The file has no header: give the column's number, from 1."
+    if known := list(filter(None, header.values())):
+        hint = did_you_mean(name, known) or f" It has {names.all_quoted(known, 8)}."
+    raise source.refusal(f"there is no column {names.quoted(name)}.{hint}")

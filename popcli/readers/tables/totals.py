@@ -4,8 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from popcli.core.results import Note
-from popcli.errors import InputError
+from popcli.readers.limits import LARGEST_COUNT
 from popcli.readers.names import is_total, is_usual, may_be_total, plain, quoted
 from popcli.readers.tables.table import Column, Table
 
@@ -17,89 +16,75 @@ PERHAPS_STATISTICS = STATISTICS.union(
 )
 
 
-def without_total(table: Table, summed: Sequence[Column]) -> tuple[Table, tuple[Note, ...]]:
-    """Leave out a last or first row that is the total of the `summed` columns (or blocks).
+def without_total(table: Table, summed: Sequence[int]) -> Table:
+    """Leave out a last or first row that is the total of the columns at these positions.
 
-    So too for a mean and the like at the end. A row that is labelled as the total and does not
-    match is refused. Take columns afresh from the table that comes back.
+    So too for a mean and the like at the end. A total that does not match is refused.
     """
-    if len(table) < 2:
-        return table, ()
-    positions = list(table.header)
-    edges = dict.fromkeys([*positions[:LABELS_JUDGED], *positions[-LABELS_JUDGED:]])
-    labels = [table.at(position) for position in edges]
-    if labels and (end := _end_of_data(labels[0])) < len(table):
-        message = (
-            f"From {quoted(labels[0].cell(end))} on {table.place(table.lines[end])}, the rows sum "
-            "up the table, and are not read as data."
-        )
-        kept = slice(end)
-        table, notes = without_total(table.take(kept), [each.take(kept) for each in summed])
-        return table, (*notes, Note("summary_rows", message))
-    _refuse_inner_total(labels, summed)
-    for row, others in ((-1, slice(-1)), (0, slice(1, None))):
+    if len(table) < 2 or not summed:
+        return table
+    # A blank among the numbers must not pass for a total's missing label.
+    others = sorted(table.header.keys() - set(summed))
+    others += [min(summed)] if not others or is_total(table.at(min(summed)).cell(-1)) else []
+    labels = table.only({*others[:LABELS_JUDGED], *others[-LABELS_JUDGED:]}).columns
+    if (end := _end_of_data(labels[0])) < len(table):
+        start = f"From {quoted(labels[0].cell(end))} on {table.place(end)}"
+        message = f"{start}, the rows sum up the table, and are not read as data."
+        table.source.note("summary_rows", message)
+        return without_total(table.take(slice(end)), summed)
+    values = table.block(summed).values
+    values[np.isinf(values)] = np.nan
+    sizes = np.nan_to_num(values[:, 0]).clip(0, 1e18)
+    for row in np.flatnonzero((2 * sizes == sizes.cumsum())[:-1] & (sizes[:-1] > 0)).tolist():
+        if row > 1 and any(is_total(each.cell(row)) for each in labels):
+            cause = "a total stands among the rows. Remove it, and any summaries under it."
+            raise table.refusal(cause, row)
+    # The last row may have a label such as "Sum", or none where the row above has one.
+    is_hinted = any(may_be_total(c.cell(-1)) and not may_be_total(c.cell(-2)) for c in labels)
+    for row, rest in ((-1, slice(-1)), (0, slice(1, None))):
         labelled = any(is_total(column.cell(row)) for column in labels)
-        if not labelled and (row == 0 or not _is_hinted(labels)):
+        if not (labelled or (row and is_hinted and not np.isnan(values[row]).all())):
             continue
-        if not labelled and all(np.isnan(each.loose_numbers()[row]).all() for each in summed):
-            continue
-        mismatch = _mismatch(summed, row, others)
-        place = table.place(table.lines[row])
-        if mismatch is None:
-            message = (
-                f"{place.capitalize()} is the total of the other rows, and is not read as data."
-            )
-            return table.take(others), (Note("total_row", message),)
+        # A formula that was never worked out is empty, and so is not wrong.
+        sums = np.nansum(values[rest], axis=0)
+        if not (wrong := np.abs(values[row] - sums) > 1e-6).any():
+            message = "is the total of the other rows, and is not read as data."
+            table.source.note("total_row", f"{table.place(row).capitalize()} {message}")
+            return table.take(rest)
         if labelled:
-            raise InputError(table.source, f"{mismatch} Correct it, or remove the line.", place)
-    return table, ()
+            total, actual = values[row][wrong][0], sums[wrong][0]
+            cause = f"the total is {total:,.15g}, but the other rows add up to {actual:,.15g}."
+            raise table.refusal(f"{cause} Correct it, or remove the line.", row)
+    return table
+
+
+def above_total(table: Table) -> Table:
+    """To judge the columns by, since a total would spoil their shapes. Nothing is checked."""
+    return table.take(slice(-1)) if len(table) > 1 and is_total(table.first.cell(-1)) else table
+
+
+def without_total_column(table: Table, positions: list[int]) -> list[int]:
+    """Leave out a first or last column that is named as a total and is the sum of the others."""
+    for edge, others in ((positions[-1], positions[:-1]), (positions[0], positions[1:])):
+        if others and table.header[edge] and may_be_total(table.header[edge]):
+            sums = np.nansum(table.block(others).values.clip(0, LARGEST_COUNT), axis=1)
+            if ((column := table.at(edge)).values == sums).all():
+                message = f"The column {column.label} is the sum of the others, and is not read."
+                table.source.note("total_column", message)
+                return others
+    return positions
 
 
 def _end_of_data(names: Column) -> int:
-    """Where the last rows begin that are named like statistics."""
+    """Where the last rows begin that are named like statistics, each by a name of its own."""
 
     def start(is_statistic: Callable[[str], bool]) -> int:
-        row = len(names.lines)
-        while row > 1 and is_statistic(names.cell(row - 1)) and _is_unique(names, row - 1):
+        row = len(names.lines) - 1
+        while row and is_statistic(names.cell(row)) and (names.codes == names.codes[row]).sum() < 2:
             row -= 1
-        return row
+        return row + 1
 
     end = start(lambda name: is_usual(name, PERHAPS_STATISTICS) and not is_total(name))
     if names.cell(end - 1) and may_be_total(names.cell(end - 1)):
         return end
     return start(lambda name: plain(name) in map(plain, STATISTICS))
-
-
-def _is_unique(column: Column, row: int) -> bool:
-    return bool(np.count_nonzero(column.codes == column.codes[row]) == 1)
-
-
-def _refuse_inner_total(labels: Sequence[Column], summed: Sequence[Column]) -> None:
-    """Under a total of the rows so far, there may be more data or more summaries."""
-    for column in summed[:1]:
-        values = column.loose_numbers().reshape(len(column.lines), -1)[:, 0]
-        values = np.nan_to_num(values).clip(0, 1e18)
-        for row in np.flatnonzero((2 * values == values.cumsum())[:-1] & (values[:-1] > 0)):
-            if row > 1 and any(is_total(each.cell(int(row))) for each in labels):
-                cause = "a total stands among the rows. Remove it, and any summaries under it."
-                raise InputError(column.source, cause, column.place(column.lines[row]))
-
-
-def _is_hinted(columns: Sequence[Column]) -> bool:
-    """Whether the last row has a label such as "Sum", or none where the row above has one."""
-    return any(
-        may_be_total(column.cell(-1)) and not may_be_total(column.cell(-2)) for column in columns
-    )
-
-
-def _mismatch(summed: Sequence[Column], row: int, others: slice) -> str | None:
-    """What is wrong with the row as a total. A formula that was never worked out is empty."""
-    for column in summed:
-        values = column.loose_numbers().reshape(len(column.lines), -1)
-        values = np.where(np.isinf(values), np.nan, values)
-        stated, sums = values[row], np.nansum(values[others], axis=0)
-        wrong = np.flatnonzero(np.abs(stated - sums) > 1e-6)
-        if wrong.size:
-            total, actual = stated[wrong[0]], sums[wrong[0]]
-            return f"the total is {total:,.15g}, but the other rows add up to {actual:,.15g}."
-    return None

@@ -8,36 +8,21 @@ from functools import partial
 import numpy as np
 
 from popcli.core.arrays import Integers, Mask
-from popcli.core.results import Note
-from popcli.errors import InputError, UsageError, did_you_mean
-from popcli.readers.layouts.captures.columns import (
-    as_lists,
-    doubts,
-    find_frequency,
-    find_occasions,
-    lists_left,
-    strays,
-    traits_taken,
-)
-from popcli.readers.layouts.captures.log import (
-    ROLES,
-    Log,
-    as_records,
-    occasions_of,
-    plan_log,
-    read_log,
-)
-from popcli.readers.layouts.captures.mark import frequency_columns
+from popcli.errors import UsageError, did_you_mean
+from popcli.readers.layouts.captures import doubts
+from popcli.readers.layouts.captures.columns import find_frequency, find_occasions
+from popcli.readers.layouts.captures.log import ROLES, Log, occasions_of, plan_log, read_log
+from popcli.readers.layouts.captures.mark import frequency_columns, signed_frequencies
+from popcli.readers.layouts.captures.readings import as_records
 from popcli.readers.layouts.formats import preset
 from popcli.readers.layouts.missing import seen_rows
-from popcli.readers.layouts.plans import Noted, Part, Plan, by_group
-from popcli.readers.layouts.roles import GROUP, Reading, Resolver, Unsettled, weigh
-from popcli.readers.layouts.spellings import spelt_alike
-from popcli.readers.layouts.values import marks, read_frequency_column
+from popcli.readers.layouts.plans import Part, Plan, by_group, phrase
+from popcli.readers.layouts.roles import Resolver, Unsettled
+from popcli.readers.layouts.spellings import second_spelling
 from popcli.readers.limits import LARGEST_MATRIX
-from popcli.readers.names import quoted
+from popcli.readers.names import all_quoted, quoted
 from popcli.readers.options import HistoryOptions
-from popcli.readers.tables.table import Column, Table
+from popcli.readers.tables.table import Cells, Column, Table
 from popcli.wording import counted, listed
 
 # A dot is an occasion on which nobody looked. Any other digit or letter is a state.
@@ -61,43 +46,13 @@ class Histories:
     in_order: bool = True
 
 
-def need_histories(
-    table: Table,
-    options: HistoryOptions,
-    covariates: Sequence[str] = (),
-    *,
-    sure: bool = False,
-    noun: str = "occasion",
-) -> Plan[Histories]:
-    if found := plan_histories(table, options, covariates, sure=sure, noun=noun):
-        return found
-    cause = "there are no histories: neither two columns of 0 and 1, nor strings such as 0110."
-    cause += f" A row for each record needs --id, and --seen-in for its {noun}."
-    raise Unsettled(table.source, cause, as_records(table, options))
-
-
-def named_in(options: HistoryOptions) -> list[str]:
-    """The columns that the flags name. In a log, the lists are values and not columns."""
-    lists = () if options.seen_in else options.lists
-    return list(filter(None, [*(getattr(options, role.flag) for role in ROLES), *lists]))
-
-
 def list_named(name: str, known: Sequence[str], flag: str) -> str:
     """The list of that name, in any case."""
     found = [each for each in known if each.casefold() == name.casefold()]
     if name in known or len(found) == 1:
         return name if name in known else found[0]
-    hint = did_you_mean(name, known) or f" There are {listed(list(map(quoted, known)), most=12)}."
+    hint = did_you_mean(name, known) or f" There are {all_quoted(known, 12)}."
     raise UsageError(f"{flag}: there is no list {quoted(name)}.{hint}")
-
-
-def check_history_options(options: HistoryOptions) -> None:
-    if options.seen_in and not options.id:
-        raise UsageError("--seen-in needs --id, the column that says who was seen.")
-    if len(set(options.lists)) < len(options.lists):
-        raise UsageError("--lists names a column twice.")
-    if options.groups is not None and options.weights:
-        raise UsageError("--groups and --weights both say where the frequencies are. Give one.")
 
 
 def plan_histories(
@@ -107,74 +62,71 @@ def plan_histories(
     *,
     sure: bool = False,
     noun: str = "occasion",
-) -> Plan[Histories] | None:
-    """None if there are none. With `sure`, the user said that the rows are histories."""
-    options = preset(table, options)
-    if options.groups is not None and table.format != "mark":
-        raise InputError(table.source, "--groups is for MARK files, and this is not one.")
+    otherwise: str = "",
+) -> Plan[Histories]:
+    """With `sure`, the user said that there are histories. `otherwise` refuses a table without."""
+    options, is_mark = preset(table, options), table.source.format == "mark"
+    if options.groups is not None and not is_mark:
+        raise table.refusal("--groups is for MARK files, and this is not one.")
     if seen_in := options.seen_in:
         plan = plan_log(table, options, covariates, noun).then(partial(_of_log, seen_in))
         # One group may lack a list that another has.
         return _chosen(plan, options.lists, table.column(seen_in).texts if options.by else ())
     columns = Resolver(table, options, ROLES, covariates)
     are_numbers = all(name.isdecimal() and name not in table.names for name in options.lists)
-    occasions = (
-        [0] if table.format == "mark" else find_occasions(columns.free) if are_numbers else []
-    )
+    occasions = [0] if is_mark else find_occasions(columns.free) if are_numbers else []
+    # In a string, --lists numbers its places.
     places = options.lists if len(occasions) == 1 else ()
-    flagged = [] if places else [table.column(name).position for name in options.lists]
-    occasions = flagged or occasions
+    if options.lists and not places:
+        occasions = [table.column(name).position for name in options.lists]
     if not occasions:
-        return None
+        cause = "there are no histories: neither two columns of 0 and 1, nor strings such as 0110."
+        cause += f" A row for each record needs --id, and --seen-in for its {noun}."
+        raise Unsettled(table, otherwise or cause, *as_records(table, options))
     columns.take(*occasions)
-    labels = [table.label(at) for at in occasions]
-    span = f"{labels[0]} to {labels[-1]}" if len(labels) > 4 else listed(labels)
-    notes = []
-    if table.format == "mark" and not options.weights:
-        frequencies = frequency_columns(table.at(0), columns.free, options)
-        columns.take(*frequencies)
+    span = table.labels(occasions)
+    if len(occasions) > 4:
+        span = f"{table.labels(occasions[:1])} to {table.labels(occasions[-1:])}"
+    if is_mark and not options.weights:
+        columns.take(*(frequencies := frequency_columns(table.at(0), columns.free, options)))
     else:
         frequency = find_frequency(columns, occasions)
         frequencies = [frequency.position] if frequency else []
-        lists = as_lists(columns, occasions)
-        guess = None if options.lists else Reading("If each row is one unit", lists)
-        notes = weigh(table, doubts(columns, occasions), guess)
-        guess = guess and Reading(f"If the {noun}s are {span}", lists)
-        if guess and not sure:
-            weigh(table, strays(columns, occasions), guess)
-        if occasions[1:]:
-            notes += _weigh_columns(columns, occasions, guess)
+        _weigh(columns, occasions, None if options.lists else f"If the {noun}s are {span}", sure)
     read = partial(_read_rows, options, covariates, occasions)
     parts: list[Part[Histories]]
-    if options.by and not columns.holder(GROUP):
-        names = dict(enumerate(table.group_labels, start=1))
+    if options.by and not columns.by:
+        names = dict(enumerate(table.source.group_labels, start=1))
         parts = [(names.get(at) or str(at), partial(read, [at], table)) for at in frequencies]
     else:
         parts = by_group(table, options.by, frequencies or occasions, partial(read, frequencies))
+    span = f"{len(occasions)} {noun}s: {span}" if occasions[1:] else f"history {span}"
     kind = "a frequency for each group in " if frequencies[1:] else "frequency " * len(frequencies)
-    reading = table.reading(
-        "capture histories",
-        f"{len(occasions)} {noun}s: {span}" if occasions[1:] else f"history {span}",
-        kind + listed([table.label(at) for at in frequencies], most=4),
-    )
-    return _chosen(Plan("histories", reading, parts, notes, columns.spare), places)
+    reading = phrase(table, "capture histories", span, kind + table.labels(frequencies))
+    return _chosen(Plan("histories", reading, parts, columns.spare), places)
 
 
-def _weigh_columns(columns: Resolver, occasions: list[int], guess: Reading | None) -> list[Note]:
-    table = columns.table
-    against, others = lists_left(columns, occasions) if guess else ([], [])
-    notes = weigh(table, [*against, *traits_taken(columns, occasions)], guess)
-    if guess and _are_ticks(cells := table.block(occasions)) and cells.blank.any():
-        cause = "a blank may mean no or unknown. Write 1 for each mark and 0 for each no."
-        raise Unsettled(table.source, cause, [replace(guess, condition="If every blank is no")])
-    return notes + weigh(table, others, None)
+def _weigh(columns: Resolver, occasions: list[int], guess: str | None, sure: bool) -> None:
+    """`guess` says which the occasions were taken to be, unless --lists named them."""
+    table, as_lists = columns.table, partial(doubts.as_lists, table=columns.table)
+    columns.guess = as_lists("If each row is one unit", occasions=occasions) if guess else None
+    doubts.doubt_rows(columns, occasions)
+    if guess and columns.guess:
+        columns.guess.condition = guess
+        if not sure:
+            doubts.doubt_strays(columns, occasions)
+        if occasions[1:]:
+            doubts.doubt_lists_left(columns, occasions)
+    if occasions[1:]:
+        doubts.doubt_traits(columns, occasions)
+        if guess and _are_ticks(cells := table.block(occasions)) and cells.blank.any():
+            cause = "a blank may mean no or unknown. Write 1 for each mark and 0 for each no."
+            raise Unsettled(table, cause, as_lists("If every blank is no", occasions=occasions))
 
 
-def _are_ticks(cells: Column) -> bool:
+def _are_ticks(cells: Cells) -> bool:
     """Whether the file has no way but a blank to write that a unit was not seen."""
-    return not (
-        marks(replace(cells, codes=np.arange(len(cells.lexicon), dtype=np.int32))) == 0
-    ).any()
+    return 0 not in replace(cells, codes=np.arange(len(cells.lexicon), dtype=np.int32)).marks
 
 
 def _chosen(
@@ -182,24 +134,28 @@ def _chosen(
 ) -> Plan[Histories]:
     """The units that were seen: on the occasions that `lists` names, if it names any."""
 
-    def choose(found: Histories) -> Noted[Histories]:
+    def choose(found: Histories) -> Histories:
         names = tuple(list_named(name, known or found.names, "--lists") for name in lists)
         if len(set(names)) < max(len(names), 2):
             raise UsageError("--lists needs two names or more, each once.")
         places = np.array([[own == name for name in names] for own in found.names])
         seen, last = found.seen @ places, found.seen[:, ::-1].argmax(axis=1)
-        kept = seen.any(axis=1) | ~found.seen.any(axis=1)
+        if not (kept := seen.any(axis=1) | ~found.seen.any(axis=1)).all():
+            aside = counted(int(found.weights[~kept].sum()), "unit")
+            message = f"Set aside: {aside} seen only outside --lists. The estimate includes them."
+            found.table.source.note("zeros_set_aside", message)
         lost = found.lost * places.max(axis=1)[::-1][last]
-        aside = counted(int(found.weights[~kept].sum()), "unit")
-        message = f"Set aside: {aside} seen only outside --lists. The estimate includes them."
-        chosen = Histories(found.table, names, seen, found.weights * kept, lost)
-        return chosen, [] if kept.all() else [Note("zeros_set_aside", message)]
+        return Histories(found.table, names, seen, found.weights * kept, lost)
+
+    def seen(found: Histories) -> Histories:
+        kept = seen_rows(found.table, found.seen.max(axis=1), found.weights)
+        rows = found.seen[kept], found.weights[kept], found.lost[kept]
+        return Histories(found.table.take(kept), found.names, *rows, found.in_order)
 
     if lists:
-        plan = replace(plan, reading=f"{plan.reading}, keeping {listed(lists, most=12)}").then(
-            choose
-        )
-    return plan.then(_seen)
+        reading = f"{plan.reading}, keeping {listed(lists, most=12)}"
+        plan = replace(plan, reading=reading).then(choose)
+    return plan.then(seen)
 
 
 def _read_rows(
@@ -208,74 +164,51 @@ def _read_rows(
     occasions: list[int],
     frequencies: list[int],
     table: Table,
-) -> Noted[Histories]:
+) -> Histories:
+    weights, lost = np.ones(len(table), dtype=np.int64), np.zeros(len(table), dtype=np.int64)
     if len(occasions) == 1:
         seen = _read_strings(table.at(occasions[0]))
         names = tuple(str(at + 1) for at in range(seen.shape[1]))
+        if frequencies:
+            weights, lost = signed_frequencies(table.block(frequencies), seen.max(axis=1))
     else:
         cells = table.block(occasions)
-        values = np.where(cells.blank, 0, marks(cells))
-        blank = cells.blank & (not _are_ticks(cells))
+        values, blank = np.where(cells.blank, 0, cells.marks), cells.blank & (not _are_ticks(cells))
         cells.refuse(blank, "an occasion is empty. Write 1 for each mark and 0 for a blank.")
         cells.refuse((values != 0) & (values != 1), "an occasion is {cell}, not 0 or 1.")
         seen, names = values == 1, tuple(table.header[at] or str(at + 1) for at in occasions)
-    weights, lost = np.ones(len(table), dtype=np.int64), np.zeros(len(table), dtype=np.int64)
-    # MARK and RMark write a minus before the number of units that were not released.
-    if frequencies and len(occasions) == 1:
-        weights, lost = _signed_frequencies(table.block(frequencies), seen.max(axis=1))
-    elif frequencies:
-        weights = read_frequency_column(table.at(frequencies[0]), seen.max(axis=1))
-    histories = Histories(table, names, seen, weights, lost)
+        for at in frequencies:
+            weights = table.at(at).whole_numbers("the frequency", optional=~seen.max(axis=1))
     if not options.id or frequencies:
-        return histories, ()
-    log, notes = read_log(options, covariates, table)
+        return Histories(table, names, seen, weights, lost)
+    log = read_log(options, covariates, table)
     merged = np.zeros((len(log.units), len(names)), dtype=bool)
     np.logical_or.at(merged, log.owners, seen[np.isin(table.lines, log.rows.lines)])
-    return Histories(log.units, names, merged, weights[: len(merged)], lost[: len(merged)]), notes
+    return Histories(log.units, names, merged, weights[: len(merged)], lost[: len(merged)])
 
 
 def _read_strings(column: Column) -> Mask:
     length = len(column.cell(0))
     strange = column.where(lambda text: not STATES.fullmatch(text)) | column.missing
     column.refuse(strange, "the history is {cell}, not a string of 0 and 1.")
-    cause = (
-        f"the history {{cell}} does not have {counted(length, 'occasion')}, as the first has. "
-        "If a spreadsheet dropped leading zeros, save the column as text."
-    )
-    column.refuse(column.where(lambda text: len(text) != length), cause)
+    cause = f"the history {{cell}} does not have {counted(length, 'occasion')}, as the first has."
+    advice = "If a spreadsheet dropped leading zeros, save the column as text."
+    column.refuse(column.where(lambda text: len(text) != length), f"{cause} {advice}")
     texts = [text if len(text) == length else "0" * length for text in column.texts]
     letters = np.frombuffer("".join(texts).encode("ascii", "replace"), dtype=np.uint8)
     return ~np.isin(letters.reshape(-1, length), list(b"0."))[column.codes]
 
 
-def _signed_frequencies(cells: Column, seen: Mask) -> tuple[Integers, Integers]:
-    cells.take(seen).real_numbers("the frequency")
-    values = np.where(cells.missing, 0, cells.loose_numbers())
-    is_whole = (np.abs(values) <= 1e15) & (values == np.floor(values))
-    cells.refuse(~is_whole, "the frequency is {cell}, not a whole number.")
-    signed = values.astype(np.int64)
-    return np.abs(signed).sum(axis=1), -signed.clip(max=0).sum(axis=1)
-
-
-def _of_log(seen_in: str, log: Log) -> Noted[Histories]:
-    table, found = log.rows, occasions_of(log, seen_in)
-    shape = len(log.units), len(found.names)
+def _of_log(seen_in: str, log: Log) -> Histories:
+    source, found = log.rows.source, occasions_of(column := log.rows.column(seen_in))
+    shape, was_seen = (len(log.units), len(found.names)), log.detections > 0
     if shape[0] * shape[1] > LARGEST_MATRIX:
-        cause = f"{shape[0]:,} units on {shape[1]:,} occasions are too many to keep each history."
-        raise InputError(table.source, cause)
+        size = f"{shape[0]:,} units on {shape[1]:,} occasions"
+        raise source.refusal(f"{size} are too many to keep each history.")
     seen = np.zeros(shape, dtype=bool)
-    seen[found.units, found.codes] = True
-    died = table.column(seen_in).loose_numbers() < 0
-    lost = np.bincount(log.owners, died & (table.format == "secr")).clip(max=1).astype(np.int64)
-    alike = [listed(list(map(quoted, pair))) for pair in spelt_alike(found.names)[:1]]
-    advice = "are read as two. If they are one, spell them alike."
-    notes = [Note("similar_lists", f"{pair} {advice}") for pair in alike]
-    return Histories(log.units, found.names, seen, np.ones_like(lost), lost, found.in_order), notes
-
-
-def _seen(found: Histories) -> Noted[Histories]:
-    kept, notes = seen_rows(found.table.source, found.seen.max(axis=1), found.weights)
-    table, seen = found.table.take(kept), found.seen[kept]
-    return replace(
-        found, table=table, seen=seen, weights=found.weights[kept], lost=found.lost[kept]
-    ), notes
+    seen[log.owners[was_seen], found.codes[was_seen]] = True
+    died = (column.values < 0) & (source.format == "secr")
+    lost = np.bincount(log.owners, died).clip(max=1).astype(np.int64)
+    if not column.is_numeric and (message := second_spelling(column)):
+        source.note("similar_lists", message)
+    return Histories(log.units, found.names, seen, np.ones_like(lost), lost, found.in_order)

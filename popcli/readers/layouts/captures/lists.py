@@ -13,24 +13,36 @@ from popcli.core.lists.data import Overlaps
 from popcli.core.results import Note, Unreadable
 from popcli.errors import InputError, UsageError
 from popcli.readers.layouts.captures.columns import find_occasions
-from popcli.readers.layouts.captures.histories import Histories, need_histories
-from popcli.readers.layouts.captures.log import LISTS, identifiers
+from popcli.readers.layouts.captures.histories import Histories, plan_histories
+from popcli.readers.layouts.keys import identifiers
 from popcli.readers.layouts.missing import complete_rows
-from popcli.readers.layouts.plans import DataSet, Noted, Plan, data_sets
+from popcli.readers.layouts.plans import DataSet, Plan, data_sets
 from popcli.readers.layouts.roles import as_flag
 from popcli.readers.layouts.spellings import spelt_alike
-from popcli.readers.layouts.values import holds_text
-from popcli.readers.names import quoted
+from popcli.readers.names import LIST, all_quoted, quoted
 from popcli.readers.options import FileOptions, HistoryOptions
 from popcli.readers.records.source import Columns, Input, source_name
 from popcli.readers.tables.table import Column, Table, read_table
-from popcli.wording import counted, listed, whole
+from popcli.wording import counted, listed
 
 # Matches that were missed raise the estimate by about their share of those that were made.
 TOLERATED_MISSES = 0.01
 # Fewer identifiers may run 1, 2, 3 by chance.
 FEWEST_NUMBERED = 10
 PACKED = (".gz", ".bz2", ".xz", ".zip")
+SPLIT = (
+    "In more than one group: {}. Records match only within a group, so a unit whose group differs "
+    "between lists inflates each, and a total."
+)
+ALIKE = (
+    "Identifiers must match exactly, but {:,} of them may be another one in a different case, "
+    "spacing or with leading zeros, as {} are. Matches that are missed inflate the estimate: make "
+    "them alike first."
+)
+LOST = (
+    "{} could not be seen again, for not being released. The models take every unit to be there "
+    "throughout, so the estimate may be too high."
+)
 
 Read = list[DataSet[Overlaps] | Unreadable]
 
@@ -68,11 +80,11 @@ def read_list_files(
             raise InputError(source_name(file), f"{cause} {advice}") from None
         columns = {role: table.column(each) for role, each in flagged.items()}
         gaps = [(column, column.blank) for column in columns.values()]
-        kept, dropped = complete_rows(gaps, table.repeats, options.drop_missing, "record")
+        kept = complete_rows(gaps, table.repeats, options.drop_missing, "record")
         for role, column in columns.items():
             records[role] += column.take(kept).text()
         records["list"] += [name] * int(kept.sum())
-        notes += [replace(n, message=f"{name}: {n.message}") for n in (*dropped, *table.notes)]
+        notes += [replace(n, message=f"{name}: {n.message}") for n in table.source.notes]
     source = listed([source_name(file) for file in files.values()], most=4)
     as_records = HistoryOptions(
         id="id", seen_in="list", by=options.by and "group", lists=options.lists
@@ -105,7 +117,7 @@ def refuse_list_files(tables: Sequence[Table], options: HistoryOptions) -> None:
     if len(tables) < 2 or options.seen_in or options.lists:
         return
     units = [_units(table, options.id) for table in tables]
-    if not all(units) or any(find_occasions(each) or each.usual(LISTS) for each in tables):
+    if not all(units) or any(find_occasions(each) or each.usual(LIST) for each in tables):
         return
     shared = [c.name for c in units[0] if all(c.name in [e.name for e in own] for own in units)]
     ways = []
@@ -114,82 +126,52 @@ def refuse_list_files(tables: Sequence[Table], options: HistoryOptions) -> None:
         flag = as_flag("id", names[0] if shared else tuple(names))
         ways.append(f"{flag} ({counted(len(found - {''}), 'unit')})")
     cause = "none has histories. If each file is one list, give them to `popcli lists` with"
-    source = listed([table.source for table in tables], most=4)
+    source = listed([table.source.name for table in tables], most=4)
     raise InputError(source, f"{cause} {listed(ways, 'or', most=3)}.")
 
 
 def _units(table: Table, given: str | None) -> list[Column]:
     """The columns that may say who is on a list."""
     named = table.usual({given.casefold()}) if given else []
-    texts = [each for each in table.columns[:1] if holds_text(each)]
+    texts = [each for each in table.columns[:1] if each.holds_text]
     found = named or identifiers(table) or texts
     return [each for each in found if each.name and not _are_row_numbers(each)]
 
 
 def _are_row_numbers(column: Column) -> bool:
-    numbers = np.unique(column.loose_numbers())
-    return (
-        len(numbers) >= FEWEST_NUMBERED and numbers[0] <= 1 and bool((np.diff(numbers) == 1).all())
-    )
+    numbers = np.unique(column.values)
+    return len(numbers) >= FEWEST_NUMBERED and numbers[0] <= 1 and all(np.diff(numbers) == 1)
 
 
 def _plan(table: Table, options: HistoryOptions) -> Plan[Overlaps]:
-    plan = need_histories(table, options, noun="list")
-    notes = [*plan.notes, *_in_several_groups(table, options)]
-    return replace(plan, notes=notes).then(partial(_as_lists, options))
+    plan = plan_histories(table, options, noun="list").then(partial(_as_lists, options))
+    if options.id and options.by and table.source.format != "mark":
+        units, groups = table.column(options.id), table.column(options.by)
+        known = ~(units.blank | groups.blank)
+        pairs = np.unique([units.codes[known], groups.codes[known]], axis=1)
+        if split := int((np.bincount(pairs[0]) > 1).sum()):
+            table.source.note("in_several_groups", SPLIT.format(counted(split, "identifier")))
+    return plan
 
 
-def _as_lists(options: HistoryOptions, found: Histories) -> Noted[Overlaps]:
-    names, source, notes = found.names, found.table.source, []
+def _as_lists(options: HistoryOptions, found: Histories) -> Overlaps:
+    names, source = found.names, found.table.source
     if len(names) > MOST_LISTS:
-        cause = (
+        raise source.refusal(
             f"there are {len(names):,} lists, and the limit is {MOST_LISTS}. Choose with "
             f"{as_flag('lists', (*names[:3], '...'))}, or, if they are many like occasions, use "
             "popcli compare."
         )
-        raise InputError(source, cause)
     for name in (name for name in names if names.count(name) > 1):
-        raise InputError(source, f"two lists are named {quoted(name)}. Rename one.")
+        raise source.refusal(f"two lists are named {quoted(name)}. Rename one.")
     overlaps = Overlaps.of(names, found.seen, found.weights)
     if options.id:
         units = found.table.column(options.id)
         if options.seen_in and sum(_are_row_numbers(units.take(on)) for on in found.seen.T) > 1:
             cause = "the identifiers run 1, 2, 3 in several lists, as row numbers do."
-            raise InputError(
-                source, f"{cause} --id needs what is the same for a unit on every list."
-            )
-        notes += _unmatched(units.text(), overlaps)
+            raise source.refusal(f"{cause} --id needs what is the same for a unit on every list.")
+        if len(alike := spelt_alike(units.text())) > TOLERATED_MISSES * overlaps.on_several:
+            source.note("similar_identifiers", ALIKE.format(len(alike), all_quoted(alike[0])))
     if lost := found.lost.sum():
-        message = (
-            f"{counted(lost, 'unit')} could not be seen again, for not being released. The models "
-            "take every unit to be there throughout, so the estimate may be too high."
-        )
-        notes.append(Note("not_all_released", message))
-    return overlaps, notes
-
-
-def _unmatched(identifiers: Sequence[str], overlaps: Overlaps) -> list[Note]:
-    alike = spelt_alike(identifiers)
-    if len(alike) <= TOLERATED_MISSES * overlaps.on_several:
-        return []
-    message = (
-        f"Identifiers must match exactly, but {whole(len(alike))} of them may be another one in a "
-        f"different case, spacing or with leading zeros, as {listed(list(map(quoted, alike[0])))} "
-        "are. Matches that are missed inflate the estimate: make them alike first."
-    )
-    return [Note("similar_identifiers", message)]
-
-
-def _in_several_groups(table: Table, options: HistoryOptions) -> list[Note]:
-    if not (options.id and options.by) or table.format == "mark":
-        return []
-    units, groups = table.column(options.id), table.column(options.by)
-    known = ~(units.blank | groups.blank)
-    pairs = np.unique([units.codes[known], groups.codes[known]], axis=1)
-    if not (split := int((np.bincount(pairs[0]) > 1).sum())):
-        return []
-    message = (
-        f"In more than one group: {counted(split, 'identifier')}. Records match only within a "
-        "group, so a unit whose group differs between lists inflates each, and a total."
-    )
-    return [Note("in_several_groups", message)]
+        source.note("not_all_released", LOST.format(counted(lost, "unit")))
+    return overlaps

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from popcli.errors import InputError
+from popcli.core.arrays import Integers, Mask
+from popcli.readers.layouts.keys import has_repeats
 from popcli.readers.layouts.roles import MOST_LISTED, Reading, Unsettled
-from popcli.readers.layouts.values import has_repeats
 from popcli.readers.options import HistoryOptions
-from popcli.readers.tables.table import Column, Table
+from popcli.readers.tables.table import Cells, Column, Table
 from popcli.wording import counted
 
 
@@ -14,23 +14,33 @@ def frequency_columns(history: Column, free: Table, options: HistoryOptions) -> 
     """`free` has the numbers that the user has not named as something else."""
     positions = list(free.header)
     if 1 not in positions:
-        raise InputError(free.source, "columns 1 and 2 are the history and its frequency.")
-    groups = options.groups or free.groups_stated or _evident_groups(history, free, options)
+        raise free.refusal("columns 1 and 2 are the history and its frequency.")
+    groups = options.groups or free.source.groups_stated or _evident_groups(history, free, options)
     if groups is None:
         readings = [
-            Reading(f"If there {'are' if n > 1 else 'is'} {counted(n, 'group')}", {"groups": n})
+            Reading(f"If there {'are' if n > 1 else 'is'} {counted(n, 'group')}", groups=n)
             for n in dict.fromkeys([*range(1, len(positions))[:MOST_LISTED], len(positions)])
         ]
         cause = "the numbers after a history may be the frequencies of groups, or covariates."
-        raise Unsettled(free.source, cause, readings)
+        raise Unsettled(free, cause, *readings)
     if groups > len(positions):
         cause = f"a history has {counted(len(positions), 'number')}, too few for {groups} groups."
-        raise InputError(free.source, cause)
+        raise free.refusal(cause)
     return positions[:groups]
 
 
+def signed_frequencies(cells: Cells, seen: Mask) -> tuple[Integers, Integers]:
+    """Each row's units, and those of them that were not released, which have a minus."""
+    cells.take(seen).real_numbers("the frequency")
+    values = np.where(cells.missing, 0, cells.values)
+    is_whole = (np.abs(values) <= 1e15) & (values == np.floor(values))
+    cells.refuse(~is_whole, "the frequency is {cell}, not a whole number.")
+    signed = values.astype(np.int64)
+    return np.abs(signed).sum(axis=1), -signed.clip(max=0).sum(axis=1)
+
+
 def _evident_groups(history: Column, free: Table, options: HistoryOptions) -> int | None:
-    values = np.abs(free.block(free.header).loose_numbers()).clip(0, 1e18)
+    values = np.abs(free.block(free.header).values).clip(0, 1e18)
     # With a line for each animal, the groups are the first columns that hold a single 1.
     if (single := (values.cumsum(axis=1) == 1).all(axis=0)).any():
         return int(single.argmax()) + 1

@@ -10,18 +10,20 @@ import numpy as np
 from popcli.core.counts.data import CountData, Factor, Rows
 from popcli.core.results import Origin, Unreadable
 from popcli.errors import InputError, UsageError
-from popcli.readers.layouts.captures.histories import named_in
-from popcli.readers.layouts.counts.by_row import plan_events, plan_history_counts, plan_rows
+from popcli.readers.layouts.captures.histories import plan_histories
+from popcli.readers.layouts.captures.log import ROLES, plan_log
+from popcli.readers.layouts.counts.by_row import count_events, count_histories, plan_rows
 from popcli.readers.layouts.counts.by_sample import plan_samples
-from popcli.readers.layouts.counts.doubts import HIGH, Guess, against, has_hump
+from popcli.readers.layouts.counts.doubts import HIGH, Guess, against
 from popcli.readers.layouts.counts.request import SAMPLES, possible_layouts
 from popcli.readers.layouts.counts.sideways import plan_pairs, plan_sideways
 from popcli.readers.layouts.counts.sightings import Sightings
+from popcli.readers.layouts.counts.ticks import are_histories
 from popcli.readers.layouts.formats import preset
 from popcli.readers.layouts.missing import complete_rows, seen_rows
-from popcli.readers.layouts.plans import DataSet, Noted, Plan, data_sets
+from popcli.readers.layouts.plans import DataSet, Plan, data_sets
+from popcli.readers.layouts.roles import Resolver
 from popcli.readers.layouts.samples import is_mothur, is_qiime
-from popcli.readers.layouts.values import holds_text, numbers_in
 from popcli.readers.names import COUNT, HISTORY, plain
 from popcli.readers.options import CountOptions, FileOptions
 from popcli.readers.records.numbering import distinct
@@ -44,16 +46,14 @@ def read_counts(
         table = read_words(data, file_options)
     else:
         named = [
-            *named_in(options),
+            *options.named,
             *filter(None, [options.count]),
             *(wanted.columns if wanted else []),
         ]
         is_log = bool(options.id) and "events" in layouts and not (wanted and wanted.is_open)
         may_have_count = wanted and wanted.response and "units" in layouts
         table = read_table(data, file_options, named=named, tally=is_log and not may_have_count)
-    found = data_sets(
-        table, options, partial(_plan, wanted), lambda data: counted(data.weights.sum(), "unit")
-    )
+    found = data_sets(table, options, partial(_plan, wanted), _size)
     return [_labelled(each) if isinstance(each, DataSet) else each for each in found]
 
 
@@ -78,19 +78,21 @@ def typed_counts(
 
 def _refuse_identifiers(table: Table) -> None:
     """The doubts that a file of these numbers would raise."""
-    table = table.take(np.argsort(table.at(0).loose_numbers())) if table.width > 1 else table
-    count, frequency = table.at(0), table.at(1) if table.width > 1 else None
-    guess = Guess(table, table.only([]), [], count, frequency)
-    is_judged = len(count.lexicon) >= HIGH and not (frequency and has_hump(frequency))
+    is_tally = len(table.header) > 1
+    table = table.take(np.argsort(table.first.values)) if is_tally else table
+    count, frequency = table.first, table.at(1) if is_tally else None
+    sizes = frequency.numbers if frequency else np.zeros(1)
+    # Frequencies may rise to a peak, with each near the last, as units' counts would not.
+    has_hump = sizes.argmax() > 1 and np.diff(sizes).var() < sizes.var()
+    doubts = against(Guess(table, table.only([]), [], count, frequency), CountOptions())
+    is_doubted = len(count.lexicon) >= HIGH and not has_hump and any(doubts)
     # Identifiers are large numbers that are mostly there once or twice.
-    is_counter = (
-        frequency and numbers_in(count).min() > HIGH and np.median(numbers_in(frequency)) <= 2
-    )
-    if holds_text(count) or is_counter or (is_judged and against(guess, CountOptions())):
+    is_counter = frequency and count.numbers.min() > HIGH and np.median(sizes) <= 2
+    if count.holds_text or is_counter or is_doubted:
         what, way = ("keys", "its .values()") if frequency else ("numbers", "their value_counts()")
         cause = f"the {what} look more like identifiers than counts. If they are, give {way}."
         flags = "count= and weights=" if frequency else "count="
-        raise InputError(table.source, f"{cause} If not, give a DataFrame, with {flags}.")
+        raise table.refusal(f"{cause} If not, give a DataFrame, with {flags}.")
 
 
 def _wanted(options: CountOptions) -> "Wanted | None":
@@ -110,13 +112,15 @@ def _plan(wanted: "Wanted | None", table: Table, options: CountOptions) -> Plan[
         if response not in HISTORY if is_column else (options.layout or not options.id):
             options = replace(options, count=wanted.response)
     options = preset(table, options)
-    plan = _layout(table, options, wanted.columns if wanted else [])
     if wanted and wanted.is_open:
-        wanted = wanted.settled(table, plan.spare or table)
-        plan = _layout(table, options, wanted.columns)
+        # A trial tells which columns have no role. Its notes do not count.
+        notes = list(table.source.notes)
+        wanted = wanted.settled(table, _layout(table, options, wanted.columns).spare or table)
+        table.source.notes = notes
+    plan = _layout(table, options, wanted.columns if wanted else [])
     if options.occasions == "first" and plan.layout == "frequencies":
         raise UsageError("--occasions first has no meaning in a frequency table. Give the number.")
-    return plan.then(partial(_as_data, table.source, options, wanted))
+    return plan.then(partial(_as_data, table, options, wanted))
 
 
 def _layout(table: Table, options: CountOptions, covariates: Sequence[str]) -> Plan[Sightings]:
@@ -124,43 +128,50 @@ def _layout(table: Table, options: CountOptions, covariates: Sequence[str]) -> P
     if layouts == {"pairs"}:
         return plan_pairs(table, options)
     if options.id and "events" in layouts:
-        return plan_events(table, options, covariates)
+        return plan_log(table, options, covariates).then(partial(count_events, options))
     has_count = any(len(name) > 1 and plain(name) in COUNT for name in table.names)
     is_known = is_mothur(table) or (is_qiime(table) and not has_count)
     if layouts <= SAMPLES or (layouts > SAMPLES and is_known):
         return plan_samples(table, options)
-    is_bare = "frequencies" in layouts and not (options.count or options.weights or table.format)
+    is_bare = "frequencies" in layouts and not (
+        options.count or options.weights or table.source.format
+    )
     if is_bare and (sideways := plan_sideways(table, options)):
         if covariates or options.formula:
-            raise InputError(table.source, "a sideways table cannot have covariates or a formula.")
+            raise table.refusal("a sideways table cannot have covariates or a formula.")
         return sideways
     sure = layouts == {"histories"}
-    found = "histories" in layouts and plan_history_counts(table, options, covariates, sure)
-    return found or plan_rows(table, options, covariates)
+    if "histories" in layouts and (
+        sure
+        or table.source.format == "mark"
+        or are_histories(Resolver(table, options, ROLES, covariates))
+    ):
+        return plan_histories(table, options, covariates, sure=sure).then(count_histories)
+    return plan_rows(table, options, covariates)
 
 
 def _as_data(
-    source: str, options: CountOptions, wanted: "Wanted | None", rows: Sightings
-) -> Noted[CountData]:
-    rows = _within_occasions(source, rows, options)
-    kept, notes = seen_rows(source, rows.counts > 0, rows.weights)
+    table: Table, options: CountOptions, wanted: "Wanted | None", rows: Sightings
+) -> CountData:
+    rows = _within_occasions(table, rows, options)
+    kept = seen_rows(table, rows.counts > 0, rows.weights)
     rows = rows if kept.all() else rows.take(kept)
     design = None
     strata: tuple[Factor, ...] = ()
     if wanted and rows.table:
         from popcli.readers.layouts.covariates.cells import described, gaps
 
-        kept, dropped = complete_rows(gaps(rows.table, wanted), rows.weights, options.drop_missing)
-        rows = replace(rows.take(kept), totals=None) if dropped else rows
+        kept = complete_rows(gaps(rows.table, wanted), rows.weights, options.drop_missing)
+        rows = rows if kept.all() else replace(rows.take(kept), totals=None)
         assert rows.table
         found = described(rows.table, rows.counts, rows.weights, wanted)
         counts, cells = rows.counts[found.firsts], found.cells
-        design, strata, notes = found.design, found.strata, [*notes, *dropped, *found.notes]
+        design, strata = found.design, found.strata
     else:
         counts, codes = distinct(rows.counts)
         cells = codes.astype(np.int64)
-    data = CountData(
-        Origin(source, observed=int(rows.weights.sum()), occasions=rows.occasions),
+    return CountData(
+        Origin(table.source.name, observed=int(rows.weights.sum()), occasions=rows.occasions),
         counts,
         np.bincount(cells, rows.weights).astype(float),
         rows.pooled_from if rows.pooled_from == counts.max() else None,
@@ -169,24 +180,26 @@ def _as_data(
         Rows(rows.table.lines, cells) if rows.table else None,
         occasion_totals=rows.totals,
     )
-    return data, notes
 
 
-def _within_occasions(source: str, rows: Sightings, options: CountOptions) -> Sightings:
+def _within_occasions(table: Table, rows: Sightings, options: CountOptions) -> Sightings:
     given, own = options.occasions, rows.occasions
     if given == "first":
         rows = rows.after_first() if own is None else rows
     elif given not in (None, own):
         # Only a log can lack an occasion: one on which nothing was seen.
         if own and not (options.seen_in and given > own):
-            raise InputError(source, f"there are {own:,} occasions, but --occasions is {given}.")
+            raise table.refusal(f"there are {own:,} occasions, but --occasions is {given}.")
         rows = replace(rows, occasions=given, totals=None)
     counts = rows.counts * (rows.weights > 0)
     if rows.occasions is not None and (most := counts.max(initial=0)) > rows.occasions:
         cause = f"a unit cannot be seen {times(most)} on {counted(rows.occasions, 'occasion')}."
-        place = rows.table.place(rows.table.lines[counts.argmax()]) if rows.table else None
-        raise InputError(source, cause, place)
+        raise (rows.table or table).refusal(cause, int(counts.argmax()) if rows.table else None)
     return rows
+
+
+def _size(data: CountData) -> str:
+    return counted(data.weights.sum(), "unit")
 
 
 def _labelled(found: DataSet[CountData]) -> CountData:

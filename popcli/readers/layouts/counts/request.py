@@ -3,11 +3,10 @@
 from itertools import combinations
 
 from popcli.errors import UsageError
-from popcli.readers.layouts.captures.histories import check_history_options
 from popcli.readers.layouts.roles import as_flag
-from popcli.readers.options import LAYOUTS, CountOptions
+from popcli.readers.options import IN_COLUMNS, IN_ROWS, LAYOUTS, CountOptions
 
-SAMPLES = frozenset({"samples-in-columns", "samples-in-rows"})
+SAMPLES = frozenset({IN_COLUMNS, IN_ROWS})
 ROWS = frozenset({"frequencies", "units", "events", "histories"})
 # The layouts in which each option has a meaning.
 MEANINGFUL = {
@@ -40,5 +39,5 @@ def possible_layouts(options: CountOptions) -> set[str]:
         raise UsageError("--incidence counts the samples: leave out --pool and --occasions first.")
     if options.layout == "events" and not options.id:
         raise UsageError("--layout events needs --id, the column that says who was detected.")
-    check_history_options(options)
+    options.check()
     return set(LAYOUTS).intersection(*given.values())

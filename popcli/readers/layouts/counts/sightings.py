@@ -3,9 +3,8 @@
 from dataclasses import dataclass, replace
 
 from popcli.core.arrays import Integers, Mask
-from popcli.core.results import Note
 from popcli.readers.names import is_total, words
-from popcli.readers.tables.table import Column, Table
+from popcli.readers.tables.table import Cells, Column, Table
 
 # The words of a first row that says how many plots were searched, as in SpadeR's "T".
 SIZE = frozenset(
@@ -37,11 +36,12 @@ class Sightings:
         return replace(self.take(slice(1, None)), occasions=self.occasions or int(self.counts[0]))
 
 
-def size_row(names: Column | None, counts: Column) -> Note | None:
-    """A note if the first row gives the numbers of units sampled, which no species exceeds."""
-    name = names.cell(0) if names and len(names.lines) > 1 else ""
-    if not name or is_total(name) or not set(words(name) or [name]) <= SIZE:
-        return None
-    values = counts.loose_numbers()
+def has_size_row(names: Column, counts: Cells) -> bool:
+    """Whether the first row gives the numbers of units sampled, which no species exceeds."""
+    name = names.cell(0) if len(names.lines) > 1 else ""
+    is_named = name and not is_total(name) and set(words(name) or [name]) <= SIZE
+    if not is_named or (counts.values[1:] > counts.values[0]).any():
+        return False
     message = f"The row {name} is taken for the numbers of units sampled, and is no species."
-    return None if (values[1:] > values[0]).any() else Note("summary_rows", message)
+    names.source.note("summary_rows", message)
+    return True

@@ -1,22 +1,18 @@
 """Reading the columns that describe the units, and collapsing equal rows into cells."""
 
-import re
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from popcli.core.arrays import Array, Integers, Mask
 from popcli.core.counts.data import Design, Factor, crossed
-from popcli.core.results import Note
 from popcli.readers.layouts.covariates.design import build_design, category
 from popcli.readers.layouts.covariates.formula import parse_formula
 from popcli.readers.layouts.covariates.variables import Variable
 from popcli.readers.layouts.covariates.wanted import Wanted
-from popcli.readers.layouts.missing import doubtful_names
-from popcli.readers.names import plain, quoted
+from popcli.readers.layouts.spellings import note_missing_names, second_spelling
 from popcli.readers.records.numbering import combinations
 from popcli.readers.tables.table import Column, Table
-from popcli.wording import listed
 
 
 @dataclass(frozen=True)
@@ -27,7 +23,6 @@ class Described:
     firsts: Integers
     design: Design | None
     strata: tuple[Factor, ...]
-    notes: tuple[Note, ...]
 
 
 def gaps(table: Table, wanted: Wanted) -> list[tuple[Column, Mask]]:
@@ -50,51 +45,29 @@ def described(table: Table, outcomes: Integers, weights: Integers, wanted: Wante
     cells, firsts = combinations(outcomes, *values, *codes, *exposure)
 
     table, totals = table.take(firsts), np.bincount(cells, weights).astype(float)
-    notes = [note for name in texts for note in _doubts(table.column(name))]
+    for column in map(table.column, texts):
+        note_missing_names(column, "a category")
+        if message := second_spelling(column):
+            table.source.note("doubtful_name", message)
     design = None
     if wanted.formulas or exposure:
-        designs = []
-        for formula in (wanted.formula or parse_formula("~ 1"), *wanted.others.values()):
-            built, left_out = build_design(formula, table, totals, categories)
-            designs.append(built)
-            notes += left_out
+        formulas = (wanted.formula or parse_formula("~ 1"), *wanted.others.values())
+        designs = [build_design(each, table, totals, categories) for each in formulas]
         design = replace(
             designs[0],
             others=dict(zip(wanted.others, designs[1:], strict=True)),
             log_exposure=np.log(exposure[0][firsts]) if exposure else None,
         )
-    divisions = (
-        dict.fromkeys(table.column(name).position for name in each) for each in wanted.strata
-    )
-    strata = tuple(
-        crossed([category(table.at(position)) for position in positions])
-        for positions in dict.fromkeys(map(tuple, divisions))
-    )
-    return Described(cells, firsts, design, strata, tuple(dict.fromkeys(notes)))
-
-
-def _doubts(column: Column) -> list[Note]:
-    notes = list(doubtful_names(column, "a category"))
-    spellings: dict[str, list[str]] = {}
-    for code in np.unique(column.codes).tolist():
-        text = column.texts[code]
-        spellings.setdefault(
-            plain(text) if re.fullmatch(r"[^\W\d]+\.?", text) else text, []
-        ).append(text)
-    if alike := next((texts for texts in spellings.values() if len(texts) > 1), None):
-        message = (
-            f"In {column.label}, {listed(list(map(quoted, sorted(alike))))} are read as different "
-            "categories. If they are one, spell them alike."
-        )
-        notes.append(Note("doubtful_name", message))
-    return notes
+    divisions = (tuple(dict.fromkeys(map(table.column, each))) for each in wanted.strata)
+    strata = tuple(crossed(list(map(category, each))) for each in dict.fromkeys(divisions))
+    return Described(cells, firsts, design, strata)
 
 
 def _is_category(variable: Variable, table: Table) -> bool:
     if variable.is_category or variable.tree is not None:
         return variable.is_category
     column = table.column(variable.columns[0])
-    if column.categories or not column.is_mostly_numeric:
+    if column.levels or not column.is_mostly_numeric:
         return True
     cause = (
         f"{column.label} is {{cell}}, not a number as in most rows. If it is a category, write "

@@ -5,9 +5,10 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from popcli.errors import InputError, UsageError
+from popcli.errors import UsageError
 from popcli.readers.layouts.covariates.formula import Formula, parse_formula
-from popcli.readers.names import UNIT, is_identifier, is_usual, plain, quoted
+from popcli.readers.layouts.keys import has_repeats
+from popcli.readers.names import UNIT, is_identifier, plain, quoted
 from popcli.readers.options import CountOptions
 from popcli.readers.tables.table import Column, Table
 
@@ -56,7 +57,7 @@ class Wanted:
             dot = [spelt.get(c.position, c.name) for c in rest.columns if not _is_label(c)]
             if not dot:
                 cause = f"there is no other column for the . in the {formula.title}."
-                raise InputError(table.source, cause)
+                raise table.refusal(cause)
             return parse_formula(formula.text, formula.title, dot)
 
         names = set(map(str.casefold, table.names))
@@ -102,11 +103,11 @@ def wanted_covariates(options: CountOptions) -> Wanted | None:
 
 def _is_label(column: Column) -> bool:
     """Whether it names or numbers the rows, and says nothing about them."""
-    if not column.name or (is_identifier(column.name) and is_usual(column.name, {"id"})):
+    if not column.name or (is_identifier(column.name) and column.mentions({"id"})):
         return True
-    if len(np.unique(column.codes)) < len(column.codes):
+    if has_repeats(column):
         return False
-    numbers = column.loose_numbers()
+    numbers = column.values
     if not column.is_mostly_numeric or (numbers[0] in (0, 1) and (np.diff(numbers) == 1).all()):
         return True
-    return (is_identifier(column.name) or is_usual(column.name, UNIT)) and not (numbers % 1).any()
+    return (is_identifier(column.name) or column.mentions(UNIT)) and not (numbers % 1).any()

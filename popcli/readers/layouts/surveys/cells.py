@@ -3,18 +3,15 @@
 import math
 import re
 from collections.abc import Collection, Mapping
-from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
 from popcli.core.arrays import Array
-from popcli.errors import InputError
 from popcli.readers import names
-from popcli.readers.layouts.roles import FREQUENCY, Doubt, Reading, Resolver, Role
-from popcli.readers.layouts.values import has_repeats, holds_numbers, numbers_in
-from popcli.readers.records.lexicon import spell
-from popcli.readers.records.numbering import combinations
-from popcli.readers.tables.table import Column, Table
+from popcli.readers.layouts.keys import cases, has_repeats
+from popcli.readers.layouts.roles import FREQUENCY, Resolver
+from popcli.readers.tables.table import Cells, Column, Table
 
 # Each word for yes, with its opposite.
 PAIRS = {"yes": "no", "true": "false", "y": "n", "t": "f", "present": "absent"}
@@ -25,6 +22,7 @@ MOSTLY = 0.8
 # A tally lists at least this share of the combinations of its categories.
 LEAST_LISTED = 2 / 3
 WITH_UNIT = re.compile(r"([\d.,]+) ?([^\W\d][^\d]*[23]?)")
+Some = TypeVar("Some", bound=Cells)
 
 
 def spellings(column: Column) -> list[str]:
@@ -39,16 +37,15 @@ def is_yes_no(column: Column) -> bool:
     return bool(known.size and known.mean() >= MOSTLY)
 
 
-def yes_no(table: Table, position: int, cause: str, words: Mapping[str, float] = WORDS) -> Array:
+def yes_no(column: Column, cause: str, words: Mapping[str, float] = WORDS) -> Array:
     """1, 0 or NaN for each row, after that of a first row which was taken for a header."""
-    column = table.at(position)
     values = np.array([words.get(text, np.nan) for text in spellings(column)])[column.codes]
     column.refuse(np.isnan(values) & ~column.missing, cause)
     if not name_is_data(column):
         return values
-    if table.width > 1 or (name := column.name.lower()) == "present" or name not in words:
+    if column.source.names[1:] or (name := column.name.lower()) == "present" or name not in words:
         cause = f"{column.label} in the first row may be a name or a value. Add a clear header."
-        raise InputError(table.source, cause)
+        raise column.source.refusal(cause)
     return np.append(words[name], values)
 
 
@@ -58,43 +55,35 @@ def name_is_data(column: Column) -> bool:
     return is_repeated or any(name in pair and texts & {*pair} for pair in PAIRS.items())
 
 
-def rival(columns: Resolver, role: Role, column: Column) -> Doubt:
-    reading = Reading("If so", {role.flag: columns.reference(column.position)})
-    return Doubt("rival_column", f"{column.label} may be {role.what}.", [reading])
-
-
-def find_tally(columns: Resolver, usual: Collection[str], any_name: bool = False) -> list[Doubt]:
+def find_tally(columns: Resolver, usual: Collection[str], any_name: bool = False) -> None:
     """Give the frequency to the numbers beside a list that has each case once."""
-    role, table = replace(FREQUENCY, names={*FREQUENCY.names, *usual}), columns.table
-    if columns.holder(role):
-        return []
-    shares = [e for e in columns.free.columns if names.is_derived(e.name) or "%" in e.cell(0)]
-    free = columns.free.without(*shares)
-    named = [e for e in columns.usual(role) if role.fits(e) and not _numbers_rows(e)]
-    large = [e for e in columns.candidates(role) if any_name and numbers_in(e).max() > len(table)]
-    found = [each for each in named or large if each.position in free.header]
-    keys = table.without(*columns.free.columns).columns
-    others = [each for each in free.without(*found).columns if each.name]
-    is_plain = bool(named) and not others and not has_repeats(*keys)
+    if columns[FREQUENCY]:
+        return
+    table, free = columns.table, columns.free
+    shares = [each for each in free.columns if names.is_derived(each.name) or "%" in each.cell(0)]
+    named = [c for c in free.usual({*FREQUENCY.names, *usual}, FREQUENCY.fits) if c.holds_wholes]
+    named = [c for c in named if not (c.plain_name == "n" and len(table) > 2 and c.is_serial)]
+    large = [c for c in columns.candidates(FREQUENCY) if any_name and c.numbers.max() > len(table)]
+    found = [each for each in named or large if each not in shares]
+    keys, others = table.without(*free.columns).columns, free.without(*shares, *found).named(bool)
+    is_plain = named and not others and not has_repeats(*keys)
     is_divided = all(map(has_repeats, others)) and _is_crossed([*keys, *others])
     if is_plain or is_divided or (any_name and _is_crossed(keys)):
         if len(found) == 1:
-            columns.assign(role, found[0])
-            return []
+            columns.assign(FREQUENCY, found[0])
+            return
         if found or (shares and any_name):
-            cause = "each case is there once. Name the number of each with --weights."
-            raise InputError(table.source, cause)
-    return [rival(columns, role, e) for e in named if names.is_usual(e.name, names.FREQUENCY)]
+            raise table.refusal("each case is there once. Name the number of each with --weights.")
+    for each in (each for each in named if each.mentions(names.FREQUENCY)):
+        columns.rival(FREQUENCY, each)
 
 
-def row_weights(table: Table, frequency: Column | None, rows: int) -> list[int]:
+def row_weights(rows: Table, frequency: Column | None, size: int) -> list[int]:
     """As Python's integers, whose sums cannot overflow."""
-    if frequency is None:
-        return [1] * rows
-    return table.at(frequency.position).whole_numbers("the frequency").tolist()
+    return rows[frequency].whole_numbers(FREQUENCY.what).tolist() if frequency else [1] * size
 
 
-def without_unit(cells: Column) -> Column:
+def without_unit(cells: Some) -> Some:
     """The numbers of cells such as "10 m2", if they all have the same unit."""
     if cells.lexicon.missing.all() or not np.isnan(cells.lexicon.reals.values).all():
         return cells
@@ -102,38 +91,21 @@ def without_unit(cells: Column) -> Column:
     if len({each[2] for each in found if each}) != 1:
         return cells
     texts = [each[1] if each else text for each, text in zip(found, cells.texts, strict=True)]
-    return replace(cells, lexicon=replace(cells.lexicon, spelt=spell(texts)))
+    return cells.respelt(texts)
 
 
 def holds_amounts(column: Column, usual: Collection[str]) -> bool:
     """Under a usual name, so does "2 x 5" or "1 ha" beside "10 m2", to be refused by its line."""
-    is_meant = names.is_usual(column.name, usual) and column.where(re.compile(r"\d").match).any()
-    return bool(is_meant) or holds_numbers(without_unit(column))
+    is_meant = column.mentions(usual) and column.where(re.compile(r"\d").match).any()
+    return bool(is_meant) or without_unit(column).holds_numbers
 
 
-def amounts(cells: Column, what: str) -> Array:
+def amounts(cells: Cells, what: str) -> Array:
     """Areas or efforts, in a range wide enough for any unit and too narrow to overflow."""
     values = without_unit(cells).real_numbers(what)
     cause = f"{what} is {{cell}}, and must be above 0, from 1e-30 to 1e30."
     cells.refuse((values < 1e-30) | (values > 1e30), cause)
     return values
-
-
-def cases(*columns: Column | None) -> int:
-    """How many different rows these columns have."""
-    keys = [each.codes for each in columns if each]
-    return len(combinations(*keys)[1]) if keys and keys[0].size else 1
-
-
-def varies(column: Column, *within: Column | None) -> bool:
-    """Whether it has two values in some rows that agree in the other columns."""
-    own, *keys = (each and each.take(~column.missing) for each in (column, *within))
-    return cases(own, *keys) > cases(*keys)
-
-
-def _numbers_rows(column: Column) -> bool:
-    steps = np.diff(column.loose_numbers(), prepend=0)
-    return names.plain(column.name) == "n" and len(steps) > 2 and bool((steps == 1).all())
 
 
 def _is_crossed(keys: list[Column]) -> bool:

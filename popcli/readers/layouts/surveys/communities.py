@@ -1,7 +1,7 @@
 """Two communities' samples, from one file of frequencies or from a table for each."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -18,6 +18,15 @@ from popcli.readers.options import FileOptions
 from popcli.readers.records.source import Input
 from popcli.readers.tables.table import read_table
 from popcli.wording import counted, listed
+
+ALIKE = (
+    "Some names differ only in case or spacing, and were counted as different species: {}. If they "
+    "are the same, spell them alike: the estimates depend on it."
+)
+NONE_IN_COMMON = (
+    "The two files have no species name in common. Check that they name species in the same way, "
+    "and that --layout is right."
+)
 
 
 def read_survey(
@@ -42,15 +51,19 @@ def read_survey(
         efforts = paired_efforts(names, (first.units, second.units), totals)
     observed = int(np.count_nonzero(frequencies.all(axis=0)))
     reading = ", and ".join(dict.fromkeys(each.origin.reading or "" for each in read))
-    notes = dict.fromkeys([*read[0].notes, *read[-1].notes, *name_notes])
+    # With two files, a note must say which it is about.
+    about = [f"{source}: " * (len(read) == 2) for source in sources]
+    own_notes = [
+        Note(n.code, a + n.message) for a, e in zip(about, read, strict=True) for n in e.notes
+    ]
+    notes = dict.fromkeys([*own_notes, *name_notes])
     origin = Origin(listed(sources), None, read[0].origin.layout, observed, reading)
     return Survey(origin, names, frequencies, efforts, tuple(notes))
 
 
 def _size(samples: list[Sample]) -> str:
-    return counted(
-        np.any([each.frequencies for each in samples], axis=0).sum(), "species", "species"
-    )
+    seen = np.any([each.frequencies for each in samples], axis=0)
+    return counted(seen.sum(), "species", "species")
 
 
 def _told_apart(first: str, second: str) -> tuple[str, str]:
@@ -69,21 +82,9 @@ def _matched(first: Sample, second: Sample) -> tuple[Array, list[Note]]:
     frequencies = np.zeros((2, len(species)))
     frequencies[0, : len(first.species)] = first.frequencies
     frequencies[1, [columns[name] for name in second.species]] = second.frequencies
-    notes = list(_similar_names(species))
-    if len(species) == len(first.species) + len(second.species):
-        message = (
-            "The two files have no species name in common. Check that they name species in the "
-            "same way, and that --layout is right."
-        )
-        notes.append(Note("no_common_names", message))
-    return frequencies, notes
-
-
-def _similar_names(species: list[str]) -> Iterator[Note]:
+    notes = []
     if alike := [" / ".join(map(quoted, pair)) for pair in spelt_alike(species)]:
-        yield Note(
-            "similar_names",
-            "Some names differ only in case or spacing, and were counted as different species: "
-            f"{listed(alike, most=3)}. If they are the same, spell them alike: the estimates "
-            "depend on it.",
-        )
+        notes.append(Note("similar_names", ALIKE.format(listed(alike, most=3))))
+    if len(species) == len(first.species) + len(second.species):
+        notes.append(Note("no_common_names", NONE_IN_COMMON))
+    return frequencies, notes

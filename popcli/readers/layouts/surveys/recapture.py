@@ -1,23 +1,17 @@
 """Marking and recapture: a table with a row for each sample, or capture histories."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
 from popcli.core.arrays import Integers
-from popcli.core.results import Note
 from popcli.core.surveys.captures import Captures
 from popcli.core.surveys.samples import ImpossibleSample, Series, TwoSamples, series_of
-from popcli.errors import InputError
 from popcli.readers.layouts.captures.histories import Histories, plan_histories
-from popcli.readers.layouts.captures.log import as_records
-from popcli.readers.layouts.plans import Noted, Plan, by_group
-from popcli.readers.layouts.roles import GROUP, Doubt, Reading, Resolver, Role, Unsettled, weigh
-from popcli.readers.layouts.surveys.cells import rival
-from popcli.readers.layouts.values import holds_wholes, is_list
-from popcli.readers.names import is_usual, plain
+from popcli.readers.layouts.plans import Plan, by_group, phrase
+from popcli.readers.layouts.roles import GROUP, Reading, Resolver, Role
+from popcli.readers.names import plain
 from popcli.readers.options import HistoryOptions
 from popcli.readers.tables.table import Column, Table
 
@@ -34,11 +28,11 @@ class RecaptureOptions(HistoryOptions):
 
 def _are_new(column: Column) -> bool:
     """Whether it leaves the recaptures out, as "new" does and "new and recaptured" does not."""
-    return is_usual(column.name, NEW) and not is_usual(column.name, {*RECAPS, "total", "and"})
+    return column.mentions(NEW) and not column.mentions({*RECAPS, "total", "and"})
 
 
 def _of_all(column: Column) -> bool:
-    return holds_wholes(column) and not is_usual(column.name, NEW)
+    return column.holds_wholes and not column.mentions(NEW)
 
 
 NEW = {"new", "newly", "unmarked", "untagged"}
@@ -60,10 +54,14 @@ LETTERS = (
 )
 LOSSES = {"dead", "deaths", "died", "killed", "kept", "removed", "lost", "losses", "mortality"}
 OTHERS = LOSSES | {"t", "time", "effort", "hours", "nets", "traps", "temp", "temperature", "depth"}
-UNORDERED = Note(
-    "unordered_occasions",
+UNORDERED = (
     "The file does not tell in which order the occasions came, so they are taken as they first "
-    "appear. Only schnabel, schnabel-chapman and schumacher depend on that.",
+    "appear. Only schnabel, schnabel-chapman and schumacher depend on that."
+)
+NEITHER = (
+    "this is neither capture histories (0 or 1 for each occasion) nor a series of samples "
+    "(columns named caught, recaptured and perhaps released, or n, m, R). Name the columns "
+    "with --caught-column and --recaptured-column, or those of a log with --id and --seen-in."
 )
 
 
@@ -72,37 +70,29 @@ def plan_recaptures(table: Table, options: RecaptureOptions) -> Plan[Recaptures]
     if not are_histories(table, options):
         columns = Resolver(table, options, [GROUP, *ROLES])
         _assign_letters(columns)
-        new = [each for each in columns.free.usual(NEW) if not is_usual(each.name, MARKS)]
-        if len(new) == 1 and not (
-            columns.holder(CAUGHT) or columns.usual(CAUGHT) or columns.free.usual({"total"})
-        ):
+        new = [each for each in columns.free.usual(NEW) if not each.mentions(MARKS)]
+        has_all = columns[CAUGHT] or columns.usual(CAUGHT) or columns.free.usual({"total"})
+        if len(new) == 1 and not has_all:
             columns.assign(CAUGHT, new[0])
-        if is_flagged or all(columns.holder(r) or columns.usual(r) for r in (CAUGHT, RECAPTURED)):
+        if is_flagged or all(columns[role] or columns.usual(role) for role in (CAUGHT, RECAPTURED)):
             for role in ROLES:
                 columns.find(role)
-            caught, recaptured = columns.need(CAUGHT), columns.need(RECAPTURED)
             # Histories may be headed "captured, recaptured", and then have rows that read 0, 1.
-            values = np.array([caught.loose_numbers(), recaptured.loose_numbers()])
+            values = np.array([columns.need(role).values for role in (CAUGHT, RECAPTURED)])
             if is_flagged or not (np.isin(values, (0, 1)).all() and (values[1] > values[0]).any()):
                 return _plan_samples(columns, options, is_flagged)
-    if histories := plan_histories(table, options):
-        return histories.then(as_captures)
-    cause = (
-        "this is neither capture histories (0 or 1 for each occasion) nor a series of samples "
-        "(columns named caught, recaptured and perhaps released, or n, m, R). Name the columns "
-        "with --caught-column and --recaptured-column, or those of a log with --id and --seen-in."
-    )
-    raise Unsettled(table.source, cause, as_records(table, options))
+    return plan_histories(table, options, otherwise=NEITHER).then(_as_captures)
 
 
 def are_histories(table: Table, options: HistoryOptions) -> bool:
     """Whether the flags or the file's format say so."""
-    return any([options.weights, options.id, options.lists, options.groups, table.format])
+    return any([options.weights, options.id, options.lists, options.groups, table.source.format])
 
 
-def as_captures(found: Histories) -> Noted[Captures]:
-    unordered = not found.in_order and len(found.names) > 2
-    return Captures(found.seen, found.weights, found.lost), [UNORDERED] * unordered
+def _as_captures(found: Histories) -> Recaptures:
+    if not found.in_order and len(found.names) > 2:
+        found.table.source.note("unordered_occasions", UNORDERED)
+    return Captures(found.seen, found.weights, found.lost)
 
 
 def _assign_letters(columns: Resolver) -> None:
@@ -113,63 +103,61 @@ def _assign_letters(columns: Resolver) -> None:
         letters = {spelling.get(plain(name), plain(name)): at for name, at in letters.items()}
     for way in [way for way in LETTERS if all(each in letters for each in [*way][:2])][:1]:
         for letter, role in way.items():
-            if letters.get(letter) in columns.free.header and not columns.holder(role):
+            if letters.get(letter) in columns.free.header and not columns[role]:
                 columns.assign(role, columns.table.at(letters[letter]))
 
 
 def _plan_samples(columns: Resolver, options: RecaptureOptions, sure: bool) -> Plan[Recaptures]:
-    table, found = columns.table, {r: c for r in ROLES if (c := columns.holder(r))}
-    flags = {CAUGHT.flag: columns.reference(found[CAUGHT].position)}
-    guess = None if sure else Reading("If every unit went back", flags)
-    notes = weigh(table, _releases(columns, found), guess)
+    table, found = columns.table, {r: c for r in ROLES if (c := columns[r])}
+    if not sure:
+        columns.guess = Reading("If every unit went back", caught_column=found[CAUGHT])
+    _doubt_releases(columns, found)
     details = [
-        word if plain(column.name) == word else f"{word} {column.label}"
+        word if column.plain_name == word else f"{word} {column.label}"
         for role, column in sorted(found.items(), key=lambda item: item[1].position)
         for word in ["newly " * (role is CAUGHT and _are_new(column)) + role.what.split()[-1]]
     ]
     summed = [column.position for role, column in found.items() if role is not MARKED]
     parts = by_group(table, options.by, summed, partial(_read_samples, found))
-    return Plan("series", table.reading("a table of samples", *details), parts, notes)
+    return Plan("series", phrase(table, "a table of samples", *details), parts)
 
 
-def _releases(columns: Resolver, found: dict[Role, Column]) -> Iterator[Doubt]:
+def _doubt_releases(columns: Resolver, found: dict[Role, Column]) -> None:
     """Numbers that never exceed the catch, and are not explained by it."""
-    caught, recaptured = (found[role].loose_numbers()[:-1] for role in (CAUGHT, RECAPTURED))
+    caught, recaptured = (found[role].values[:-1] for role in (CAUGHT, RECAPTURED))
     caught = caught + np.nan_to_num(recaptured) * _are_new(found[CAUGHT])
     # Two samples need no releases, and the marks at large imply them.
-    marked = found[MARKED].loose_numbers()[0] if MARKED in found else None
+    marked = found[MARKED].values[0] if MARKED in found else None
     if RELEASED in found or (marked is not None and (not marked > 0 or recaptured[:1].any())):
         return
     for column in columns.candidates(RELEASED):
-        values, new = column.loose_numbers()[:-1], caught - np.nan_to_num(recaptured)
+        values, new = column.values[:-1], caught - np.nan_to_num(recaptured)
         is_explained = any(np.array_equal(values, each) for each in (caught, new, 0 * caught))
-        is_time = is_list(column) and (np.diff(values) == 1).all()
-        if not (is_explained or is_time or is_usual(column.name, OTHERS) or any(values > caught)):
-            yield rival(columns, RELEASED, column)
+        is_time = column.is_list and (np.diff(values) == 1).all()
+        if not (is_explained or is_time or column.mentions(OTHERS) or any(values > caught)):
+            columns.rival(RELEASED, column)
 
 
-def _read_samples(found: dict[Role, Column], table: Table) -> Noted[Recaptures]:
-    cells = {role: table.at(column.position) for role, column in found.items()}
+def _read_samples(found: dict[Role, Column], table: Table) -> Recaptures:
+    cells = {role: table[column] for role, column in found.items()}
 
     def numbers(role: Role, needed: slice = slice(None)) -> Integers:
         """Outside the rows `needed`, the number is beside the point and may be left out."""
         cells[role].take(needed).whole_numbers(role.what)
-        own = cells[role].whole_numbers(role.what, missing=0)
+        own = cells[role].whole_numbers(role.what, optional=True)
         is_part = role is CAUGHT and _are_new(cells[role])
         return own + numbers(RECAPTURED, slice(1, None)) if is_part else own
 
     if len(table) == 1 and MARKED in cells:
-        return TwoSamples(*(int(numbers(role)[0]) for role in (MARKED, CAUGHT, RECAPTURED))), ()
+        return TwoSamples(*(int(numbers(role)[0]) for role in (MARKED, CAUGHT, RECAPTURED)))
     released = caught = numbers(CAUGHT)
     recaptured = numbers(RECAPTURED, slice(1, None))
     if recaptured[0] and MARKED in cells:
-        cause = (
-            "a series cannot begin with recaptures. If each row is a study, name them with --by."
-        )
-        raise InputError(table.source, cause, table.place(table.lines[0]))
+        advice = "If each row is a study, name them with --by."
+        raise table.refusal(f"a series cannot begin with recaptures. {advice}", row=0)
     if RELEASED in cells:
         released = numbers(RELEASED, slice(-1))
-    elif MARKED in cells and not cells[MARKED].loose_numbers()[0] > 0:
+    elif MARKED in cells and not cells[MARKED].values[0] > 0:
         # The marks at large before each sample, which start at none.
         released = np.append(np.diff(numbers(MARKED, slice(1, None))) + recaptured[:-1], 0)
         cause = "the marks at large cannot change so before the next sample."
@@ -177,10 +165,9 @@ def _read_samples(found: dict[Role, Column], table: Table) -> Noted[Recaptures]:
     else:
         _check_no_losses(table.take(slice(-1)), found, caught[:-1], (caught - recaptured)[:-1])
     try:
-        return series_of(caught.tolist(), recaptured.tolist(), released.tolist()), ()
+        return series_of(caught.tolist(), recaptured.tolist(), released.tolist())
     except ImpossibleSample as error:
-        place = table.place(table.lines[error.position])
-        raise InputError(table.source, str(error), place) from None
+        raise table.refusal(str(error), error.position) from None
 
 
 def _check_no_losses(
@@ -189,9 +176,9 @@ def _check_no_losses(
     """Without a column of releases all are taken to go back, which no other column may deny."""
     remedy = "Add a column released, of all that went back marked."
     for column in table.usual(LOSSES):
-        column.refuse(column.loose_numbers() > 0, f"{column.label} is {{cell}}. {remedy}")
+        column.refuse(column.values > 0, f"{column.label} is {{cell}}. {remedy}")
     if MARKED in found:
-        column = table.at(found[MARKED].position)
+        column = table[found[MARKED]]
         marked = column.whole_numbers(MARKED.what)
         if (marked != caught).any() and (marked != new.cumsum()).any():
             cause = "which is not the number caught, newly caught, or marked so far."

@@ -6,49 +6,26 @@ from functools import partial
 
 import numpy as np
 
-from popcli.core.results import Note
 from popcli.core.surveys.captures import Captures
 from popcli.core.surveys.removal import Passes
-from popcli.errors import InputError, UsageError
+from popcli.errors import UsageError
 from popcli.readers import names
 from popcli.readers.layouts.captures.columns import find_occasions
-from popcli.readers.layouts.captures.histories import Histories, need_histories
+from popcli.readers.layouts.captures.histories import Histories, plan_histories
 from popcli.readers.layouts.captures.log import ISO_DATE
-from popcli.readers.layouts.plans import Noted, Plan, by_group
-from popcli.readers.layouts.roles import GROUP, Reading, Resolver, Unsettled, weigh
-from popcli.readers.layouts.surveys.catches import (
-    CATCH,
-    EFFORT,
-    PASS,
-    PASSES,
-    REMOVED,
-    TIMES,
-    UNORDERED,
-    RemovalOptions,
-    as_passes,
-    is_measured,
-    plan_units,
-    several_surveys,
-)
-from popcli.readers.layouts.surveys.cells import cases, rival, varies
+from popcli.readers.layouts.keys import cases, has_repeats, repeated, varies
+from popcli.readers.layouts.plans import Plan, by_group, phrase
+from popcli.readers.layouts.roles import GROUP, Reading, Resolver, Unsettled
+from popcli.readers.layouts.surveys import catches
+from popcli.readers.layouts.surveys.catches import CATCH, EFFORT, PASS, PASSES, RemovalOptions
 from popcli.readers.layouts.surveys.recapture import RECAPTURED, are_histories
-from popcli.readers.layouts.values import (
-    has_repeats,
-    is_label,
-    repeated,
-)
 from popcli.readers.tables.table import Column, Table
-from popcli.wording import listed
 
 # With more rows than this for each pass, the repeats are no slip.
 MOST_ROWS = 1.3
-ORDINALS = ["first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth"]
+NTH = ["first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth"]
+ORDINALS = {word: f"run {number}" for number, word in enumerate(NTH, start=1)}
 NUMBER = re.compile(r"(\d{1,9})(?:st|nd|rd|th)?")
-BLANK_PASSES = Note("blank_passes", "The blank passes at the end are taken as never made.")
-SKIPPED_PASSES = Note(
-    "blank_passes",
-    "The occasions skip a number. If a pass caught nothing, give all the catches with --catches.",
-)
 
 
 def plan_removal(table: Table, options: RemovalOptions) -> Plan[Passes]:
@@ -61,132 +38,126 @@ def plan_removal(table: Table, options: RemovalOptions) -> Plan[Passes]:
         return _plan_rows(Resolver(table, options, [GROUP, CATCH, EFFORT, PASS]), options)
     if not are_histories(table, options):
         columns = Resolver(table, options, [GROUP, CATCH, EFFORT])
-        catches, efforts = ([], []) if options.catch else _numbered(columns)
+        passes, efforts = ([], []) if options.catch else _numbered(columns.free)
         if len(table) == 1 and not table.has_header:
-            catches = list(columns.free.header)
-        if catches and (len(table) == 1 or (table.block(catches).loose_numbers() > 1).any()):
-            return _plan_columns(columns, catches, efforts, options)
+            passes = list(columns.free.header)
+        if passes and (len(table) == 1 or (table.block(passes).values > 1).any()):
+            return _plan_columns(columns, passes, efforts, options)
         is_named = options.catch or options.effort or columns.usual(CATCH)
-        if (is_named and not catches) or not find_occasions(columns.free):
+        if (is_named and not passes) or not find_occasions(columns.free):
             return _plan_rows(columns, options)
-    found = need_histories(table, options)
-    found = replace(found, reading=f"the first captures in {found.reading}")
-    return found.then(partial(_first_captures, options))
+    found = plan_histories(table, options).then(partial(_first_captures, options))
+    return replace(found, reading=f"the first captures in {found.reading}")
 
 
-def _first_captures(options: RemovalOptions, found: Histories) -> Noted[Passes]:
+def _first_captures(options: RemovalOptions, found: Histories) -> Passes:
     if not found.in_order:
-        raise InputError(found.table.source, UNORDERED)
-    catches = Captures(found.seen, found.weights, found.lost).first_captures()
+        raise found.table.refusal(catches.UNORDERED)
     numbers = [int(name) for name in found.names if name.isdecimal() and len(name) < 4]
-    has_gaps = bool(options.seen_in) and (np.diff(numbers) > 1).any()
-    return as_passes(catches, None, options), [SKIPPED_PASSES] * bool(has_gaps)
+    if options.seen_in and (np.diff(numbers) > 1).any():
+        advice = "If a pass caught nothing, give all the catches with --catches."
+        found.table.source.note("blank_passes", f"The occasions skip a number. {advice}")
+    firsts = Captures(found.seen, found.weights, found.lost).first_captures()
+    return catches.as_passes(firsts, None, options)
 
 
-def _numbered(columns: Resolver) -> tuple[list[int], list[int]]:
+def _numbered(table: Table) -> tuple[list[int], list[int]]:
     """The columns of the catches, as pass1 or "first", and of the efforts, in order of number."""
     series: dict[tuple[str, ...], list[tuple[int, int]]] = {}
-    for at, name in columns.free.header.items():
-        text = " ".join(
-            f"run {ORDINALS.index(w) + 1}" if w in ORDINALS else w for w in names.words(name)
-        )
+    for at, name in table.header.items():
+        text = " ".join(ORDINALS.get(word, word) for word in names.words(name))
         if len(parts := NUMBER.split(text)) == 3:
             series.setdefault(names.words(f"{parts[0]} {parts[2]}"), []).append((int(parts[1]), at))
     found = {words: [at for _, at in sorted(own)] for words, own in series.items() if own[1:]}
-    efforts = [found.pop(words) for words in list(found) if {*words} & {*TIMES, "e"}]
-    catches = [own for words, own in found.items() if {*words} & {*PASSES, *REMOVED, "p", "c"}]
-    others = [own for own in found.values() if own not in catches and not efforts]
-    if catches and (catches[1:] or efforts[1:] or others):
-        firsts = listed([columns.table.label(own[0]) for own in catches + efforts + others], most=4)
+    efforts = [found.pop(words) for words in list(found) if {*words} & {*catches.TIMES, "e"}]
+    passes = [own for words, own in found.items() if {*words} & {*PASSES, *CATCH.names, "p", "c"}]
+    others = [own for own in found.values() if own not in passes and not efforts]
+    if passes and (passes[1:] or efforts[1:] or others):
+        firsts = table.labels(own[0] for own in passes + efforts + others)
         cause = f"{firsts} each start a series. Keep one of catches, and perhaps one named effort1"
-        raise InputError(columns.table.source, f"{cause}, effort2 and so on.")
-    return (catches or [[]])[0], (efforts or [[]])[0]
+        raise table.refusal(f"{cause}, effort2 and so on.")
+    return (passes or [[]])[0], (efforts or [[]])[0]
 
 
 def _plan_columns(
-    columns: Resolver, catches: list[int], efforts: list[int], options: RemovalOptions
+    columns: Resolver, passes: list[int], efforts: list[int], options: RemovalOptions
 ) -> Plan[Passes]:
-    table = columns.table
-    columns.take(*catches, *efforts)
+    columns.take(*passes, *efforts)
 
-    def read(rows: Table) -> Noted[Passes]:
+    def read(rows: Table) -> Passes:
         if len(rows) > 1:
-            labels = [e for e in columns.free.columns if not is_measured(e) or is_label(e)]
+            labels = [c for c in columns.free.columns if c.is_label or not catches.is_measured(c)]
             labels = [each for each in labels if not has_repeats(each)]
             raise _refusal(columns, "there are several rows, and each holds a survey.", labels)
-        made = int(np.flatnonzero(~rows.block(catches).missing[0]).max(initial=0)) + 1
-        numbers = rows.block(catches[:made]).whole_numbers(CATCH.what)[0]
-        own = rows.block(efforts[:made]) if efforts else None
-        return as_passes(numbers, own, options), [BLANK_PASSES] * (made < len(catches))
+        made = int(np.flatnonzero(~rows.block(passes).missing[0]).max(initial=0)) + 1
+        if made < len(passes):
+            rows.source.note("blank_passes", "The blank passes at the end are taken as never made.")
+        numbers = rows.block(passes[:made]).whole_numbers(CATCH.what)[0]
+        return catches.as_passes(numbers, rows.block(efforts[:made]) if efforts else None, options)
 
-    details = [listed([table.label(at) for at in each], most=4) for each in (catches, efforts)]
-    reading = table.reading("a column for each pass", *details)
-    return Plan("passes-in-columns", reading, by_group(table, options.by, catches, read))
+    table = columns.table
+    reading = phrase(table, "a column for each pass", table.labels(passes), table.labels(efforts))
+    return Plan("passes-in-columns", reading, by_group(table, options.by, passes, read))
 
 
 def _plan_rows(columns: Resolver, options: RemovalOptions) -> Plan[Passes]:
-    table, is_flagged = columns.table, bool(options.catch)
-    for column in [] if is_flagged else columns.usual(RECAPTURED):
+    table, by = columns.table, columns.by
+    for column in [] if options.catch else columns.usual(RECAPTURED):
         cause = f"with {column.label}, the units went back. Give the file to `popcli petersen`."
-        raise InputError(table.source, cause)
-    if len(table) == cases(by := columns.holder(GROUP)):
+        raise table.refusal(cause)
+    if len(table) == cases(by):
         cause = "give two passes or more: a row for each, or columns pass1, pass2 and so on."
-        raise InputError(table.source, cause)
+        raise table.refusal(cause)
     effort = None if options.efforts else columns.find(EFFORT)
     columns.find(CATCH)
-    order = columns.holder(PASS) or _order(columns)
-    if by and not order and names.is_just(by.name, PASSES):
+    order = columns[PASS] or _order(columns)
+    if by and not order and by.is_called(PASSES):
         cause = f"{by.label} tells the passes apart, and --by is for surveys. Leave it out."
-        raise InputError(table.source, cause)
+        raise table.refusal(cause)
     if order and (options.seen_in or len(table) > MOST_ROWS * cases(order, by)):
-        return plan_units(columns, order, options)
+        return catches.plan_units(columns, order, options)
     catch = columns.need(CATCH)
-    flags = {"catch": columns.reference(catch.position)}
-    guess = None if is_flagged else Reading("If the rows are passes of equal effort", flags)
-    for each in [] if order else columns.free.columns:
-        if names.is_just(each.name, names.PLACE | names.TAXON) and varies(each, by):
+    if not options.catch:
+        columns.guess = Reading("If the rows are passes of equal effort", catch=catch)
+    for each in [] if order else columns.free.called(names.PLACE | names.TAXON):
+        if varies(each, by):
             raise _refusal(columns, f"the rows differ in {each.label}.", [each])
-    others = [] if effort or options.efforts else columns.candidates(EFFORT)
-    others = [each for each in others if varies(each, by) and 0 not in each.loose_numbers()]
-    notes = weigh(table, [rival(columns, EFFORT, each) for each in others], guess)
+    for each in [] if effort or options.efforts else columns.candidates(EFFORT):
+        if varies(each, by) and 0 not in each.values:
+            columns.rival(EFFORT, each)
 
-    def read(rows: Table) -> Noted[Passes]:
-        rows = _in_order(rows, order) if order else rows
-        catches = rows.at(catch.position).whole_numbers(CATCH.what)
-        return as_passes(catches, effort and rows.at(effort.position), options), ()
+    def read(rows: Table) -> Passes:
+        rows = _in_order(rows, rows[order]) if order else rows
+        numbers = rows[catch].whole_numbers(CATCH.what)
+        return catches.as_passes(numbers, effort and rows[effort], options)
 
-    details = [f"catch {catch.label}", f"effort {effort.label}" if effort else ""]
-    parts = by_group(table, options.by, [catch.position], read)
-    return Plan("passes", table.reading("a row for each pass", *details), parts, notes)
+    reading = phrase(table, "a row for each pass", *columns.details(CATCH, EFFORT))
+    return Plan("passes", reading, by_group(table, options.by, [catch.position], read))
 
 
 def _order(columns: Resolver) -> Column | None:
     """The column that tells the passes apart: by its name, or since it runs 1, 2, 3."""
-    free, steps = columns.free.columns, np.arange(len(columns.table)) + 1
-    times = [each for each in free if names.is_just(each.name, names.TIME) and varies(each)]
-    found = [each for each in free if names.is_just(each.name, PASSES)]
-    found += sorted(times, key=lambda each: -len(each.lexicon))
-    if free[1:] or columns.holder(CATCH):
-        unplaced = (each for each in free if not names.is_just(each.name, names.PLACE))
-        found += [each for each in unplaced if (each.loose_numbers() == steps).all()]
-    return columns.assign(PASS, found[0]) if found else None
+    free = columns.free
+    times = sorted(filter(varies, free.called(names.TIME)), key=lambda each: -len(each.lexicon))
+    found = free.called(PASSES) + times
+    if len(free.header) > 1 or columns[CATCH]:
+        found += [c for c in free.columns if c.is_serial and not c.is_called(names.PLACE)]
+    return columns.pick(PASS, found[:1])
 
 
-def _in_order(rows: Table, order: Column) -> Table:
+def _in_order(rows: Table, times: Column) -> Table:
     """Numbered passes are sorted. Days are not, since a month may have turned."""
-    times = rows.at(order.position)
     times.refuse(repeated(times.codes), "the pass {cell} is there twice. Surveys need --by.")
-    if names.is_just(order.name, PASSES) and times.is_numeric:
-        rows = rows.take(np.argsort(times.whole_numbers(PASS.what)))
-        numbers = (times := rows.at(order.position)).loose_numbers()
-        gaps = np.diff(numbers, prepend=min(numbers[0] - 1, 0)) != 1
+    if times.is_called(PASSES) and times.is_numeric:
+        times = (rows := rows.take(np.argsort(times.whole_numbers(PASS.what))))[times]
+        gaps = np.diff(times.values, prepend=min(times.values[0] - 1, 0)) != 1
         times.refuse(gaps, "the pass before {cell} is missing. Add it, with 0 for no catch.")
-    when = np.array(times.text()) if times.where(ISO_DATE.match).all() else times.loose_numbers()
+    when = np.array(times.text()) if times.where(ISO_DATE.match).all() else times.values
     cause = "{cell} comes before the row above. Sort the rows, or number them in a column pass."
     times.refuse(np.append(False, when[1:] < when[:-1]), cause)
     return rows
 
 
 def _refusal(columns: Resolver, cause: str, labels: list[Column]) -> Unsettled:
-    doubt = several_surveys(columns, cause, labels)
-    return Unsettled(columns.table.source, doubt.cause, doubt.readings)
+    remedy, readings = catches.as_surveys(columns.by, labels)
+    return Unsettled(columns.table, cause + remedy, *readings)

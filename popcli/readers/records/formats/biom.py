@@ -6,9 +6,9 @@ import re
 import numpy as np
 
 from popcli.errors import InputError
-from popcli.readers.records.record import Grid, Spans, Traits, check_cells
+from popcli.readers.records.record import Grid, Spans, check_cells
 from popcli.readers.records.source import Source
-from popcli.readers.records.typed import Speller
+from popcli.readers.records.typed import text_of
 
 HDF5 = b"\x89HDF\r\n"
 JSON = re.compile(rb'(?:\xef\xbb\xbf)?\s*\{\s*"[^"\n]*"\s*:')
@@ -21,13 +21,11 @@ def recognises(start: bytes) -> bool:
 def read(source: Source, content: bytes) -> Grid:
     if content.startswith(HDF5):
         raise source.refusal("this is HDF5. If it is BIOM 2, use biom convert --to-json first.")
-    traits = Traits("biom", place="row {}".format)
-    spell = Speller(source, traits)
+    source.format, source.place = "biom", "row {}".format
     try:
         table = json.loads(content)
-        species, samples = (
-            [spell(each["id"]) for each in table[key]] for key in ("rows", "columns")
-        )
+        species = [text_of(source, each["id"]) for each in table["rows"]]
+        samples = [text_of(source, each["id"]) for each in table["columns"]]
         shape = len(species), len(samples)
         check_cells(source, shape[0] * shape[1])
         entries = np.array(table["data"], dtype=float)
@@ -41,6 +39,6 @@ def read(source: Source, content: bytes) -> Grid:
         raise
     except (ValueError, KeyError, TypeError, RecursionError):
         raise source.refusal("this is JSON, but not a whole BIOM 1 table.") from None
-    texts = [*species, *map(spell, values.tolist())]
+    texts = [*species, *(text_of(source, value) for value in values.tolist())]
     spans = Spans.of_codes(texts, codes, range(1, shape[0] + 1))
-    return Grid(["OTU ID", *samples], shape[1] + 1, lambda kept: [spans.only(kept)], traits)
+    return Grid(["OTU ID", *samples], shape[1] + 1, lambda kept: [spans.only(kept)])

@@ -2,7 +2,7 @@
 
 import re
 
-from popcli.readers.records.record import Grid, Traits, grid_of
+from popcli.readers.records.record import Grid, grid_of, matched_lines
 from popcli.readers.records.source import Source
 
 # Per cent, reads of the clade, its own reads, perhaps two counts of minimizers, rank, id, name.
@@ -14,13 +14,8 @@ def recognises(source: Source, start: str) -> bool:
 
 
 def read(source: Source, text: str) -> Grid:
-    rows = []
-    for line, each in enumerate(text.split("\n"), start=1):
-        taxon = TAXON.match(each)
-        if each.strip() and not taxon:
-            raise source.refusal("this is not a line of a Kraken report, as the first is.", line)
-        if taxon and taxon[2] == "S":
-            rows.append((line, [taxon[3], taxon[1]]))
+    source.format, taxa = "kraken", matched_lines(source, text, TAXON, "a Kraken report")
+    rows = [(line, [taxon[3], taxon[1]]) for line, taxon in taxa if taxon[2] == "S"]
     if not rows:
         raise source.refusal("the Kraken report has no species: no line has the rank S.")
-    return grid_of(["species", "reads"], rows, Traits("kraken"))
+    return grid_of(["species", "reads"], rows)

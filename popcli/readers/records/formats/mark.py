@@ -7,14 +7,7 @@ import re
 from collections.abc import Iterator
 
 from popcli.readers.names import quoted
-from popcli.readers.records.record import (
-    Grid,
-    Traits,
-    comments_note,
-    commonest,
-    footnote_note,
-    grid_of,
-)
+from popcli.readers.records.record import Grid, commonest, grid_of, note_skipped
 from popcli.readers.records.source import Source
 
 COMMENT = re.compile(r"/\*.*?(?:\*/|\Z)", re.DOTALL)
@@ -48,20 +41,17 @@ def read(source: Source, text: str) -> Grid:
     statements = HASHED.sub("", text).split(";")
     # Prose may follow the last semicolon, but no history.
     words = statements[-1].replace(",", " ").split()
-    is_prose = (
-        len(words) > 1 and not WHOLE.search(statements[-1]) and _is_title(words, is_last=True)
-    )
+    is_prose = len(words) > 1 and not WHOLE.search(statements[-1]) and _is_title(words, True)
     rows = list(_histories(source, statements[:-1] if is_prose else statements))
     if not rows:
         raise source.refusal("there is no history with a frequency after it.")
     labels = {int(number): label.strip() for number, label in GROUP_LABEL.findall(text)}
     groups = int(stated[1]) if (stated := GROUPS.search(text)) else max(labels, default=0)
-    names = tuple(labels.get(at + 1, str(at + 1)) for at in range(groups if labels else 0))
+    source.format, source.groups_stated = "mark", groups or None
+    source.group_labels = tuple(labels.get(n, str(n)) for n in range(1, groups + 1) if labels)
     hashed = [at for at, each in enumerate(text.split("\n"), start=1) if HASHED.match(each)]
-    notes = comments_note([line for line in hashed if line > rows[0][0]])
-    notes += [footnote_note(" ".join(words))] * is_prose
-    traits = Traits("mark", group_labels=names, groups_stated=groups or None, notes=notes)
-    return grid_of(None, rows, traits)
+    note_skipped(source, [line for line in hashed if line > rows[0][0]], " ".join(words) * is_prose)
+    return grid_of(None, rows)
 
 
 def _uncommented(text: str) -> str:
@@ -94,7 +84,7 @@ def _histories(source: Source, statements: list[str]) -> Iterator[tuple[int, lis
             yield at, words
 
 
-def _is_title(words: list[str], *, is_last: bool) -> bool:
+def _is_title(words: list[str], is_last: bool) -> bool:
     """Above the semicolon's line, a history needs a 0 or a 1, and no words after it."""
     is_doubtful = not re.search("[01]", words[0]) or any(map(str.isalpha, words[1:]))
     return not HISTORY.fullmatch(words[0]) or (is_doubtful and not is_last)

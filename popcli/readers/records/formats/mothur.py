@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-from popcli.readers.records.record import Grid, Record, Sheet, Spans, Traits, grid_of
+from popcli.readers.records.record import Grid, Record, Sheet, Spans, grid_of
 from popcli.readers.records.source import Source
 
 SHARED = re.compile(r"label group num\w+", re.IGNORECASE)
@@ -42,10 +42,11 @@ def read(source: Source, text: str) -> Grid:
         for line, cells in lines
         for at, cell in enumerate(cells[2:], start=1)
     ]
-    return grid_of(HEADERS[kind], rows, Traits(f"mothur-{kind}"))
+    source.format = f"mothur-{kind}"
+    return grid_of(HEADERS[kind], rows)
 
 
-def as_shared(sheet: Sheet) -> Sheet | None:
+def as_shared(source: Source, sheet: Sheet) -> Sheet | None:
     """Later labels have fewer OTUs, and may repeat the header."""
     header = next(filter(_is_header, sheet.head), None)
     if header is None:
@@ -62,8 +63,8 @@ def as_shared(sheet: Sheet) -> Sheet | None:
                 piece = [filled(each, width) for each in piece if not _is_header(each)]
             yield piece
 
-    traits = replace(sheet.traits, format="mothur-shared")
-    return replace(sheet, pieces=pieces, header=header, traits=traits)
+    source.format = "mothur-shared"
+    return replace(sheet, pieces=pieces, header=header)
 
 
 def _is_header(record: Record) -> bool:

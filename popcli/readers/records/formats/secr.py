@@ -4,11 +4,12 @@ import re
 from dataclasses import replace
 
 from popcli.readers.records.record import Sheet
+from popcli.readers.records.source import Source
 
 HEADER = re.compile(r"#?\s*(session (?:animal ?)?id occasion (?:detector|trap|x y).*)", re.I)
 
 
-def as_captures(sheet: Sheet) -> Sheet | None:
+def as_captures(source: Source, sheet: Sheet) -> Sheet | None:
     """The header is a comment, which need not name the covariates or use the delimiter."""
     for record, below in zip(sheet.head, sheet.head[1:], strict=False):
         if not below.is_hashed and (found := HEADER.fullmatch(" ".join(record.text.split()))):
@@ -16,5 +17,6 @@ def as_captures(sheet: Sheet) -> Sheet | None:
                 names = re.sub(r"(?i)(animal|trap) (id)", r"\1\2", found[1]).split()
                 names = (names + [""] * below.places)[: below.places]
                 record = record._replace(cells=names)
-            return replace(sheet, header=record, traits=replace(sheet.traits, format="secr"))
+            source.format = "secr"
+            return replace(sheet, header=record)
     return None

@@ -3,7 +3,7 @@
 import re
 from itertools import takewhile
 
-from popcli.readers.records.record import Grid, Traits, grid_of
+from popcli.readers.records.record import Grid, grid_of
 from popcli.readers.records.source import Source
 
 HEADER = re.compile(r"\| +Freq\. +Percent +Cum\. *\n *-+\+-+ *\n")
@@ -30,6 +30,5 @@ def read(source: Source, text: str) -> Grid:
                 break
         elif each.strip("-+ "):
             raise source.refusal("this is not a row of Stata's table.", line)
-    decimal = "," if rows and "," in rows[0][1][2] else "."
-    header = [label, "Freq.", "Percent", "Cum."]
-    return grid_of(header, rows, Traits("stata-tabulate", decimal=decimal))
+    source.format, source.decimal = "stata-tabulate", "," if rows and "," in rows[0][1][2] else "."
+    return grid_of([label, "Freq.", "Percent", "Cum."], rows)

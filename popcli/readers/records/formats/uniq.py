@@ -2,7 +2,7 @@
 
 import re
 
-from popcli.readers.records.record import Grid, Traits, grid_of
+from popcli.readers.records.record import Grid, grid_of, matched_lines
 from popcli.readers.records.source import Source
 from popcli.readers.tables.numbers import is_number
 
@@ -23,10 +23,5 @@ def recognises(source: Source, start: str) -> bool:
 
 
 def read(source: Source, text: str) -> Grid:
-    rows = []
-    for line, each in enumerate(text.split("\n"), start=1):
-        if found := LINE.match(each):
-            rows.append((line, [found[1], found[2] or ""]))
-        elif each.strip():
-            raise source.refusal("this is not a line of uniq -c, as the first are.", line)
-    return grid_of(None, rows, Traits("uniq-c"))
+    source.format, lines = "uniq-c", matched_lines(source, text, LINE, "uniq -c")
+    return grid_of(None, [(line, [found[1], found[2] or ""]) for line, found in lines])

@@ -1,0 +1,120 @@
+"""What speaks against a guess at capture histories: their rows, and the columns taken or left."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from popcli.core.arrays import Array, Mask
+from popcli.readers import names
+from popcli.readers.layouts.captures.columns import may_tally, named_alike, stem
+from popcli.readers.layouts.keys import categories, has_repeats, repeating
+from popcli.readers.layouts.roles import FREQUENCY, IDENTIFIER, Reading, Resolver, reference, warn
+from popcli.readers.tables.table import Table
+
+# A list that should have so many units of its own lacks them all in under 2% of samples.
+MOST_EXPECTED = 4
+MANY_LISTS = 6
+# Of yes and no in one column.
+MOST_SPELLINGS = 10
+
+
+def as_lists(condition: str, table: Table, occasions: Sequence[int]) -> Reading:
+    return Reading(condition, lists=tuple(reference(table.at(at)) for at in occasions))
+
+
+def doubt_rows(columns: Resolver, occasions: Sequence[int]) -> None:
+    """What the free columns say against reading each row as one unit."""
+    if columns[FREQUENCY] or columns[IDENTIFIER]:
+        return
+    table = columns.table
+    is_tally = not has_repeats(*map(table.at, occasions), columns.by, *categories(columns.free))
+    for each in columns.candidates(FREQUENCY) if is_tally else []:
+        is_other = each.is_list or each.mentions(names.TRAITS)
+        if each.numbers.max() > 1 and not is_other and may_tally(each, table, occasions):
+            cause = f"no history is there twice, and {each.label} may say how many had each."
+            columns.doubt(cause, Reading("If it does", weights=each))
+    for unit in repeating(columns.free, columns.by):
+        cause = f"some rows have the same {unit.label}. If the file has groups, give --by."
+        merged = Reading("If they are one unit", id=unit, **as_lists("", table, occasions).flags)
+        columns.doubt(cause, merged, code="repeated_id")
+
+
+def are_samples(table: Table, occasions: Sequence[int]) -> bool:
+    """Whether named rows are places, and named columns their species.
+
+    Units on many lists mostly share their history with another, and places seldom do.
+    """
+    first = table.first
+    if first.position in occasions or named_alike(table, occasions) or not first.holds_text:
+        return False
+    if first.is_called(names.PLACE):
+        return not has_repeats(first)
+    if first.mentions(names.UNIT | names.IDENTIFIER) or len(first.lexicon) != len(table):
+        return False
+    distinct = len(np.unique(table.block(occasions).marks == 1, axis=0))
+    return len(occasions) >= MANY_LISTS and 2 * distinct > len(table)
+
+
+def doubt_strays(columns: Resolver, occasions: Sequence[int]) -> None:
+    """Whether a column that was taken is no occasion, or one that was left over is."""
+    table, stems = columns.table, {at: stem(columns.table.header[at]) for at in occasions}
+    # Occasions are named alike: t1 and t2, or a and b. Initials such as IO go with letters.
+    series = [at for at in occasions if "#" in stems[at] or len(stems[at]) < 2]
+    is_numbered = "#" in "".join(stems.values())
+    odd = [at for at in occasions if at not in series and (is_numbered or not stems[at].isupper())]
+    if odd and len(series) > 1:
+        cause = f"{table.labels(odd[:1])} may be an occasion or a covariate."
+        columns.doubt(cause, as_lists("If it is a covariate", table, series))
+    if not columns[FREQUENCY] and are_samples(table, occasions):
+        columns.doubt("the rows may be samples, and the columns their species: see popcli compare.")
+    for each in columns.candidates(FREQUENCY) if len(set(stems.values())) > 1 else []:
+        numbers = each.numbers
+        if 0 in numbers and numbers.max() > 1 and np.isin(numbers, (0, 1)).mean() > 0.75:
+            advice = "If it is an occasion, correct the rest."
+            columns.doubt(f"{each.label} is mostly 0 and 1. {advice}")
+
+
+def doubt_traits(columns: Resolver, occasions: list[int]) -> None:
+    """A list finds some units that the others miss. A trait is known only of those found."""
+    table, (seen, weights) = columns.table, _rows(columns, occasions)
+    times = seen.sum(axis=1)
+    has_own = weights[times == 1] @ seen[times == 1] > 0
+    times = seen[:, has_own].sum(axis=1)
+    alone = weights[times == 1] @ seen[times == 1][:, has_own]
+    # Chao's bound on those that the sure lists missed, times each column's share of the rest.
+    missed = (alone.sum() ** 2 - alone @ alone) / 2 / (weights[times == 2].sum() + 1)
+    expected = missed * (weights @ seen) / max(weights.sum(), 1)
+    suspects = np.compress(~has_own & (expected > MOST_EXPECTED), occasions).tolist()
+    if traits := [at for at in suspects if at not in named_alike(table, occasions)]:
+        labels, rest = table.labels(traits, "or"), [at for at in occasions if at not in traits]
+        cause = f"no unit is marked in {labels} alone, as some would be on a list or an occasion."
+        columns.doubt(cause, as_lists("If that is a trait of the units", table, rest))
+
+
+def doubt_lists_left(columns: Resolver, occasions: list[int]) -> None:
+    """Columns that passed for traits by name. Unless the data speak for them, it is a warning."""
+    table, (seen, weights) = columns.table, _rows(columns, occasions)
+    unseen, found = ~seen.any(axis=1) & (weights > 0), []
+    for each in columns.free.named(lambda name: name and not names.is_total(name)):
+        if len(each.lexicon) <= MOST_SPELLINGS and {*np.unique(each.marks[~each.blank]), 0} == {
+            0,
+            1,
+        }:
+            # "sex worker clinic" may be a list. "Dead" is one only if chance cannot explain it.
+            ones = each.marks == 1
+            is_telling = ones[unseen].all() and ones.mean() ** weights[unseen].sum() < 0.01
+            found += [each.position] if is_telling or not each.is_called(names.TRAITS) else []
+    if not found:
+        return
+    labels = table.labels(found, "or")
+    reading = as_lists("If that is a list", table, sorted([*occasions, *found]))
+    if unseen.any() and (table.block(found).marks[unseen] == 1).any(axis=1).all():
+        cause = f"some units are marked only in {labels}, which is named like a trait."
+        columns.doubt(cause, reading, code="list_left_out")
+    warn(table, f"not read as a list or an occasion: {labels}.", reading, code="list_left_out")
+
+
+def _rows(columns: Resolver, occasions: Sequence[int]) -> tuple[Mask, Array]:
+    """The marks, and each row's number of units, before any cell is checked."""
+    seen, frequency = columns.table.block(occasions).marks == 1, columns[FREQUENCY]
+    return seen, np.nan_to_num(frequency.values).clip(0, 1e18) if frequency else np.ones(len(seen))

@@ -1,0 +1,88 @@
+"""Which columns tell the rows apart. A column that is None is left out."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from popcli.core.arrays import Mask
+from popcli.readers import names
+from popcli.readers.records.numbering import combinations
+from popcli.readers.tables.counts import as_counts
+from popcli.readers.tables.table import Column, Table
+
+# So few species are a covariate of the animals, and are not themselves the units.
+MOST_SPECIES = 5
+
+
+def cases(*columns: Column | None) -> int:
+    """How many different rows these columns have."""
+    keys = [each.codes for each in columns if each]
+    if not keys or not keys[0].size:
+        return 1
+    return len(combinations(*keys)[1] if keys[1:] else np.flatnonzero(np.bincount(keys[0])))
+
+
+def has_repeats(first: Column, *others: Column | None) -> bool:
+    """Whether two rows agree in all of these."""
+    return cases(first, *others) < len(first.codes)
+
+
+def repeats(column: Column, *within: Column | None) -> bool:
+    """Whether a value is there twice among the rows that agree in the others, totals aside."""
+    known = ~column.missing if column.holds_text else ~np.isnan(as_counts(column).values)
+    return has_repeats(column.take(known), *(each and each.take(known) for each in within))
+
+
+def varies(column: Column, *within: Column | None) -> bool:
+    """Whether it has two values in some rows that agree in the others."""
+    own, *keys = (each and each.take(~column.missing) for each in (column, *within))
+    return cases(own, *keys) > cases(*keys)
+
+
+def repeated(values: NDArray[np.generic]) -> Mask:
+    """The entries whose value came before."""
+    return ~np.isin(np.arange(len(values)), np.unique(values, return_index=True)[1])
+
+
+def categories(table: Table) -> list[Column]:
+    """The columns of a few words each, such as the sex."""
+    return [c for c in table.columns if len(c.lexicon) ** 2 <= len(table) and c.holds_text]
+
+
+def identifiers(table: Table) -> list[Column]:
+    """The columns that are named like identifiers of units."""
+    found = table.named(lambda n: n and (names.is_identifier(n) or names.is_just(n, names.UNIT)))
+    return [each for each in found if not each.is_called(names.OCCASION)]
+
+
+def own_names(table: Table) -> list[Column]:
+    """The columns of text that differ in every row."""
+    return [c for c in table.columns if c.holds_text and not (c.blank.any() or has_repeats(c))]
+
+
+def has_names(table: Table) -> bool:
+    """Whether a column gives each row a name of its own, which makes the rows units."""
+    return not all(map(has_repeats, identifiers(table))) or bool(own_names(table))
+
+
+def repeating(table: Table, *within: Column | None, any_text: bool = False) -> list[Column]:
+    """The identifier that repeats, if any, unless another says that the rows are units.
+
+    With `any_text`, a column of many different words is one too, whatever its name.
+    """
+
+    def has_many(column: Column) -> bool:
+        return len(column.lexicon) ** 2 > max(len(table), 9) and column.blank.mean() <= 0.1
+
+    def is_category(column: Column) -> bool:
+        fewest = MOST_SPECIES if column.mentions(names.TAXON) else 1
+        return len(column.lexicon) <= fewest and not has_many(column)
+
+    found = [each for each in identifiers(table) if not is_category(each)]
+    if any_text and not found:
+        others = table.without(*table.mentioning(names.OCCASION)).columns
+        found = [each for each in others if has_many(each) and each.holds_text]
+    apart = [each for each in found if not repeats(each, *within)]
+    # A record may have a number of its own, beside the tag or the species that it is about.
+    specific = [each for each in found if each.mentions(names.UNIT | names.TAXON)]
+    again = [] if {*specific} & {*apart} else filter(has_many, specific) if apart else found
+    return sorted(again, key=lambda each: -len(each.lexicon))[:1]
