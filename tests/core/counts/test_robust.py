@@ -229,3 +229,5 @@ def test_a_separated_level_leaves_the_plain_lower_limit(popcli):
     plain = popcli("fit --frequencies 59,20,6 --json").estimates["chao"]
     assert (row["status"], codes(row), row["upper"]) == ("unbounded", ["separation"], None)
     assert 85 < row["lower"] == pytest.approx(plain["lower"])
+    few = popcli("compare - --formula 'y ~ g' --weights n --occasions 4 --json", text)
+    assert few.estimates["robust"]["lower"] - 85 == pytest.approx(3 / 4 * (plain["lower"] - 85))

@@ -35,7 +35,8 @@ def estimate_robust_regression(fits: Fits, level: float, weights: Array | None =
         models = no_models(len(cells))
     else:
         models = _models(fits, cells.weights, level)
-    found = envelope(unseen_limits(unseen, variance, level), models)
+    bound = unseen_limits(unseen, variance, level)
+    found = envelope(bound, models)
 
     verdicts = Verdicts(len(cells))
     for status in (Status.UNBOUNDED, Status.FAILED):
@@ -47,10 +48,9 @@ def estimate_robust_regression(fits: Fits, level: float, weights: Array | None =
     verdicts.adopt(general, ~no_singletons, but=IMPRECISE)
     limits = Limits(INTERVAL, level, cells.observed + found.least, cells.observed + found.most)
     if not verdicts.has_estimate.all():
-        alone = plain.limits(level).lower
         limits = replace(
             limits,
-            lower=np.where(verdicts.has_estimate, limits.lower, alone),
+            lower=np.where(verdicts.has_estimate, limits.lower, cells.observed + bound.least),
             upper=np.where(verdicts.has_estimate, limits.upper, np.inf),
         )
     unseen = np.where(np.isnan(found.unseen), unseen, found.unseen)
