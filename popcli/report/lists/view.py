@@ -32,9 +32,10 @@ MOST_LISTS_CROSSED = 8
 def lists_view(origin: Origin, findings: ListFindings, notes: Sequence[Note]) -> list[Block]:
     overlaps, estimates, lead = findings.overlaps, findings.estimates, findings.lead
     warnings = warnings_among([*notes, *lead.notes], "not_all_released", "upper_limit_assumed")
+    once, twice = map(whole, overlaps.by_times_listed[1:3])
     seen = (
-        f"{counted(overlaps.observed, 'unit')} on {counted(len(overlaps.names), 'list')}, "
-        f"{whole(overlaps.on_several)} of them on more than one."
+        f"{counted(overlaps.observed, 'unit')} on {counted(len(overlaps.names), 'list')}: "
+        f"{once} seen once and {twice} twice."
     )
     blocks: list[Block] = [what_was_read(origin, seen), Paragraph(headline(lead), "bold")]
     if findings.recommended and overlaps.on_several:

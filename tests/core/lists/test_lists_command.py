@@ -269,3 +269,7 @@ def test_the_library_takes_named_frames(expected):
     assert list(result.to_frame().columns[-3:]) == ["terms", "deviance", "df"]
     labels = [label.get_text() for label in result.plot().axes[-1].get_yticklabels()]
     assert labels[0] == "robust (recommended)" and labels[4].startswith("1. ")
+
+
+def test_the_first_lines_say_how_many_were_seen_once_and_twice(popcli):
+    assert "193 units on 3 lists: 150 seen once and 39 twice." in popcli("lists -", TABLE).prose
