@@ -244,3 +244,9 @@ def test_a_damaged_named_format_is_refused(text, expected):
 def test_words_run_on_over_lines_and_keep_them():
     table = read_words(io.StringIO('Pairs of 2020\n"1" 18,2\n\n23 # checked\n'), FileOptions())
     assert (table.at(0).text(), table.lines.tolist()) == (["1", "18", "2", "23"], [2, 2, 2, 4])
+
+
+def test_blank_lines_between_all_the_rows_keep_their_numbers():
+    table = table_of("id,y\r\r\n" + "".join(f"a{at},1\r\r\n" for at in range(300)))
+    assert table.lines.tolist() == list(range(3, 603, 2))
+    assert table.at(0).text() == [f"a{at}" for at in range(300)]

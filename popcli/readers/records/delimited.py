@@ -91,7 +91,7 @@ def scan(
         end = _before_tail(text)
         ready, held = text[:end], text[end:]
         if spans := _split_regular(ready, delimiter, line, width):
-            line = int(spans.lines[-1]) + spans.data.count(b"\n", spans.starts[-1, 0])
+            line += int(np.count_nonzero(np.frombuffer(ready, np.uint8) == LINE_FEED))
             yield spans
             continue
         records = []
@@ -127,8 +127,12 @@ def _split_regular(block: bytes, delimiter: str, line: int, width: int) -> Spans
         return None
     data = np.frombuffer(block, dtype=np.uint8)
     is_line_end = data == LINE_FEED
-    is_end = is_line_end | (data == ord(delimiter))
     lines = np.arange(line, line + np.count_nonzero(is_line_end))
+    # Some programs write a blank line after each row. Between quotes it may be part of a cell.
+    if (is_blank := is_line_end & np.roll(is_line_end, 1)).any() and b'"' not in block:
+        lines, data = lines[~is_blank[is_line_end]], data[~is_blank]
+        block, is_line_end = data.tobytes(), data == LINE_FEED
+    is_end = is_line_end | (data == ord(delimiter))
     starts, ends, enclosing = _cell_bounds(block, is_end)
     if enclosing != _quotes(block):
         # Some cell holds a delimiter, a line break or a doubled mark.
@@ -147,7 +151,7 @@ def _split_regular(block: bytes, delimiter: str, line: int, width: int) -> Spans
         doubled = opening[is_quote[opening - 1]]
         data, is_end = np.delete(data, doubled), np.delete(is_end, doubled)
         starts, ends, _ = _cell_bounds(block := data.tobytes(), is_end)
-    if len(ends) != len(lines) * width:
+    if not len(ends) == len(lines) * width > 0:
         return None
     starts, ends = starts.reshape(-1, width), ends.reshape(-1, width)
     after_rows = ends[:, -1] + (data.take(ends[:, -1]) == QUOTE)
