@@ -6,6 +6,7 @@ import re
 import sys
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -124,6 +125,13 @@ def test_a_data_file_gives_its_labels_as_categories(kind, tmp_path):
     assert (table.column("sex").levels, table.place(2)) == (("m", "f"), "row 3")
     with pytest.raises(InputError, match=r"cannot be read|cut short"):
         table_of(path.read_bytes()[:150])
+
+
+def test_sas_files_are_read(tmp_path):
+    pyreadstat.write_xport(CODED, transport := tmp_path / "data")
+    # The same made-up rows, written by R's haven: Python has no writer for .sas7bdat.
+    for path in (transport, Path(__file__).with_name("units.sas7bdat.xz")):
+        assert texts(table_of(path)) == {"y": ["1", "2", ""], "sex": ["2", "1", "2"]}
 
 
 def test_a_labelled_code_among_counts_is_no_count(tmp_path):
