@@ -1,5 +1,6 @@
 """Files that look like another layout, and must not be read as it."""
 
+import re
 from collections import Counter
 
 import numpy as np
@@ -59,3 +60,57 @@ def test_an_elevation_is_no_area(popcli):
 def test_a_last_species_with_blanks_is_no_total(popcli):
     text = "species,p1,p2,p3\noak,1,,\nash,1,1,\nelm,1,1,1\nyew,,,1\n"
     assert popcli("tabulate - --incidence --json", text).json["dataset"]["observed"] == 4
+
+
+def test_passes_are_no_species(popcli):
+    text = "site,pass1,pass2,pass3\nA,30,12,4\nB,22,9,3\nC,15,8,1\n"
+    assert "popcli removal" in popcli("tabulate - --pool", text).refusal()
+    told = popcli("tabulate - --pool --layout samples-in-rows", text)
+    assert 'Warning: "pass1", "pass2" and 1 more are named like samples' in told.prose
+
+
+def test_a_short_table_with_a_hump_is_no_list_of_units(popcli):
+    text = "count,episodes\n5,1\n9,2\n14,3\n9,4\n7,5\n"
+    assert "--count episodes --weights count (44 units)" in popcli("tabulate -", text).refusal()
+
+
+def test_counts_that_thin_out_are_no_occasions(popcli):
+    counts = [1, 1, 1, 2, 3] * 4
+    text = "id,visits\n" + "".join(f"{at},{count}\n" for at, count in enumerate(counts, start=1))
+    assert popcli("tabulate - --json", text).json["dataset"]["observed"] == 20
+
+
+@pytest.mark.parametrize("words", [("0", "1"), ("no", "yes"), ("FALSE", "TRUE")])
+@pytest.mark.parametrize("command", ["tabulate", "lists", "petersen"])
+def test_a_row_that_says_no_is_no_sighting(popcli, command, words):
+    histories = [(1, 0)] * 5 + [(0, 1)] * 4 + [(1, 1)] * 3
+    text = "person,source,seen\n" + "".join(
+        f"P{unit},{source},{words[mark]}\n"
+        for unit, history in enumerate(histories)
+        for source, mark in zip(("clinic", "police"), history, strict=True)
+    )
+    log = "--id person --seen-in source"
+    assert f"{log} --weights seen (12 units)" in popcli(f"{command} -", text).refusal()
+    assert "Warning: Every unit has a row for every" in popcli(f"{command} - {log}", text).prose
+    assert re.search(
+        r"9 (seen )?once and 3 twice", popcli(f"{command} - {log} --weights seen", text).prose
+    )
+
+
+@pytest.mark.parametrize("command", ["tabulate", "petersen"])
+def test_secrs_file_without_its_header_gets_its_flags_first(popcli, command):
+    captures = ["1 1 A1", "2 1 A2", "1 2 A3", "3 2 B1", "4 3 B2", "1 3 A1", "2 4 B2", "6 4 A2"]
+    refusal = popcli(f"{command} -", "".join(f"wood {each}\n" for each in captures)).refusal()
+    assert re.findall(r"give (--[^.]*)\.", refusal)[0] == "--id 2 --seen-in 3 (5 units)"
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [("A1", ["0", "2.8", "3.5"]), ("grazing,use", ["0,hay", "2,both", "1,hay"])],
+)
+def test_a_variable_with_zeros_is_not_counted_in_silence(popcli, header, cells):
+    counts = np.random.default_rng(1).poisson(0.7, (12, len(FISH)))
+    rows = (f"L{at},{cells[at % 3]},{','.join(map(str, row))}" for at, row in enumerate(counts))
+    text = "\n".join([f"lake,{header},{','.join(FISH)}", *rows])
+    warning = f'Warning: Read, though unlike the rest: "{header.split(",")[0]}".'
+    assert warning in popcli("tabulate - --incidence", text).prose

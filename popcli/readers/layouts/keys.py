@@ -34,8 +34,12 @@ def repeats(column: Column, *within: Column | None) -> bool:
 
 def varies(column: Column, *within: Column | None) -> bool:
     """Whether it has two values in some rows that agree in the others."""
-    own, *keys = (each and each.take(~column.missing) for each in (column, *within))
-    return cases(own, *keys) > cases(*keys)
+    own = column.codes[known := ~column.missing]
+    keys = [each.codes[known] for each in within if each] or [0 * own]
+    groups = combinations(*keys)[0] if keys[1:] else keys[0]
+    last = np.zeros(groups.max(initial=0) + 1, dtype=own.dtype)
+    last[groups] = own
+    return bool((last[groups] != own).any())
 
 
 def repeated(values: NDArray[np.generic]) -> Mask:

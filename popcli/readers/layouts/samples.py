@@ -30,7 +30,9 @@ VARIABLES = (SETTING - {"site", "plot", "day"}).union(
     {"block", "treatment", "transect", "rep", "subplot", "quadrat", "visit", "season"},
 )
 FEWEST_JUDGED = 8
-STRAYS = "Read, though never 0: {}. Remove any column that is neither a species nor a sample."
+# Past this share of the columns, what they have in common does not set them apart.
+MOST_STRAYS = 0.25
+STRAYS = "Read, though unlike the rest: {}. Remove any column that is not a species or a sample."
 
 
 @dataclass(frozen=True)
@@ -102,7 +104,7 @@ def read_matrix(table: Table, *, in_rows: bool = False, by: Column | None = None
     positions = without_total_column(table, positions)
     positions = [at for at in positions if not is_total(header[at])] or positions
     table = without_total(table, positions)
-    return Matrix(table, names and table[names], _without_summaries(table, positions), in_rows)
+    return Matrix(table, names and table[names], _without_sums(table, positions), in_rows)
 
 
 def _row_names(table: Table) -> tuple[Column | None, list[int]]:
@@ -138,14 +140,21 @@ def _variables(table: Table, positions: list[int]) -> set[int]:
     return {at for at in positions if rare.intersection(said[at]) or said[at] in axes}
 
 
-def _without_summaries(table: Table, positions: list[int]) -> list[int]:
-    """Summaries and variables stand at either end, and are never 0, as few other columns are."""
+def _without_sums(table: Table, positions: list[int]) -> list[int]:
+    """Summaries go. Other columns that are unlike the rest get a warning: they may be variables."""
     amounts = np.nan_to_num(table.block(positions).values).clip(-1e18, 1e18)
-    is_full = (amounts != 0).all(axis=0)
-    is_sorted = (np.diff(amounts.sum(axis=0)) <= 0).all()
-    if min(amounts.shape) < FEWEST_JUDGED or is_full.mean() > 0.25 or is_sorted:
+    if min(amounts.shape) < FEWEST_JUDGED:
         return positions
+    # Summaries and variables stand at either end, and are never 0, as few other columns are.
+    is_full = (amounts != 0).all(axis=0)
     edges = np.logical_and.accumulate(is_full) | np.logical_and.accumulate(is_full[::-1])[::-1]
+    is_sorted = (np.diff(amounts.sum(axis=0)) <= 0).all()
+    edges &= not is_sorted and max(edges.mean(), (is_full > edges).mean()) <= MOST_STRAYS
+    # Variables may also be measures among counts, or lie beyond a column that was left out.
+    fractions = (amounts % 1 != 0).mean(axis=0)
+    measures = (fractions > 0.5) & ((fractions > 0).mean() <= MOST_STRAYS)
+    runs = np.cumsum(np.diff(np.searchsorted(list(table.header), positions), prepend=0) > 1)
+    beyond = runs != np.bincount(runs).argmax()
     # Numbered columns, such as OTU1, are of a kind with the rest.
     edges &= [bool(re.search(r"\D$", table.header[at])) for at in positions]
     inner, sums = amounts[:, ~edges], np.zeros_like(edges)
@@ -153,6 +162,7 @@ def _without_summaries(table: Table, positions: list[int]) -> list[int]:
         sums[edges] |= (amounts[:, edges] == summary[:, None]).all(axis=0)
     if labels := table.labels(np.compress(sums, positions), most=3):
         table.source.note("total_column", f"Not read, as summing up the other columns: {labels}.")
-    if labels := table.labels(np.compress(edges & ~sums, positions), most=3):
+    strays = edges | measures | (beyond & (beyond.mean() <= MOST_STRAYS))
+    if labels := table.labels(np.compress(strays & ~sums, positions), most=3):
         table.source.note("rival_column", STRAYS.format(labels))
     return np.compress(~sums, positions).tolist()

@@ -24,8 +24,9 @@ def without_total(table: Table, summed: Sequence[int]) -> Table:
     if len(table) < 2 or not summed:
         return table
     # A blank among the numbers must not pass for a total's missing label.
-    others = sorted(table.header.keys() - set(summed))
-    others += [min(summed)] if not others or is_total(table.at(min(summed)).cell(-1)) else []
+    others, corner = sorted(table.header.keys() - set(summed)), table.at(min(summed)).cell(-1)
+    if not others or (summed[1:] and corner and may_be_total(corner)):
+        others.append(min(summed))
     labels = table.only({*others[:LABELS_JUDGED], *others[-LABELS_JUDGED:]}).columns
     if (end := _end_of_data(labels[0])) < len(table):
         start = f"From {quoted(labels[0].cell(end))} on {table.place(end)}"

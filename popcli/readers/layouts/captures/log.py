@@ -9,6 +9,7 @@ import numpy as np
 
 from popcli.core.arrays import Integers
 from popcli.readers import names
+from popcli.readers.layouts.keys import cases
 from popcli.readers.layouts.missing import complete_rows
 from popcli.readers.layouts.plans import Plan, by_group, phrase
 from popcli.readers.layouts.roles import FREQUENCY, GROUP, IDENTIFIER, OCCASION, Reading, Resolver
@@ -49,14 +50,24 @@ def plan_log(
     flagged = {"unit": IDENTIFIER, noun: OCCASION, "detections": FREQUENCY}
     details = [f"{word} {each.label}" for word, role in flagged.items() if (each := columns[role])]
     # A log is read by its flagged columns alone, so the others are known only by name.
-    unread = (name for at, name in enumerate(table.source.names) if at not in table.header)
-    if not options.weights and (name := next(filter(names.is_amount, unread), None)):
-        cause = f"each row is read as one detection, whatever {names.quoted(name)} says."
-        columns.doubt(cause, Reading("If that is their number", weights=name))
+    unread = [name for at, name in enumerate(table.source.names) if at not in table.header]
+    if unread and not options.weights:
+        _doubt_amounts(columns, unread)
     parts = by_group(table, options.by, [], partial(read_log, options, covariates))
     if options.seen_in:
         return Plan("histories", phrase(table, "capture histories", *details), parts, columns.spare)
     return Plan("events", phrase(table, "an event log", *details), parts, columns.spare)
+
+
+def _doubt_amounts(columns: Resolver, unread: list[str]) -> None:
+    unit, occasion = columns[IDENTIFIER], columns[OCCASION]
+    is_full = occasion and 1 < cases(occasion) < cases(unit) * cases(occasion) == len(columns.table)
+    if name := next(filter(names.is_amount, unread), None):
+        cause = f"each row is read as one detection, whatever {names.quoted(name)} says."
+        columns.doubt(cause, Reading("If that is their number", weights=name))
+    elif occasion and is_full and cases(unit, occasion) == len(columns.table):
+        cause = f"every unit has a row for every {occasion.label}, and each is read as a sighting."
+        columns.doubt(f"{cause} If a column says whether it was seen, name it with --weights.")
 
 
 def read_log(options: HistoryOptions, covariates: Sequence[str], table: Table) -> Log:
@@ -72,8 +83,9 @@ def read_log(options: HistoryOptions, covariates: Sequence[str], table: Table) -
         raise table.refusal("no unit was seen.")
     unit, detections = table[named[0]], table.repeats.astype(float)
     if amounts and options.seen_in:
-        # On an occasion only presence counts, so a cover or a mass will do.
-        sizes = table[amounts].real_numbers("the amount")
+        # On an occasion only presence counts, so a cover, a mass or a yes will do.
+        is_worded = not np.isnan(table[amounts].marks).any() and amounts.holds_text
+        sizes = table[amounts].marks if is_worded else table[amounts].real_numbers("the amount")
         table[amounts].refuse(sizes < 0, "the amount is {cell}, and cannot be negative.")
         detections *= sizes > 0
     elif amounts:

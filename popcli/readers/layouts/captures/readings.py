@@ -6,7 +6,7 @@ import numpy as np
 
 from popcli.readers import names
 from popcli.readers.layouts.captures.log import ROLES
-from popcli.readers.layouts.keys import categories, has_repeats, repeating, varies
+from popcli.readers.layouts.keys import cases, categories, has_repeats, repeating, varies
 from popcli.readers.layouts.roles import IDENTIFIER, Reading, Resolver
 from popcli.readers.options import HistoryOptions
 from popcli.readers.tables.table import Column, Table
@@ -15,19 +15,28 @@ FLAGS = names.TRAITS | {"recap", "recapture", "new"}
 
 
 def as_records(table: Table, options: HistoryOptions) -> Iterator[Reading]:
-    """With a row for each record: the unit, and the columns that tell its records apart."""
+    """With a row for each record: the unit, and a column that tells its records apart."""
     columns = Resolver(table, options, ROLES)
+    yield from as_secr(table)
     given = columns[IDENTIFIER]
     for unit in [given] if given else repeating(columns.free, columns.by, any_text=True):
-        rest = columns.free.without(unit)
-        named = rest.usual(names.LIST) or rest.usual(names.TIME)
-        for each in named + categories(rest.without(*named)):
-            if varies(each, unit):
-                condition = f"If a row is one record, and a unit counts once in each {each.label}"
-                yield Reading(condition, id=unit, seen_in=each)
+        yield from (each for each in as_logs(columns.free, unit, "") if "seen_in" in each.flags)
 
 
-def as_logs(table: Table, unit: Column) -> Iterator[Reading]:
+def as_secr(table: Table) -> Iterator[Reading]:
+    """Without its header, nothing but its shape tells a capture file of secr's."""
+    if not table.has_header and table.header.keys() >= {0, 1, 2, 3}:
+        session, animal, occasion = map(table.at, range(3))
+        is_nested = cases(session) < cases(animal) and varies(occasion, session, animal)
+        if is_nested and occasion.holds_wholes and 0 not in occasion.values:
+            condition = "If these are secr's session, animal, occasion and detector"
+            by = session if varies(session) else None
+            yield Reading(condition, id=animal, seen_in=occasion, by=by)
+
+
+def as_logs(
+    table: Table, unit: Column, hint: str = " (see also popcli lists)"
+) -> Iterator[Reading]:
     """Where a column says how many a row stands for, no reading passes it over: it may be 0."""
     rest = table.without(unit)
     numbers = [c for c in rest.columns if c.name and not c.is_label and c.holds_numbers]
@@ -40,13 +49,14 @@ def as_logs(table: Table, unit: Column) -> Iterator[Reading]:
     zeros = [c for c in numbers if (c.values == 0).mean() > (0 if is_grid or c in usual else 0.5)]
     absences = [c for c in zeros if varies(c, unit) and not c.mentions(FLAGS)]
     certain = [c for c in usual if c in absences or (names.is_amount(c.name) and c.is_numeric)]
-    amount = next(iter([*certain, *usual, *absences]), None)
-    is_sure = certain or (is_grid and (absences or any(map(_is_tick, categories(rest)))))
+    ticks = [c for c in categories(rest) if is_grid and _is_tick(c) and varies(c, unit)]
+    amount = next(iter([*certain, *usual, *absences, *ticks]), None)
+    is_sure = certain or (is_grid and (absences or ticks))
     if amount:
         yield Reading(f"If {amount.label} counts a row's detections", id=unit, weights=amount)
     if not is_sure:
         yield Reading("If a row is one detection", id=unit)
-    for each, remark in _occasions(rest, unit) if amount or not is_sure else []:
+    for each, remark in _occasions(rest, unit, hint):
         condition, flags = f"If a unit counts once in each {each.label}{remark}", {"id": unit}
         flags["seen_in"] = each
         if amount and not is_sure and amount in absences:
@@ -55,18 +65,18 @@ def as_logs(table: Table, unit: Column) -> Iterator[Reading]:
         yield Reading(condition, **flags, **({"weights": amount} if is_sure else {}))
 
 
-def _occasions(table: Table, unit: Column) -> list[tuple[Column, str]]:
-    """A list, a time and a place, each with a remark. Lists may be any category that varies."""
+def _occasions(table: Table, unit: Column, hint: str) -> list[tuple[Column, str]]:
+    """Lists, a time and a place, each with a remark. Lists may be any category that varies."""
     # Such as "eventDate", but not the date of birth.
-    dates = [each for each in table.mentioning({"date"}) if varies(each, unit)]
-    named = [c for c in table.columns if c.is_called(names.OCCASION) or c in dates]
+    longer = [each for each in table.mentioning(names.TIME | names.LIST) if varies(each, unit)]
+    named = [c for c in table.columns if c.is_called(names.OCCASION) or c in longer]
     named = sorted((c for c in named if len(c.lexicon) > 1), key=lambda c: -len(c.lexicon))
     times = [each for each in named if each.mentions(names.TIME)]
     places = [c for c in named if c not in times and c.mentions(names.PLACE)]
     others = categories(table.without(*named, *table.mentioning(names.TRAITS | names.TAXON)))
     lists = [c for c in named if c not in times + places]
-    lists += [c for c in others if varies(c, unit) and not (_is_tick(c) or c.blank.any())]
-    found = [(each, " (see also popcli lists)") for each in lists[:1]]
+    lists += [c for c in others if varies(c, unit) and not (_is_tick(c) or c.blank.mean() > 0.1)]
+    found = [(each, hint) for each in lists[:2]]
     for first, *rest in filter(None, [times, places]):
         # Plot 1 of one site may not be plot 1 of the next.
         wider = [f", whatever its {each.label}" for each in rest if varies(each, first)]

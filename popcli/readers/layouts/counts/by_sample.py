@@ -1,5 +1,6 @@
 """A species-by-sample table as counts: the species are the units."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
@@ -20,6 +21,7 @@ from popcli.wording import counted, listed
 
 # A long table has few columns of numbers, and names its species more often than a slip would.
 FEW_NUMBERS, LEAST_DISTINCT = 2, 0.8
+NUMBERED_VISIT = re.compile(rf"(?:{'|'.join(names.VISIT)}|catch|removal)\d+")
 
 
 def orientations(table: Table) -> list[str]:
@@ -28,7 +30,11 @@ def orientations(table: Table) -> list[str]:
         return [IN_ROWS]
     is_species = is_qiime(table) or names.is_usual(table.names[0], names.TAXON)
     is_species |= any(map(names.is_species, table.names[:3]))
-    return [IN_COLUMNS] if is_species else [IN_COLUMNS, IN_ROWS]
+    if is_species:
+        return [IN_COLUMNS]
+    # As in vegan: many columns with names of their own, and rows that are only numbered.
+    are_named = len(table.header) > HIGH and all(name[-1:].isalpha() for name in table.names[1:9])
+    return [IN_ROWS, IN_COLUMNS] if are_named and table.first.is_numeric else [IN_COLUMNS, IN_ROWS]
 
 
 def as_samples(table: Table, layouts: Sequence[str] = ()) -> Iterator[Reading]:
@@ -58,6 +64,11 @@ def plan_samples(table: Table, options: CountOptions) -> Plan[Sightings]:
     if len(positions) <= fewest and (options.incidence or (options.pool and in_rows)):
         advice = "For a long table, give --id and --seen-in."
         raise table.refusal(f"there are numbers only in {table.labels(positions)}. {advice}")
+    if in_rows and all(NUMBERED_VISIT.fullmatch(names.plain(table.header[at])) for at in positions):
+        columns.guess = None if options.layout else Reading("If they are species", layout=IN_ROWS)
+        cause = f"{table.labels(positions, most=2)} are named like samples, and not like species."
+        other = Reading("If a row is a species", layout=IN_COLUMNS)
+        columns.doubt(f"{cause} For the passes of a removal survey, see popcli removal.", other)
     may_have_sizes = not (in_rows or by or options.occasions == "first")
     if may_have_sizes and matrix.names and has_size_row(matrix.names, matrix.cells):
         options = replace(options, occasions="first")

@@ -110,7 +110,8 @@ def is_even_run(column: Column, fewest: int) -> bool:
     rarest = sizes.min() if len(used) < HIGH else sizes[-len(used) // 4 :].mean()
     # In square roots, chance alone bends a smooth curve of frequencies by less than 1.
     is_rough = len(used) >= HIGH and np.median(np.abs(np.diff(np.sqrt(sizes), 2))) > 2
-    return bool(is_run and (is_rough or rarest > 0.45 * sizes.mean()))
+    is_thinning = len(used) < HIGH and (sizes[0] > 2 * sizes[1:]).all()
+    return bool(is_run and (is_rough or rarest > 0.45 * sizes.mean()) and not is_thinning)
 
 
 def _is_crossed(table: Table, count: Column) -> bool:
@@ -121,7 +122,8 @@ def _is_crossed(table: Table, count: Column) -> bool:
 def _left_frequencies(guess: Guess) -> Iterator[str]:
     """Rows that were taken for units may be a summary, with either column as its frequency."""
     table, rest, count = guess.table, guess.rest, guess.count
-    for other in rest.mentioning(names.SIGHTINGS) if len(table) < HIGH else []:
+    is_short = len(table) < HIGH
+    for other in rest.mentioning(names.SIGHTINGS) if is_short else []:
         if has_names(table.only([other.position])):
             yield f"this looks like a frequency table. Write {other.label} in digits."
     is_listed, is_twofold = count.is_list, count.mentions(names.HOW_MANY)
@@ -133,7 +135,8 @@ def _left_frequencies(guess: Guess) -> Iterator[str]:
         if is_figure and (other.name or not table.has_header) and tallies(table, count, other):
             yield f"this looks like a frequency table, with its units in {other.label}."
         is_rival = is_twofold and is_figure and not other.is_label and not is_even_run(other, HIGH)
-        if is_rival and falls(count, other) and tallies(table, other, count):
+        is_shaped = is_rival and (falls(count, other) or (is_short and is_reversed(count, other)))
+        if is_shaped and tallies(table, other, count):
             yield f"the count may be {count.label} or {other.label}."
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from popcli.readers import names
 from popcli.readers.layouts import roles
-from popcli.readers.layouts.captures.readings import as_logs
+from popcli.readers.layouts.captures.readings import as_logs, as_secr
 from popcli.readers.layouts.counts import doubts
 from popcli.readers.layouts.counts.by_sample import as_samples
 from popcli.readers.layouts.counts.doubts import HIGH, Guess, falls, is_even_run, is_sure
@@ -106,7 +106,9 @@ def _find_pair(columns: Resolver, options: CountOptions, keys: Sequence[Column])
     pair = [*filter(None, [given]), *columns.candidates(COUNT)]
     if len(pair) == 1 and len(free.header) == 2 and pair[0].is_list:
         # As in "abundance,species".
-        things = [each for each in free.usual(names.TAXON) if not each.mentions({"id"})]
+        things = [
+            each for each in free.usual(names.TAXON) if not (each.mentions({"id"}) and each.is_list)
+        ]
         pair += [each for each in things if each.holds_wholes and falls(each, pair[0])]
     if len(pair) != 2 or (not given and has_names(free.without(*pair))):
         return
@@ -158,9 +160,10 @@ def _plausible(table: Table, free: Table, keys: Sequence[Column]) -> list[Readin
     taxa = [c for c in free.named(names.is_species) if repeats(c, *keys)]
     taxa = [c for c in taxa if len(c.lexicon) > MOST_LISTED] or doubts.listed_species(free, keys)
     units = (repeating(free, *keys, any_text=True) or codes or taxa)[:1]
-    readings = [each for unit in units for each in as_logs(free, unit)]
+    readings = [*as_secr(table), *(each for unit in units for each in as_logs(free, unit))]
     # One half of a table of two columns may be named like an identifier, as in "reads,OTU".
-    pool = few if few[1:] or len(free.header) > 2 else wholes
+    halves = [each for each in wholes if not (each.mentions({"id"}) and each.is_list)]
+    pool = few if few[1:] or len(free.header) > 2 else halves
     pool = [c for c in pool if not c.is_called(names.NO_COUNT) or falls(c, pool[0])]
     pairs = [(a, b) for a in pool for b in pool if a is not b and doubts.tallies(table, a, b)]
     pairs = [(a, b) for a, b in pairs if not is_code.get(a) or falls(b, a)]
