@@ -114,3 +114,38 @@ def test_a_variable_with_zeros_is_not_counted_in_silence(popcli, header, cells):
     text = "\n".join([f"lake,{header},{','.join(FISH)}", *rows])
     warning = f'Warning: Read, though unlike the rest: "{header.split(",")[0]}".'
     assert warning in popcli("tabulate - --incidence", text).prose
+
+
+def codes(run):
+    return [note["code"] for note in run.objects[0]["notes"]]
+
+
+@pytest.mark.parametrize(
+    "command", ["tabulate", "tabulate --seen-in day", "petersen --seen-in day"]
+)
+def test_a_tag_in_another_case_is_not_a_new_unit_in_silence(popcli, command):
+    text = "tag,day\nA1,1\nA2,1\nA3,1\nA1,2\nA2,2\n{},2\n"
+    assert "similar_identifiers" in codes(popcli(f"{command} - --id tag --json", text.format("a3")))
+    same = popcli(f"{command} - --id tag --json", text.format("A3"))
+    assert "similar_identifiers" not in codes(same)
+
+
+def test_a_group_in_two_spellings_gets_a_warning(popcli):
+    text = "region,visits\nnorth,1\nnorth,2\nNorth,1\nsouth,1\nsouth,3\n"
+    assert 'both "north" and "North"' in popcli("tabulate - --by region", text).prose
+
+
+@pytest.mark.parametrize("name", ["", "NA", "(blank)", "Unknown", "untagged"])
+def test_the_unidentified_are_not_one_unit_in_silence(popcli, name):
+    text = f"patient_id,count\nP1,1\nP2,2\nP3,1\n{name},57\nP4,1\n"
+    assert codes(popcli("tabulate - --json", text)) == ["doubtful_name"]
+    if name:
+        log = f"tag\nA\nB\nA\n{name}\n{name}\n"
+        assert codes(popcli("tabulate - --id tag --json", log)) == ["doubtful_name"]
+
+
+def test_a_unit_without_its_count_can_be_dropped(popcli):
+    text = "id,count\na,1\nb,\nc,2\nd,NA\ne,1\n"
+    assert "line 3" in popcli("tabulate -", text).refusal()
+    run = popcli("tabulate - --drop-missing --json", text)
+    assert (run.json["dataset"]["observed"], codes(run)) == (3, ["dropped_missing"])

@@ -12,6 +12,7 @@ from popcli.core.results import Note, Origin, Unreadable
 from popcli.errors import InputError, UsageError
 from popcli.readers.layouts.missing import Incomplete, complete_rows
 from popcli.readers.layouts.roles import Reading, Unsettled
+from popcli.readers.layouts.spellings import note_spellings
 from popcli.readers.names import may_be_total, quoted
 from popcli.readers.tables.numbers import is_number
 from popcli.readers.tables.table import Table
@@ -66,7 +67,7 @@ def by_group(
 
     if by is None:
         return [(None, partial(read_rows, table))]
-    key = table.column(by)
+    note_spellings(key := table.column(by))
     if may_be_total(key.cell(-1)) and np.count_nonzero(key.codes == key.codes[-1]) == 1:
         table = without_total(table, summed)
     return [(name, partial(read_rows, rows)) for name, rows in table.groups(key)]

@@ -6,11 +6,21 @@ from unicodedata import normalize
 
 import numpy as np
 
-from popcli.readers.names import all_quoted
+from popcli.readers.names import all_quoted, plain, quoted
 from popcli.readers.tables.table import Column
 
 # Leading zeros; and spaces or the marks that stand for them, unless they part two numbers.
 IGNORED = re.compile(r"^0+(?=\w)|(?<!\d)[\s_.]+|[\s_.]+(?!\d)")
+NAMELESS = {"unknown", "unk", "unidentified", "untagged", "unmarked", "notag", "blank", "missing"}
+# More names than this were not typed by hand, and comparing them takes longer than reading them.
+MOST_TYPED = 50_000
+# Matches that were missed raise the estimate by about their share of those that were made.
+TOLERATED_MISSES = 0.01
+ALIKE = (
+    "Identifiers must match exactly, but {:,} of them may be another one in a different case, "
+    "spacing or with leading zeros, as {} are. Matches that are missed inflate the estimate: make "
+    "them alike first."
+)
 
 
 def spelt_alike(texts: Iterable[str]) -> list[tuple[str, str]]:
@@ -32,10 +42,32 @@ def second_spelling(column: Column) -> str:
     return ""
 
 
+def note_spellings(column: Column) -> None:
+    if message := second_spelling(column):
+        column.source.note("doubtful_name", message)
+
+
+def note_missed_matches(units: Column, matches: int) -> None:
+    """`units` has a row for each unit, and `matches` of them were seen again."""
+    if len(alike := spelt_alike(units.text())) > TOLERATED_MISSES * matches:
+        units.source.note("similar_identifiers", ALIKE.format(len(alike), all_quoted(alike[0])))
+
+
+def note_nameless(units: Column) -> None:
+    """One name, or a tally's one gap, may stand for all the units that were not identified."""
+    note_missing_names(units, "one unit")
+    used = np.unique(units.codes).tolist() if len(units.lexicon) <= MOST_TYPED else []
+    names = (name for name in map(units.lexicon.__getitem__, used) if plain(name) in NAMELESS)
+    if found := [*map(quoted, names), *["an empty cell"] * bool(units.blank.any())]:
+        read = f"In {units.label}, {found[0]} is read as the name of one unit."
+        advice = "If it stands for those that were not identified, remove it."
+        units.source.note("doubtful_name", f"{read} {advice}")
+
+
 def note_missing_names(column: Column, meaning: str) -> None:
     """NA is a name, such as Namibia's, but the user may have meant that there is none."""
     codes = np.unique(column.codes[column.missing]).tolist()
-    if used := sorted({column.lexicon[code] for code in codes} - {"None"}):
+    if used := sorted({column.lexicon[code] for code in codes} - {"None", ""}):
         read = f"In {column.label}, {all_quoted(used, 20)} is read as the name of {meaning}."
         advice = "If it means that the value is missing, leave those cells empty."
         column.source.note("doubtful_name", f"{read} {advice}")

@@ -18,7 +18,7 @@ from popcli.readers.layouts.formats import preset
 from popcli.readers.layouts.missing import seen_rows
 from popcli.readers.layouts.plans import Part, Plan, by_group, phrase
 from popcli.readers.layouts.roles import Resolver, Unsettled
-from popcli.readers.layouts.spellings import second_spelling
+from popcli.readers.layouts.spellings import note_missed_matches, second_spelling
 from popcli.readers.limits import LARGEST_MATRIX
 from popcli.readers.names import all_quoted, quoted
 from popcli.readers.options import HistoryOptions
@@ -71,7 +71,7 @@ def plan_histories(
     if seen_in := options.seen_in:
         plan = plan_log(table, options, covariates, noun).then(partial(_of_log, seen_in))
         # One group may lack a list that another has.
-        return _chosen(plan, options.lists, table.column(seen_in).texts if options.by else ())
+        return _chosen(plan, options, table.column(seen_in).texts if options.by else ())
     columns = Resolver(table, options, ROLES, covariates)
     are_numbers = all(name.isdecimal() and name not in table.names for name in options.lists)
     occasions = [0] if is_mark else find_occasions(columns.free) if are_numbers else []
@@ -103,7 +103,7 @@ def plan_histories(
     span = f"{len(occasions)} {noun}s: {span}" if occasions[1:] else f"history {span}"
     kind = "a frequency for each group in " if frequencies[1:] else "frequency " * len(frequencies)
     reading = phrase(table, "capture histories", span, kind + table.labels(frequencies))
-    return _chosen(Plan("histories", reading, parts, columns.spare), places)
+    return _chosen(Plan("histories", reading, parts, columns.spare), replace(options, lists=places))
 
 
 def _weigh(columns: Resolver, occasions: list[int], guess: str | None, sure: bool) -> None:
@@ -130,9 +130,10 @@ def _are_ticks(cells: Cells) -> bool:
 
 
 def _chosen(
-    plan: Plan[Histories], lists: Sequence[str], known: Sequence[str] = ()
+    plan: Plan[Histories], options: HistoryOptions, known: Sequence[str] = ()
 ) -> Plan[Histories]:
-    """The units that were seen: on the occasions that `lists` names, if it names any."""
+    """The units that were seen: on the occasions that --lists names, if it names any."""
+    lists = options.lists
 
     def choose(found: Histories) -> Histories:
         names = tuple(list_named(name, known or found.names, "--lists") for name in lists)
@@ -149,6 +150,9 @@ def _chosen(
 
     def seen(found: Histories) -> Histories:
         kept = seen_rows(found.table, found.seen.max(axis=1), found.weights)
+        if options.id:
+            matches = int(found.weights @ (found.seen.sum(axis=1) > 1))
+            note_missed_matches(found.table.column(options.id).take(kept), matches)
         rows = found.seen[kept], found.weights[kept], found.lost[kept]
         return Histories(found.table.take(kept), found.names, *rows, found.in_order)
 

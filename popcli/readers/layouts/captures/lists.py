@@ -18,26 +18,18 @@ from popcli.readers.layouts.keys import identifiers
 from popcli.readers.layouts.missing import complete_rows
 from popcli.readers.layouts.plans import DataSet, Plan, data_sets
 from popcli.readers.layouts.roles import as_flag
-from popcli.readers.layouts.spellings import spelt_alike
-from popcli.readers.names import LIST, all_quoted, quoted
+from popcli.readers.names import LIST, quoted
 from popcli.readers.options import FileOptions, HistoryOptions
 from popcli.readers.records.source import Columns, Input, source_name
 from popcli.readers.tables.table import Column, Table, read_table
 from popcli.wording import counted, listed
 
-# Matches that were missed raise the estimate by about their share of those that were made.
-TOLERATED_MISSES = 0.01
 # Fewer identifiers may run 1, 2, 3 by chance.
 FEWEST_NUMBERED = 10
 PACKED = (".gz", ".bz2", ".xz", ".zip")
 SPLIT = (
     "In more than one group: {}. Records match only within a group, so a unit whose group differs "
     "between lists inflates each, and a total."
-)
-ALIKE = (
-    "Identifiers must match exactly, but {:,} of them may be another one in a different case, "
-    "spacing or with leading zeros, as {} are. Matches that are missed inflate the estimate: make "
-    "them alike first."
 )
 LOST = (
     "{} could not be seen again, for not being released. The models take every unit to be there "
@@ -164,14 +156,11 @@ def _as_lists(options: HistoryOptions, found: Histories) -> Overlaps:
         )
     for name in (name for name in names if names.count(name) > 1):
         raise source.refusal(f"two lists are named {quoted(name)}. Rename one.")
-    overlaps = Overlaps.of(names, found.seen, found.weights)
-    if options.id:
+    if options.id and options.seen_in:
         units = found.table.column(options.id)
-        if options.seen_in and sum(_are_row_numbers(units.take(on)) for on in found.seen.T) > 1:
+        if sum(_are_row_numbers(units.take(on)) for on in found.seen.T) > 1:
             cause = "the identifiers run 1, 2, 3 in several lists, as row numbers do."
             raise source.refusal(f"{cause} --id needs what is the same for a unit on every list.")
-        if len(alike := spelt_alike(units.text())) > TOLERATED_MISSES * overlaps.on_several:
-            source.note("similar_identifiers", ALIKE.format(len(alike), all_quoted(alike[0])))
     if lost := found.lost.sum():
         source.note("not_all_released", LOST.format(counted(lost, "unit")))
-    return overlaps
+    return Overlaps.of(names, found.seen, found.weights)

@@ -13,7 +13,7 @@ from popcli.readers.layouts.keys import cases
 from popcli.readers.layouts.missing import complete_rows
 from popcli.readers.layouts.plans import Plan, by_group, phrase
 from popcli.readers.layouts.roles import FREQUENCY, GROUP, IDENTIFIER, OCCASION, Reading, Resolver
-from popcli.readers.layouts.spellings import note_missing_names
+from popcli.readers.layouts.spellings import note_nameless
 from popcli.readers.limits import LARGEST_COUNT
 from popcli.readers.options import HistoryOptions
 from popcli.readers.records.numbering import combinations, distinct
@@ -100,7 +100,7 @@ def read_log(options: HistoryOptions, covariates: Sequence[str], table: Table) -
     owners = (np.cumsum(is_first) - 1)[first_of_row]
     cause = f"the unit {{cell}} has more detections than the limit of {LARGEST_COUNT:,}."
     unit.refuse((np.bincount(owners, detections) > LARGEST_COUNT)[owners], cause)
-    note_missing_names(unit, "one unit")
+    note_nameless(unit)
     return Log(table, owners, detections.astype(np.int64), table.take(is_first))
 
 

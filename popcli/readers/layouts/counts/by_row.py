@@ -9,9 +9,11 @@ from popcli.readers.layouts.captures.log import ROLES, Log, occasions_of
 from popcli.readers.layouts.captures.readings import as_logs
 from popcli.readers.layouts.counts.guess import COUNT, resolve
 from popcli.readers.layouts.counts.sightings import Sightings, has_size_row
-from popcli.readers.layouts.keys import has_repeats, repeated, repeating, repeats
+from popcli.readers.layouts.keys import has_repeats, identifiers, repeated, repeating, repeats
+from popcli.readers.layouts.missing import complete_rows
 from popcli.readers.layouts.plans import Plan, by_group, phrase
 from popcli.readers.layouts.roles import FREQUENCY, MOST_LISTED, Reading, Resolver, Unsettled
+from popcli.readers.layouts.spellings import MOST_TYPED, note_missed_matches, note_nameless
 from popcli.readers.names import quoted
 from popcli.readers.options import CountOptions
 from popcli.readers.tables.counts import as_counts, read_counts
@@ -28,10 +30,16 @@ def plan_rows(table: Table, options: CountOptions, covariates: Sequence[str]) ->
         raise table.refusal("no column is the frequency. Name it with --weights.")
     are_units = options.formula or options.id or (options.weights and repeats(count, *guess.keys))
     layout = options.layout or ("frequencies" if frequency and not are_units else "units")
+    unit_names = None if frequency else next(iter(identifiers(columns.free)), None)
 
     def read(rows: Table) -> Sightings:
         if frequency and layout == "frequencies" and not covariates:
             _refuse_repeats(columns, rows, rows[count])
+        if options.drop_missing and not frequency:
+            gaps = [(rows[count], rows[count].missing)]
+            rows = rows.take(complete_rows(gaps, rows.repeats, drop=True))
+        if unit_names and not has_repeats(rows[unit_names]):
+            note_nameless(rows[unit_names])
         counts, pooled_from = read_counts(rows[count])
         weights = np.ones(len(rows), dtype=np.int64)
         if frequency:
@@ -76,6 +84,9 @@ def count_histories(found: Histories) -> Sightings:
 
 def count_events(options: CountOptions, log: Log) -> Sightings:
     ones = np.ones(len(log.units), dtype=np.int64)
+    if options.id and len(ones) <= MOST_TYPED:
+        matches = np.count_nonzero(np.bincount(log.owners, log.detections) > 1)
+        note_missed_matches(log.units.column(options.id), int(matches))
     if options.seen_in:
         found = occasions_of(log.rows.column(options.seen_in))
         pairs = np.sort((log.owners * (size := len(found.names)) + found.codes)[log.detections > 0])

@@ -10,7 +10,7 @@ from popcli.readers.layouts.covariates.design import build_design, category
 from popcli.readers.layouts.covariates.formula import parse_formula
 from popcli.readers.layouts.covariates.variables import Variable
 from popcli.readers.layouts.covariates.wanted import Wanted
-from popcli.readers.layouts.spellings import note_missing_names, second_spelling
+from popcli.readers.layouts.spellings import note_missing_names, note_spellings
 from popcli.readers.records.numbering import combinations
 from popcli.readers.tables.table import Column, Table
 
@@ -47,8 +47,7 @@ def described(table: Table, outcomes: Integers, weights: Integers, wanted: Wante
     table, totals = table.take(firsts), np.bincount(cells, weights).astype(float)
     for column in map(table.column, texts):
         note_missing_names(column, "a category")
-        if message := second_spelling(column):
-            table.source.note("doubtful_name", message)
+        note_spellings(column)
     design = None
     if wanted.formulas or exposure:
         formulas = (wanted.formula or parse_formula("~ 1"), *wanted.others.values())

@@ -14,7 +14,7 @@ from popcli.errors import UsageError
 from popcli.readers import names
 from popcli.readers.layouts.plans import Plan, by_group, phrase
 from popcli.readers.layouts.roles import FREQUENCY, GROUP, Reading, Resolver, Role, Unsettled
-from popcli.readers.layouts.spellings import second_spelling
+from popcli.readers.layouts.spellings import note_spellings, second_spelling
 from popcli.readers.layouts.surveys import cells
 from popcli.readers.layouts.surveys.areas import AREA, SIZES, STRATUM, STRATUM_AREA, find_area
 from popcli.readers.layouts.surveys.plots import PLOT, Plots, find_plots
@@ -74,12 +74,11 @@ def plan_quadrats(table: Table, options: QuadratOptions) -> Plan[Surveyed]:
     needs_area = bool(options.total_area or options.strata)
     find_area(columns, column, options.quadrat_area, needs_area)
     plots = find_plots(columns)
-    for role in (STRATUM, PLOT, GROUP):
-        if (each := columns[role]) and (message := second_spelling(each)):
-            # A second spelling would count a stratum's area twice.
-            if role is STRATUM:
-                raise table.refusal(message)
-            table.source.note("doubtful_name", message)
+    # A second spelling would count a stratum's area twice.
+    if (stratum := columns[STRATUM]) and (message := second_spelling(stratum)):
+        raise table.refusal(message)
+    if plot := columns[PLOT]:
+        note_spellings(plot)
     if needs_area and not (options.quadrat_area or columns[AREA]):
         raise UsageError(NO_AREA)
     if is_presence and (columns[AREA] or columns[STRATUM]):
