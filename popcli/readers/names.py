@@ -63,6 +63,11 @@ TOTAL = frozenset(
 )
 # These may also be somebody's name, so they mean a total only where the numbers add up.
 PERHAPS_TOTAL = frozenset({"sum", "suma", "all", "overall", "n", "σ", ""})
+# The words of a first row that says how many plots were searched, as in SpadeR's "T".
+SIZE = frozenset(
+    {"t", "n", "no", "num", "number", "of", "total", "sampling", "size", "effort", "occasions"}
+    | {"plot", "plots", "unit", "units", "sample", "samples", "sites", "quadrats", "traps"}
+)
 
 
 @lru_cache(maxsize=4096)
@@ -125,6 +130,10 @@ def is_total(text: str) -> bool:
     first, *rest = words(text) or [""]
     qualifiers = {"n", "all", "seen", "observed", "number", "count", "units"}
     return " ".join([first, *rest]) in TOTAL or (first in TOTAL and set(rest) <= qualifiers)
+
+
+def is_size(text: str) -> bool:
+    return not is_total(text) and set(words(text) or [text]) <= SIZE
 
 
 def may_be_total(text: str) -> bool:

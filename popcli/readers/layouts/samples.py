@@ -1,7 +1,6 @@
 """Tables of species by samples, as QIIME, mothur, vegan and spreadsheets write them."""
 
 import re
-from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,30 +8,18 @@ import numpy as np
 
 from popcli.core.arrays import Integers, Mask
 from popcli.readers.layouts.keys import has_repeats
+from popcli.readers.layouts.strays import SETTING, variables, without_strays
 from popcli.readers.limits import LARGEST_COUNT
-from popcli.readers.names import COORDINATES, is_identifier, is_total, plain, words
+from popcli.readers.names import is_identifier, is_total, plain
 from popcli.readers.tables.table import Cells, Column, Table
 from popcli.readers.tables.totals import without_total, without_total_column
 
 MOTHUR = re.compile(r"label,group,num\w+")
 QIIME = {"otuid", "featureid", "asvid"}
 ROW_NAMES = {"sample", "samples", "site", "plot", "quadrat", "station", "group", "year"}
-# Numbers that say where or when a sample was taken.
-SETTING = COORDINATES.union(
-    {"site", "plot", "replicate", "year", "month", "date", "area"},
-    {"elevation", "altitude", "depth", "temperature", "ph", "day", "mean", "average", "richness"},
-)
-# No species has one of these in its name, though a sample may, as in "Soil 1".
-VARIABLES = (SETTING - {"site", "plot", "day"}).union(
-    {"soil", "moisture", "canopy", "cover", "litter", "slope", "aspect", "elev", "temp", "height"},
-    {"rainfall", "precipitation", "humidity", "salinity", "oxygen", "conductivity", "distance"},
-    {"effort", "diversity", "shannon", "simpson", "evenness", "total", "abundance", "biomass"},
-    {"block", "treatment", "transect", "rep", "subplot", "quadrat", "visit", "season"},
-)
-FEWEST_JUDGED = 8
-# Past this share of the columns, what they have in common does not set them apart.
-MOST_STRAYS = 0.25
-STRAYS = "Read, though unlike the rest: {}. Remove any column that is not a species or a sample."
+DASHES = frozenset("-–—.")
+# A smaller share of them may be values that are not known.
+FEWEST_DASHES = 0.2
 
 
 @dataclass(frozen=True)
@@ -50,9 +37,14 @@ class Matrix:
 
     @cached_property
     def is_sparse(self) -> bool:
-        """An empty cell is a 0 only in a table that has no other way to write it."""
+        """An empty cell, a dash or a dot is a 0 only in a table with no other way to write it."""
         cells = self.cells
-        return not ((cells.lexicon.wholes.values == 0).any() or (cells.missing > cells.blank).any())
+        if (cells.lexicon.wholes.values == 0).any():
+            return False
+        if not (signs := cells.missing > cells.blank).any():
+            return True
+        is_dashed = (cells.where(DASHES.__contains__) == cells.missing).all()
+        return bool(is_dashed and signs.mean() > FEWEST_DASHES)
 
     def row_names(self, rows: Table) -> list[str]:
         return rows[self.names].text() if self.names else list(map(rows.place, range(len(rows))))
@@ -69,7 +61,7 @@ class Matrix:
 
     def presences(self, cells: Cells) -> Mask:
         """The same for any positive entry, be it a count, a cover or a mass."""
-        entries, blank = cells.values, cells.blank
+        entries, blank = cells.values, cells.missing if self.is_sparse else cells.blank
         cells.refuse(~np.isfinite(entries) & ~blank, "the entry is {cell}, not a number.")
         cells.refuse(entries < 0, "the entry is {cell}, and cannot be negative.")
         if not self.is_sparse:
@@ -85,7 +77,9 @@ def is_qiime(table: Table) -> bool:
     return plain(table.names[0]) in QIIME
 
 
-def read_matrix(table: Table, *, in_rows: bool = False, by: Column | None = None) -> Matrix:
+def read_matrix(
+    table: Table, *, in_rows: bool = False, by: Column | None = None, are_apart: bool = False
+) -> Matrix:
     """Set apart the row names, text such as a taxonomy, totals, and variables of the sites."""
     if not (own := table if is_mothur(table) else table.without(by)).header:
         raise table.refusal("there is no column of counts.")
@@ -97,14 +91,15 @@ def read_matrix(table: Table, *, in_rows: bool = False, by: Column | None = None
     left_out |= {a for a in positions[:3] if is_identifier(header[a]) and _ends_in_id(header[a])}
     positions = [at for at in positions if at not in left_out and header[at].lower() not in SETTING]
     if in_rows:
-        variables = _variables(table, positions)
-        positions = [at for at in positions if at not in variables or is_total(header[at])]
+        found = set(np.compress(variables([header[at] for at in positions]), positions).tolist())
+        positions = [at for at in positions if at not in found or is_total(header[at])]
     if not positions:
         raise table.refusal("there is no column of counts.")
     positions = without_total_column(table, positions)
     positions = [at for at in positions if not is_total(header[at])] or positions
     table = without_total(table, positions)
-    return Matrix(table, names and table[names], _without_sums(table, positions), in_rows)
+    table, positions = without_strays(table, names, positions, in_rows, are_apart)
+    return Matrix(table, names and table[names], positions, in_rows)
 
 
 def _row_names(table: Table) -> tuple[Column | None, list[int]]:
@@ -129,40 +124,3 @@ def _row_names(table: Table) -> tuple[Column | None, list[int]]:
 
 def _ends_in_id(name: str) -> bool:
     return plain(name).endswith("id")
-
-
-def _variables(table: Table, positions: list[int]) -> set[int]:
-    """A word that most columns share, as in "Poa cover", does not set one apart."""
-    said = {at: words(table.header[at].replace("%", " cover ")) for at in positions}
-    uses = Counter(word for each in said.values() for word in set(each) & VARIABLES)
-    rare = {word for word, columns in uses.items() if 2 * columns <= len(positions)}
-    axes = [("x",), ("y",)] * (len(positions) > FEWEST_JUDGED)
-    return {at for at in positions if rare.intersection(said[at]) or said[at] in axes}
-
-
-def _without_sums(table: Table, positions: list[int]) -> list[int]:
-    """Summaries go. Other columns that are unlike the rest get a warning: they may be variables."""
-    amounts = np.nan_to_num(table.block(positions).values).clip(-1e18, 1e18)
-    if min(amounts.shape) < FEWEST_JUDGED:
-        return positions
-    # Summaries and variables stand at either end, and are never 0, as few other columns are.
-    is_full = (amounts != 0).all(axis=0)
-    edges = np.logical_and.accumulate(is_full) | np.logical_and.accumulate(is_full[::-1])[::-1]
-    is_sorted = (np.diff(amounts.sum(axis=0)) <= 0).all()
-    edges &= not is_sorted and max(edges.mean(), (is_full > edges).mean()) <= MOST_STRAYS
-    # Variables may also be measures among counts, or lie beyond a column that was left out.
-    fractions = (amounts % 1 != 0).mean(axis=0)
-    measures = (fractions > 0.5) & ((fractions > 0).mean() <= MOST_STRAYS)
-    runs = np.cumsum(np.diff(np.searchsorted(list(table.header), positions), prepend=0) > 1)
-    beyond = runs != np.bincount(runs).argmax()
-    # Numbered columns, such as OTU1, are of a kind with the rest.
-    edges &= [bool(re.search(r"\D$", table.header[at])) for at in positions]
-    inner, sums = amounts[:, ~edges], np.zeros_like(edges)
-    for summary in (inner.sum(axis=1), (inner > 0).sum(axis=1)):
-        sums[edges] |= (amounts[:, edges] == summary[:, None]).all(axis=0)
-    if labels := table.labels(np.compress(sums, positions), most=3):
-        table.source.note("total_column", f"Not read, as summing up the other columns: {labels}.")
-    strays = edges | measures | (beyond & (beyond.mean() <= MOST_STRAYS))
-    if labels := table.labels(np.compress(strays & ~sums, positions), most=3):
-        table.source.note("rival_column", STRAYS.format(labels))
-    return np.compress(~sums, positions).tolist()

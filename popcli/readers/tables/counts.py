@@ -19,6 +19,7 @@ AT_LEAST = re.compile(rf"(?:[≥⩾≧]|>=|at least) ?(\d{{1,15}})|(\d{{1,15}}) 
 ABOVE = re.compile(r"(?:>|more than|over) ?(\d{1,15})", re.I)
 F_PREFIX = re.compile(r"f[_ .]?\(?(?=[\d≥>])|\)$", re.I)
 TIMES = re.compile(r"(?<=[\d+]) (?:times?|visits?|captures?)$", re.I)
+RANGE = re.compile(r"\d+ ?(?:[-–]|to) ?\d+")
 IN_WORDS = {"once": "1", "twice": "2"}
 
 
@@ -29,6 +30,9 @@ def as_counts(cells: Cells) -> Cells:
 
 def read_counts(cells: Cells) -> tuple[Integers, int | None]:
     """The counts, and the one that stands for itself or more."""
+    if not as_counts(cells).numeric.all():
+        cause = "the count {cell} is a range. Pool it and all higher counts in one row, as in 5+."
+        cells.refuse(cells.where(RANGE.fullmatch), cause)
     counts = as_counts(cells).whole_numbers("the count", most=LARGEST_COUNT)
     if cells.cell(-1).startswith("+") and not cells.cell(0).startswith("+"):
         cause = "the count {cell} may be pooled. Write it as in 4+ or >4, or without the sign."

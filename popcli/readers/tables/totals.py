@@ -5,11 +5,14 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from popcli.readers.limits import LARGEST_COUNT
-from popcli.readers.names import is_total, is_usual, may_be_total, plain, quoted
+from popcli.readers.names import TOTAL, is_total, is_usual, may_be_total, plain, quoted, words
 from popcli.readers.tables.table import Column, Table
 
 LABELS_JUDGED = 4
 STATISTICS = frozenset({"mean", "average", "median", "variance", "richness", "species richness"})
+# As in "Total species" and "No. of individuals".
+HOW_MANY = frozenset({"total", "number", "no", "nr", "n", "num", "of", "all"})
+THINGS = frozenset({"species", "spp", "taxa", "otus", "individuals", "specimens", "reads"})
 # These may be somebody's name, so they count only under a total.
 PERHAPS_STATISTICS = STATISTICS.union(
     {"max", "maximum", "min", "minimum", "sd", "se", "std", "deviation", "n", "count", "number"}
@@ -28,23 +31,26 @@ def without_total(table: Table, summed: Sequence[int]) -> Table:
     if not others or (summed[1:] and corner and may_be_total(corner)):
         others.append(min(summed))
     labels = table.only({*others[:LABELS_JUDGED], *others[-LABELS_JUDGED:]}).columns
-    if (end := _end_of_data(labels[0])) < len(table):
+    values = table.block(summed).values
+    values[np.isinf(values)] = np.nan
+    adds_up = np.allclose(values[-1], np.nansum(values[:-1], axis=0), rtol=0, atol=1e-6)
+    is_last_total = adds_up and may_be_total(labels[0].cell(-1))
+    if not is_last_total and (end := _end_of_data(labels[0])) < len(table):
         start = f"From {quoted(labels[0].cell(end))} on {table.place(end)}"
         message = f"{start}, the rows sum up the table, and are not read as data."
         table.source.note("summary_rows", message)
         return without_total(table.take(slice(end)), summed)
-    values = table.block(summed).values
-    values[np.isinf(values)] = np.nan
     sizes = np.nan_to_num(values[:, 0]).clip(0, 1e18)
     for row in np.flatnonzero((2 * sizes == sizes.cumsum())[:-1] & (sizes[:-1] > 0)).tolist():
-        if row > 1 and any(is_total(each.cell(row)) for each in labels):
+        if any(_is_subtotal(each, row) for each in labels):
             cause = "a total stands among the rows. Remove it, and any summaries under it."
             raise table.refusal(cause, row)
     # The last row may have a label such as "Sum", or none where the row above has one.
     is_hinted = any(may_be_total(c.cell(-1)) and not may_be_total(c.cell(-2)) for c in labels)
     for row, rest in ((-1, slice(-1)), (0, slice(1, None))):
         labelled = any(is_total(column.cell(row)) for column in labels)
-        if not (labelled or (row and is_hinted and not np.isnan(values[row]).all())):
+        may_be = is_hinted if row else _counts_things(labels[0].cell(0))
+        if not (labelled or (may_be and not np.isnan(values[row]).all())):
             continue
         # A formula that was never worked out is empty, and so is not wrong.
         sums = np.nansum(values[rest], axis=0)
@@ -76,6 +82,12 @@ def without_total_column(table: Table, positions: list[int]) -> list[int]:
     return positions
 
 
+def _is_subtotal(label: Column, row: int) -> bool:
+    """For a row that adds up those above it. A pivot table writes "Carabidae Total"."""
+    text, is_own = label.cell(row), label.cell(row) != label.cell(row - 1)
+    return (row > 1 and is_total(text)) or (is_own and not TOTAL.isdisjoint(words(text)[1:][-1:]))
+
+
 def _end_of_data(names: Column) -> int:
     """Where the last rows begin that are named like statistics, each by a name of its own."""
 
@@ -85,7 +97,16 @@ def _end_of_data(names: Column) -> int:
             row -= 1
         return row + 1
 
-    end = start(lambda name: is_usual(name, PERHAPS_STATISTICS) and not is_total(name))
+    end = start(_may_be_statistic)
     if names.cell(end - 1) and may_be_total(names.cell(end - 1)):
         return end
-    return start(lambda name: plain(name) in map(plain, STATISTICS))
+    return start(lambda name: plain(name) in map(plain, STATISTICS) or _counts_things(name))
+
+
+def _may_be_statistic(name: str) -> bool:
+    return _counts_things(name) or (is_usual(name, PERHAPS_STATISTICS) and not is_total(name))
+
+
+def _counts_things(name: str) -> bool:
+    said = set(words(name))
+    return bool(said & HOW_MANY and said & THINGS) and said <= HOW_MANY | THINGS

@@ -58,7 +58,9 @@ def plan_samples(table: Table, options: CountOptions) -> Plan[Sightings]:
     if layout not in (usual := orientations(table)):
         cause = f"{table.first.label} heads a table that runs the other way."
         warn(table, cause, Reading("If it does", layout=usual[0]))
-    matrix = read_matrix(table, in_rows=in_rows, by=(by := columns.by))
+    by = columns.by
+    are_apart = not (options.pool or options.incidence or (in_rows and by))
+    matrix = read_matrix(table, in_rows=in_rows, by=by, are_apart=are_apart)
     rows, positions = matrix.table, matrix.positions
     fewest = FEW_NUMBERS if in_rows and len(table) > HIGH else 1
     if len(positions) <= fewest and (options.incidence or (options.pool and in_rows)):
@@ -75,7 +77,7 @@ def plan_samples(table: Table, options: CountOptions) -> Plan[Sightings]:
     count = partial(_read, options, matrix)
     parts: list[Part[Sightings]] = []
     for prefix, part in _divisions(rows, by):
-        if options.pool or options.incidence or (in_rows and by):
+        if not are_apart:
             parts.append((", ".join(prefix) or None, partial(count, part, positions)))
         elif in_rows:
             for at, label in enumerate(matrix.row_names(part)):

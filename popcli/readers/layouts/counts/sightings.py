@@ -3,14 +3,8 @@
 from dataclasses import dataclass, replace
 
 from popcli.core.arrays import Integers, Mask
-from popcli.readers.names import is_total, words
+from popcli.readers.names import is_size
 from popcli.readers.tables.table import Cells, Column, Table
-
-# The words of a first row that says how many plots were searched, as in SpadeR's "T".
-SIZE = frozenset(
-    {"t", "n", "no", "num", "number", "of", "total", "sampling", "size", "effort", "occasions"}
-    | {"plot", "plots", "unit", "units", "sample", "samples", "sites", "quadrats", "traps"}
-)
 
 
 @dataclass(frozen=True)
@@ -39,8 +33,7 @@ class Sightings:
 def has_size_row(names: Column, counts: Cells) -> bool:
     """Whether the first row gives the numbers of units sampled, which no species exceeds."""
     name = names.cell(0) if len(names.lines) > 1 else ""
-    is_named = name and not is_total(name) and set(words(name) or [name]) <= SIZE
-    if not is_named or (counts.values[1:] > counts.values[0]).any():
+    if not is_size(name) or (counts.values[1:] > counts.values[0]).any():
         return False
     message = f"The row {name} is taken for the numbers of units sampled, and is no species."
     names.source.note("summary_rows", message)

@@ -8,7 +8,7 @@ import numpy as np
 from popcli.readers import names
 from popcli.readers.layouts.keys import has_repeats, varies
 from popcli.readers.layouts.roles import Reading, Resolver, Role, Unsettled
-from popcli.readers.layouts.samples import VARIABLES
+from popcli.readers.layouts.strays import VARIABLES
 from popcli.readers.layouts.surveys.cells import holds_amounts, without_unit
 from popcli.readers.tables.table import Column
 
