@@ -28,6 +28,7 @@ UNIT |= {"ear tag", "eartag", "pit tag", "pittag", "client", "participant", "off
 HOW_MANY = frozenset({"n", "count", "counts", "number", "cases", "units", "people", "weights"})
 # Those that say how many detections a row of a log stands for.
 AMOUNT = HOW_MANY | {"individual count", "abundance", "individuals", "quantity", "reads"}
+PRESENCE = frozenset({"occurrence status", "present", "presence", "detected"})
 TIME = frozenset(
     {"occasion", "occ", "visit", "session", "survey", "period", "pass", "run", "round", "sweep"}
     | {"haul", "year", "month", "week", "day", "night", "date", "hour"}
@@ -106,7 +107,7 @@ def is_species(name: str) -> bool:
 
 
 def is_amount(name: str) -> bool:
-    return " ".join(words(name)) in AMOUNT
+    return " ".join(words(name)) in AMOUNT | PRESENCE
 
 
 def is_derived(name: str) -> bool:

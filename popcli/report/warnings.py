@@ -6,9 +6,9 @@ from popcli.core.results import UNRELIABLE, Note
 
 # The file may not have been read as meant.
 ON_READING = """
-    absent_quadrats blank_passes comment_skipped doubtful_name dropped_missing joined_lines
-    list_left_out no_repeated_id repeated_id repeated_quadrats rival_column similar_identifiers
-    similar_lists
+    absent_quadrats blank_passes comment_skipped doubtful_count doubtful_name dropped_missing
+    joined_lines list_left_out no_repeated_id repeated_id repeated_quadrats rival_column
+    similar_identifiers similar_lists
 """
 # The data contradict what the answer assumes.
 ON_DATA = """

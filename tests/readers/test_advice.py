@@ -100,6 +100,29 @@ FILES = [
     (plots("Plot", "P{}".format).replace(",1", ",4"), "--incidence"),
     (plots("", str, range(1, 51)), "--incidence"),
     (csv([], zip(*TICKS, strict=True)), "--incidence"),
+    (csv(["Var1", "Freq"], enumerate(COUNTS, 1)), "--count Freq"),
+    (csv(["x", "freq"], ((1001 + 3 * at, n) for at, n in enumerate(COUNTS))), "--count freq"),
+    (log("Tag,Antenna", lambda unit, day: (f"3DD.003BC{unit:05X}", day % 4 + 1)), "--id Tag"),
+    (log("PNC,day", lambda unit, day: (f"19/{unit:05}K", day)), "--id PNC"),
+    (log("Offender,day,count", lambda unit, day: (unit, day, COUNTS[unit - 1])), "--id Offender"),
+    (
+        csv(["Visits", "M", "F", "Total"], ((y, f // 2, f - f // 2, f) for y, f in TABLE.items())),
+        "--weights Total",
+    ),
+    (
+        "year,arrests,persons\n2021,1,20\n2021,2,7\n2021,3,3\n2021,4,2\n"
+        "2022,1,10\n2022,2,5\n2022,3,2\n2022,7,1\n",
+        "--count arrests --weights persons",
+    ),
+    (
+        log("scientificName,occurrenceStatus", lambda unit, _: (SPECIES[unit - 1], "present"))
+        + "".join(f"{name},absent\n" for name in SPECIES[::2]),
+        "--weights occurrenceStatus",
+    ),
+    (
+        csv(["a", "b", "c", "d", "e", "f2", "g", "any"], ([*row, 1] for row in TICKS)),
+        "--lists a,b,c,d,e,f2,g",
+    ),
 ]
 
 

@@ -149,3 +149,22 @@ def test_a_unit_without_its_count_can_be_dropped(popcli):
     assert "line 3" in popcli("tabulate -", text).refusal()
     run = popcli("tabulate - --drop-missing --json", text)
     assert (run.json["dataset"]["observed"], codes(run)) == (3, ["dropped_missing"])
+
+
+@pytest.mark.parametrize("header", ["t1,t2,t3,freq", "ch,freq", "ch,n"])
+def test_a_units_number_of_captures_is_no_frequency(popcli, header):
+    histories = ["100", "010", "110", "001", "111", "100", "011", "110"]
+    cells = ",".join if header.startswith("t1") else str
+    text = header + "".join(f"\n{cells(each)},{each.count('1')}" for each in histories)
+    assert popcli("tabulate - --json", text).json["dataset"]["observed"] == 8
+
+
+@pytest.mark.parametrize("command", ["tabulate", "lists"])
+def test_a_column_that_says_any_is_no_list(popcli, command):
+    text = "clinic,police,any,count\n1,0,1,40\n0,1,1,30\n1,1,1,10\n"
+    assert "give --lists clinic,police (80 units)" in popcli(f"{command} -", text).refusal()
+
+
+@pytest.mark.parametrize(("top", "found"), [(999, ["doubtful_count"]), (998, []), (9, [])])
+def test_a_code_for_unknown_gets_a_warning(popcli, top, found):
+    assert codes(popcli("tabulate - --json", f"y,f\n1,50\n2,20\n3,4\n{top},6\n")) == found

@@ -79,3 +79,9 @@ def test_a_pivot_tables_subtotal_is_refused(read):
 
 def test_a_range_of_counts_is_told_how_to_pool(read):
     assert "as in 5+" in read.refusal("contacts,clients\n1,410\n2,150\n3,40\n4,20\n5-9,9\n10+,3\n")
+
+
+def test_the_species_may_be_named_in_the_last_column(read):
+    rows = (line.split(",") for line in table(COUNTS, SPECIES, PLOTS, False).splitlines())
+    text = "".join(",".join([*cells, name]) + "\n" for name, *cells in rows)
+    assert read.frequencies(text, pool=True) == POOLED

@@ -28,7 +28,7 @@ def has_repeats(first: Column, *others: Column | None) -> bool:
 
 def repeats(column: Column, *within: Column | None) -> bool:
     """Whether a value is there twice among the rows that agree in the others, totals aside."""
-    known = ~column.missing if column.holds_text else ~np.isnan(as_counts(column).values)
+    known = ~np.isnan(as_counts(column).values) if column.holds_numbers else ~column.missing
     return has_repeats(column.take(known), *(each and each.take(known) for each in within))
 
 

@@ -15,7 +15,8 @@ from popcli.readers.records.numbering import Codes
 from popcli.readers.records.source import Source
 from popcli.readers.tables.numbers import Readings
 
-TRUTH = dict.fromkeys(["true", "yes", "y", "x"], 1.0) | dict.fromkeys(["false", "no", "n"], 0.0)
+TRUTH = dict.fromkeys(["true", "yes", "y", "x", "present"], 1.0)
+TRUTH |= dict.fromkeys(["false", "no", "n", "absent"], 0.0)
 
 
 @dataclass(frozen=True, eq=False)

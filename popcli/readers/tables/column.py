@@ -11,7 +11,8 @@ from popcli.readers import names
 from popcli.readers.tables.cells import Cells
 from popcli.readers.tables.counts import as_counts, count_in
 
-WORDY = re.compile(r"\W*[^\W\d]")
+# A word, or a code such as 3DD.003B or 19/0026K; but no date, time or measure.
+WORDY = re.compile(r"\W*[^\W\d]|(?![\d-]+[A-Za-z]{3}[\d-]+$|[\d.]+E)\d[\d./-]*[A-Z][\dA-Z./-]*$")
 CELLS_JUDGED = 50
 
 

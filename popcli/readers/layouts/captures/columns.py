@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from popcli.readers import names
+from popcli.readers.layouts.keys import has_repeats
 from popcli.readers.layouts.roles import FREQUENCY, Resolver
 from popcli.readers.tables.table import Column, Table
 from popcli.readers.tables.totals import above_total
@@ -21,19 +22,32 @@ def find_occasions(table: Table) -> list[int]:
 
 def find_frequency(columns: Resolver, occasions: Sequence[int]) -> Column | None:
     """Beside histories, so is "n" or "count", and without a header, any number after them."""
+    table = columns.table
+    for each in [] if columns[FREQUENCY] else columns.usual(FREQUENCY):
+        if _adds_up(each, table, occasions) and has_repeats(*map(table.at, occasions), columns.by):
+            columns.take(each.position)
+            message = f"The column {each.label} counts each row's captures, and is no frequency."
+            table.source.note("total_column", message)
     if found := columns.find(FREQUENCY):
         return found
     usual = names.HOW_MANY | {"total", "of"}
     rivals = columns.free.named(lambda name: set() < {*names.words(name)} <= usual)
-    if not columns.table.has_header:
+    if not table.has_header:
         rivals = [each for each in columns.candidates(FREQUENCY) if each.position > occasions[-1]]
-    return columns.pick(FREQUENCY, [c for c in rivals if may_tally(c, columns.table, occasions)])
+    return columns.pick(FREQUENCY, [c for c in rivals if may_tally(c, table, occasions)])
 
 
 def may_tally(column: Column, table: Table, occasions: Sequence[int]) -> bool:
     """It is no text, and does not just add up its row."""
-    seen = np.nansum(table.block(occasions).marks, axis=1)
-    return not column.holds_text and bool((column.values != seen).any())
+    return not (column.holds_text or _adds_up(column, table, occasions))
+
+
+def _adds_up(column: Column, table: Table, occasions: Sequence[int]) -> bool:
+    if occasions[1:]:
+        return bool((column.values == np.nansum(table.block(occasions).marks, axis=1)).all())
+    strings = table.at(occasions[0])
+    seen = np.array([len(text) - text.count("0") - text.count(".") for text in strings.texts])
+    return has_repeats(strings) and bool((column.values == seen[strings.codes]).all())
 
 
 def stem(name: str) -> str:

@@ -13,7 +13,7 @@ from popcli.readers.tables.table import Table
 
 # A list that should have so many units of its own lacks them all in under 2% of samples.
 MOST_EXPECTED = 4
-MANY_LISTS = 6
+MANY_LISTS, FEWEST_UNITS = 6, 20
 # Of yes and no in one column.
 MOST_SPELLINGS = 10
 
@@ -78,13 +78,16 @@ def doubt_traits(columns: Resolver, occasions: list[int]) -> None:
     """A list finds some units that the others miss. A trait is known only of those found."""
     table, (seen, weights) = columns.table, _rows(columns, occasions)
     times = seen.sum(axis=1)
+    # A column such as "any" is marked wherever another is, and would leave nobody seen once.
+    is_any = (seen == (times > 1)[:, None]).all(axis=0) & (len(occasions) > 2)
+    is_any &= weights[times > 0].sum() > FEWEST_UNITS
     has_own = weights[times == 1] @ seen[times == 1] > 0
     times = seen[:, has_own].sum(axis=1)
     alone = weights[times == 1] @ seen[times == 1][:, has_own]
     # Chao's bound on those that the sure lists missed, times each column's share of the rest.
     missed = (alone.sum() ** 2 - alone @ alone) / 2 / (weights[times == 2].sum() + 1)
     expected = missed * (weights @ seen) / max(weights.sum(), 1)
-    suspects = np.compress(~has_own & (expected > MOST_EXPECTED), occasions).tolist()
+    suspects = np.compress(~has_own & (is_any | (expected > MOST_EXPECTED)), occasions).tolist()
     if traits := [at for at in suspects if at not in named_alike(table, occasions)]:
         labels, rest = table.labels(traits, "or"), [at for at in occasions if at not in traits]
         cause = f"no unit is marked in {labels} alone, as some would be on a list or an occasion."

@@ -82,10 +82,11 @@ def read_log(options: HistoryOptions, covariates: Sequence[str], table: Table) -
     if not (table := table if kept.all() else table.take(kept)):
         raise table.refusal("no unit was seen.")
     unit, detections = table[named[0]], table.repeats.astype(float)
-    if amounts and options.seen_in:
-        # On an occasion only presence counts, so a cover, a mass or a yes will do.
-        is_worded = not np.isnan(table[amounts].marks).any() and amounts.holds_text
-        sizes = table[amounts].marks if is_worded else table[amounts].real_numbers("the amount")
+    if amounts and amounts.holds_text and not np.isnan(table[amounts].marks).any():
+        detections *= table[amounts].marks > 0
+    elif amounts and options.seen_in:
+        # On an occasion only presence counts, so a cover or a mass will do.
+        sizes = table[amounts].real_numbers("the amount")
         table[amounts].refuse(sizes < 0, "the amount is {cell}, and cannot be negative.")
         detections *= sizes > 0
     elif amounts:

@@ -40,6 +40,9 @@ def as_logs(
     """Where a column says how many a row stands for, no reading passes it over: it may be 0."""
     rest = table.without(unit)
     numbers = [c for c in rest.columns if c.name and not c.is_label and c.holds_numbers]
+    # A unit's total may stand on each of its rows.
+    totals = np.bincount(unit.codes)[unit.codes]
+    numbers = [c for c in numbers if totals.max() < 2 or (c.values != totals).any()]
     usual = [c for c in numbers if c.mentions(names.AMOUNT | names.COUNT | names.FREQUENCY)]
     usual = [c for c in usual if c.plain_name not in ("x", "y", "f")]
     # A table with a row for every unit on every occasion must have its absences somewhere.
@@ -49,9 +52,10 @@ def as_logs(
     zeros = [c for c in numbers if (c.values == 0).mean() > (0 if is_grid or c in usual else 0.5)]
     absences = [c for c in zeros if varies(c, unit) and not c.mentions(FLAGS)]
     certain = [c for c in usual if c in absences or (names.is_amount(c.name) and c.is_numeric)]
-    ticks = [c for c in categories(rest) if is_grid and _is_tick(c) and varies(c, unit)]
+    ticks = [c for c in categories(rest) if is_grid or names.is_amount(c.name)]
+    ticks = [c for c in ticks if _is_tick(c) and varies(c, unit)]
     amount = next(iter([*certain, *usual, *absences, *ticks]), None)
-    is_sure = certain or (is_grid and (absences or ticks))
+    is_sure = certain or ticks or (is_grid and absences)
     if amount:
         yield Reading(f"If {amount.label} counts a row's detections", id=unit, weights=amount)
     if not is_sure:

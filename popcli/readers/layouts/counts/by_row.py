@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from popcli.core.arrays import Integers
 from popcli.readers.layouts.captures.histories import Histories
 from popcli.readers.layouts.captures.log import ROLES, Log, occasions_of
 from popcli.readers.layouts.captures.readings import as_logs
@@ -20,6 +21,8 @@ from popcli.readers.tables.counts import as_counts, read_counts
 from popcli.readers.tables.table import Column, Table
 from popcli.readers.tables.totals import above_total
 
+MISSING_CODES = (99, 999, 9_999, 99_999)
+
 
 def plan_rows(table: Table, options: CountOptions, covariates: Sequence[str]) -> Plan[Sightings]:
     """A frequency table, or unit rows."""
@@ -30,7 +33,8 @@ def plan_rows(table: Table, options: CountOptions, covariates: Sequence[str]) ->
         raise table.refusal("no column is the frequency. Name it with --weights.")
     are_units = options.formula or options.id or (options.weights and repeats(count, *guess.keys))
     layout = options.layout or ("frequencies" if frequency and not are_units else "units")
-    unit_names = None if frequency else next(iter(identifiers(columns.free)), None)
+    labels = identifiers(columns.free) or columns.free.called({"row labels"})
+    unit_names = labels[0] if labels and not frequency else None
 
     def read(rows: Table) -> Sightings:
         if frequency and layout == "frequencies" and not covariates:
@@ -41,6 +45,7 @@ def plan_rows(table: Table, options: CountOptions, covariates: Sequence[str]) ->
         if unit_names and not has_repeats(rows[unit_names]):
             note_nameless(rows[unit_names])
         counts, pooled_from = read_counts(rows[count])
+        _note_missing_code(rows[count], counts)
         weights = np.ones(len(rows), dtype=np.int64)
         if frequency:
             # Nobody knows how many were never seen, so that frequency may be left open.
@@ -59,6 +64,13 @@ def plan_rows(table: Table, options: CountOptions, covariates: Sequence[str]) ->
     words = "a frequency table" if layout == "frequencies" else "unit rows"
     reading = phrase(table, words, *columns.details(COUNT, FREQUENCY))
     return Plan(layout, reading, parts, columns.spare)
+
+
+def _note_missing_code(column: Column, counts: Integers) -> None:
+    top = counts.max()
+    if top in MISSING_CODES and 0 < counts[counts < top].max(initial=0) < top / 4:
+        read = f"The count {top} ({column.place(int(counts.argmax()))}) is far above the others."
+        column.source.note("doubtful_count", f"{read} If it means unknown, remove those rows.")
 
 
 def _refuse_repeats(columns: Resolver, rows: Table, count: Column) -> None:

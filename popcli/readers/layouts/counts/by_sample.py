@@ -30,6 +30,7 @@ def orientations(table: Table) -> list[str]:
         return [IN_ROWS]
     is_species = is_qiime(table) or names.is_usual(table.names[0], names.TAXON)
     is_species |= any(map(names.is_species, table.names[:3]))
+    is_species |= names.is_species(table.names[-1]) and table.at(max(table.header)).holds_text
     if is_species:
         return [IN_COLUMNS]
     # As in vegan: many columns with names of their own, and rows that are only numbered.

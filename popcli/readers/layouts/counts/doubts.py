@@ -83,10 +83,10 @@ def tallies(table: Table, count: Column, column: Column) -> bool:
     is_named = column.mentions(TALLY) and not column.mentions(names.SIGHTINGS)
     is_plain = is_sure(count) and column.plain_name in TALLY
     is_shaped = count.numbers.min() <= 1 and falls(column, count)
-    is_likely = is_plain or (is_shaped and (is_named or _is_crossed(table, count)))
+    others = table.without(column)
+    is_likely = is_plain or (is_shaped and (is_named or _is_crossed(others, count)))
     if not (is_likely or count.is_list or is_reversed(column, count)):
         return False
-    others = table.without(column)
     return not has_names(others.without(count)) and not has_repeats(*others.columns)
 
 
@@ -115,8 +115,9 @@ def is_even_run(column: Column, fewest: int) -> bool:
 
 
 def _is_crossed(table: Table, count: Column) -> bool:
-    """Whether each count is there once for each sex, and the like."""
-    return has_repeats(count) and not has_repeats(count, *keys.categories(table))
+    """Whether each count is there once for each sex or year, and the like."""
+    groups = [*keys.categories(table), *filter(has_repeats, table.called(names.TIME))]
+    return has_repeats(count) and not has_repeats(count, *groups)
 
 
 def _left_frequencies(guess: Guess) -> Iterator[str]:
@@ -149,9 +150,17 @@ def _against_table(guess: Guess, frequency: Column) -> Iterator[str]:
         return
     if not is_sure(count) and is_reversed(count, frequency):
         yield f"the count may be {count.label} or {frequency.label}."
+    may_number = f"{count.label} may be the count, or may number the units."
+    steps, least = np.diff(sizes), count.numbers.min()
+    is_rough = np.abs(steps).sum() > 2.5 * np.ptp(sizes)
+    # R heads a tally so, be it of counts or of the units' numbers.
+    if count.plain_name in ("x", "var1"):
+        is_run = least <= 1 and len(sizes) >= HIGH and is_even_run(count, HIGH)
+        is_noise = is_run and is_rough and steps.var() > sizes.var()
+        if is_noise or least > HIGH > np.median(sizes):
+            yield may_number
     if count.mentions(names.COUNT - names.LETTERS):
         return
-    may_number = f"{count.label} may be the count, or may number the units."
     others = guess.rest.named(lambda name: name and not names.is_derived(name))
     is_described = any(len(each.lexicon) > 1 and not each.holds_numbers for each in others)
     if is_described and not (is_sure(count) or frequency.mentions(names.FREQUENCY)):
@@ -159,10 +168,9 @@ def _against_table(guess: Guess, frequency: Column) -> Iterator[str]:
     if len(sizes) < 5 or not ((np.diff(count.numbers) == 1).all() or is_even_run(count, MANY)):
         return
     # Frequencies rise and fall once, and leave gaps. Ranked counts end in a plateau.
-    steps = np.diff(sizes)
     if len(sizes) > 10 and (steps <= 0).all() and sizes[-5] == sizes[-1] > 0:
         yield f"{count.label} may be the count, or a rank."
-    is_rough = np.abs(steps).sum() > 2.5 * np.ptp(sizes) and sizes.max() < 10 * len(sizes)
+    is_rough &= sizes.max() < 10 * len(sizes)
     is_flat = not falls(frequency, count) and 2 * len(np.unique(sizes)) <= len(sizes)
     is_open = len(sizes) > 10 or (count.name and not frequency.mentions(TALLY - {"count"}))
     if (is_rough or is_flat) and is_open and not is_sure(count):

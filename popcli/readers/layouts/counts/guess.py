@@ -153,6 +153,8 @@ def _plausible(table: Table, free: Table, keys: Sequence[Column]) -> list[Readin
     free = free.only(list(free.header)[:HIGH])
     wholes = [c for c in free.columns if c.holds_wholes and not names.is_derived(c.name)]
     numbers = [c for c in wholes if not c.is_label and (c.name or not table.has_header)]
+    axes = [c for c in numbers if c.plain_name in ("x", "y") and is_even_run(c, HIGH)]
+    numbers = [c for c in numbers if c not in axes or not axes[1:]]
     named = [c for c in numbers if c.mentions(names.COUNT | doubts.TALLY)]
     few = numbers if len(numbers) <= MOST_LISTED else named[:MOST_LISTED]
     is_code = {c: is_even_run(c, HIGH) or not (c.values <= HIGH).any() for c in few}
@@ -167,6 +169,7 @@ def _plausible(table: Table, free: Table, keys: Sequence[Column]) -> list[Readin
     pool = [c for c in pool if not c.is_called(names.NO_COUNT) or falls(c, pool[0])]
     pairs = [(a, b) for a in pool for b in pool if a is not b and doubts.tallies(table, a, b)]
     pairs = [(a, b) for a, b in pairs if not is_code.get(a) or falls(b, a)]
+    pairs.sort(key=lambda pair: not names.is_total(pair[1].name))
     readings += [as_reading(*pair) for pair in pairs[:2]]
     is_log = any(unit in codes or unit.is_label for unit in units)
     likely = [c for c in few if not (is_code[c] or is_even_run(c, 3) or c.numbers.max() < 2)]
