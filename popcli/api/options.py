@@ -146,7 +146,7 @@ COUNT_OPTIONS = (
     Option(
         "drop_missing",
         None,
-        "Leave out rows that lack a covariate or a log's number of individuals, and say so.",
+        "Leave out rows that lack a count, an identifier, a group or a covariate, and say so.",
         SWITCH,
     ),
 )
