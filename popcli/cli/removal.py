@@ -12,7 +12,7 @@ from popcli.cli.survey_flags import histories, sum_flag
 
 FILES = [
     ("a row a pass", "catch, and perhaps effort and pass"),
-    ("a row a survey", "pass1, pass2 and so on; several rows need --by"),
+    ("a row a survey", "pass1, pass2 and so on, or --lists; several rows need --by"),
     ("a row a unit", "pass; or name it with --seen-in, and no --id"),
     ("histories", "as for petersen: each unit counts where it was first caught"),
 ]

@@ -42,7 +42,7 @@ LIST = frozenset({"list", "source", "register"})
 OCCASION = VISIT | LIST
 # Numbers that label or describe a unit, and are not taken for its count unless the user says so.
 NO_COUNT = (UNIT | VISIT).union(
-    {"code", "row", "age", "sex", "gender", "zip", "postcode", "dbh", "diameter"},
+    {"code", "row", "rownames", "age", "sex", "gender", "zip", "postcode", "dbh", "diameter"},
     {"rank", "no", "nr", "idx", "case", "record", "key", "pid", "uid", "serial"},
 )
 # Columns of 0 and 1 that describe the unit, and are neither an occasion nor an answer.

@@ -100,6 +100,11 @@ FILES = [
     (plots("Plot", "P{}".format).replace(",1", ",4"), "--incidence"),
     (plots("", str, range(1, 51)), "--incidence"),
     (csv([], zip(*TICKS, strict=True)), "--incidence"),
+    (
+        csv(["X", "seen", "Freq"], ((at, *row) for at, row in enumerate(TABLE.items(), 1))),
+        "--count seen --weights Freq",
+    ),
+    (csv(["X", "x"], enumerate(COUNTS, 1)), "--count x"),
     (csv(["Var1", "Freq"], enumerate(COUNTS, 1)), "--count Freq"),
     (csv(["x", "freq"], ((1001 + 3 * at, n) for at, n in enumerate(COUNTS))), "--count freq"),
     (log("Tag,Antenna", lambda unit, day: (f"3DD.003BC{unit:05X}", day % 4 + 1)), "--id Tag"),

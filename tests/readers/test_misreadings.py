@@ -168,3 +168,33 @@ def test_a_column_that_says_any_is_no_list(popcli, command):
 @pytest.mark.parametrize(("top", "found"), [(999, ["doubtful_count"]), (998, []), (9, [])])
 def test_a_code_for_unknown_gets_a_warning(popcli, top, found):
     assert codes(popcli("tabulate - --json", f"y,f\n1,50\n2,20\n3,4\n{top},6\n")) == found
+
+
+@pytest.mark.parametrize("name", ["female", "male 30-44", "No.", "sex"])
+def test_no_name_hides_the_frequencies_of_a_full_table(popcli, name):
+    sizes = [40, 31, 6, 25, 5, 4, 1]
+    rows = "".join(f"{','.join(f'{at:03b}')},{size}\n" for at, size in enumerate(sizes, start=1))
+    assert "(112 units)" in popcli("lists -", f"clinic,police,survey,{name}\n{rows}").refusal()
+
+
+def test_a_word_list_may_start_with_punctuation(popcli):
+    run = popcli("tabulate - --json", "' 90\n. 40\nthe 7\ncat 1\nsat 1\nmat 2\n")
+    assert run.json["dataset"]["observed"] == 6
+
+
+def test_row_names_are_no_count(popcli):
+    text = "rownames,nMay,Freq\n1,0,156\n2,1,63\n3,2,29\n4,3,8\n"
+    assert popcli("tabulate - --json", text).json["dataset"]["observed"] == 100
+
+
+def test_genera_beside_their_species_get_a_warning(popcli):
+    text = "name,rank,count\nPoa,genus,3\nPoa annua,species,2\nPoa alpina,species,1\n"
+    assert 'Warning: "rank" has genera beside species' in popcli("tabulate -", text).prose
+
+
+def test_passes_of_any_name_are_offered_and_each_row_is_a_survey(popcli):
+    text = "creek,year,set1,set2,set3\nA,2001,77,50,37\nA,2002,30,16,9\nB,2001,80,8,4\n"
+    assert "give --lists set1,set2,set3 (3 data sets" in popcli("removal -", text).refusal()
+    first, *others = popcli("removal - --lists set1,set2,set3 --json", text).objects
+    assert first["estimates"] == popcli("removal --catches 77,50,37 --json").json["estimates"]
+    assert [each["dataset"]["group"] for each in others] == ["line 3, A, 2002", "line 4, B, 2001"]

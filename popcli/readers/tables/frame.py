@@ -220,7 +220,9 @@ def _is_header_of_numbers(row: Record, body: Body) -> bool:
         return (is_year or (body.is_binary and len(rest) > 1)) and _is_run(row.cells)
     if not rest or len(set(rest)) < len(rest):
         return False
-    if names.plain(label) in ROW_LABELS and (label or len(body.filled) == len(row.cells)):
+    # A list of words may start with a mark of punctuation, and its count.
+    heading = names.plain(label) or (label if len(rest) == 1 else "")
+    if heading in ROW_LABELS and (label or len(body.filled) == len(row.cells)):
         return True
     if not all(body.evidence(row)) and len(rest) > 1:
         return True

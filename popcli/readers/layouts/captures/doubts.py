@@ -7,13 +7,16 @@ import numpy as np
 from popcli.core.arrays import Array, Mask
 from popcli.readers import names
 from popcli.readers.layouts.captures.columns import may_tally, named_alike, stem
-from popcli.readers.layouts.keys import categories, has_repeats, repeating
+from popcli.readers.layouts.keys import cases, categories, has_repeats, repeating, varies
 from popcli.readers.layouts.roles import FREQUENCY, IDENTIFIER, Reading, Resolver, reference, warn
 from popcli.readers.tables.table import Table
 
 # A list that should have so many units of its own lacks them all in under 2% of samples.
 MOST_EXPECTED = 4
 MANY_LISTS, FEWEST_UNITS = 6, 20
+NEARLY_ALL = 0.8
+# A trait is coded with small numbers. Larger ones under "female" count the women.
+MOST_CODES = 4
 # Of yes and no in one column.
 MOST_SPELLINGS = 10
 
@@ -27,9 +30,15 @@ def doubt_rows(columns: Resolver, occasions: Sequence[int]) -> None:
     if columns[FREQUENCY] or columns[IDENTIFIER]:
         return
     table = columns.table
-    is_tally = not has_repeats(*map(table.at, occasions), columns.by, *categories(columns.free))
-    for each in columns.candidates(FREQUENCY) if is_tally else []:
-        is_other = each.is_list or each.mentions(names.TRAITS)
+    groups = [columns.by, *categories(columns.free)]
+    is_tally = not has_repeats(*map(table.at, occasions), *groups)
+    # Units would not show nearly every possible history just once, so then no name is an excuse.
+    is_full = is_tally and 2 < len(occasions) <= np.log2(len(table) / cases(*groups) / NEARLY_ALL)
+    wholes = [c for c in columns.free.columns if is_full and c.holds_wholes and c not in groups]
+    wholes = [c for c in wholes if varies(c) and (np.diff(c.numbers) != 1).any()]
+    for each in (wholes or columns.candidates(FREQUENCY)) if is_tally else []:
+        is_trait = each.mentions(names.TRAITS) and each.numbers.max() <= MOST_CODES
+        is_other = each.is_list or is_trait or (each.mentions({"age"}) and not is_full)
         if each.numbers.max() > 1 and not is_other and may_tally(each, table, occasions):
             cause = f"no history is there twice, and {each.label} may say how many had each."
             columns.doubt(cause, Reading("If it does", weights=each))

@@ -13,7 +13,7 @@ from popcli.readers.layouts.counts.sightings import Sightings, has_size_row
 from popcli.readers.layouts.keys import has_repeats, identifiers, repeated, repeating, repeats
 from popcli.readers.layouts.missing import complete_rows
 from popcli.readers.layouts.plans import Plan, by_group, phrase
-from popcli.readers.layouts.roles import FREQUENCY, MOST_LISTED, Reading, Resolver, Unsettled
+from popcli.readers.layouts.roles import FREQUENCY, MOST_LISTED, Reading, Resolver, Unsettled, warn
 from popcli.readers.layouts.spellings import MOST_TYPED, note_missed_matches, note_nameless
 from popcli.readers.names import quoted
 from popcli.readers.options import CountOptions
@@ -33,6 +33,10 @@ def plan_rows(table: Table, options: CountOptions, covariates: Sequence[str]) ->
         raise table.refusal("no column is the frequency. Name it with --weights.")
     are_units = options.formula or options.id or (options.weights and repeats(count, *guess.keys))
     layout = options.layout or ("frequencies" if frequency and not are_units else "units")
+    for each in columns.free.mentioning({"rank", "lvl", "level"}):
+        if {"species", "genus"} <= set(map(str.lower, each.texts)):
+            cause = f"{each.label} has genera beside species, and every row is read."
+            warn(table, f"{cause} Keep only the species.")
     labels = identifiers(columns.free) or columns.free.called({"row labels"})
     unit_names = labels[0] if labels and not frequency else None
 

@@ -157,8 +157,13 @@ def _against_table(guess: Guess, frequency: Column) -> Iterator[str]:
     if count.plain_name in ("x", "var1"):
         is_run = least <= 1 and len(sizes) >= HIGH and is_even_run(count, HIGH)
         is_noise = is_run and is_rough and steps.var() > sizes.var()
-        if is_noise or least > HIGH > np.median(sizes):
+        if is_noise or least > HIGH > np.median(sizes) or frequency.plain_name == "x":
             yield may_number
+        # It also heads its row numbers X.
+        for each in guess.rest.columns if count.is_serial else []:
+            is_between = count.position < each.position < frequency.position
+            if is_between and each.is_list and not each.is_serial:
+                yield f"the count may be {count.label} or {each.label}."
     if count.mentions(names.COUNT - names.LETTERS):
         return
     others = guess.rest.named(lambda name: name and not names.is_derived(name))

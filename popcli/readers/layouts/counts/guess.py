@@ -155,7 +155,7 @@ def _plausible(table: Table, free: Table, keys: Sequence[Column]) -> list[Readin
     numbers = [c for c in wholes if not c.is_label and (c.name or not table.has_header)]
     axes = [c for c in numbers if c.plain_name in ("x", "y") and is_even_run(c, HIGH)]
     numbers = [c for c in numbers if c not in axes or not axes[1:]]
-    named = [c for c in numbers if c.mentions(names.COUNT | doubts.TALLY)]
+    named = [c for c in numbers if c.mentions(names.COUNT | names.AMOUNT | doubts.TALLY)]
     few = numbers if len(numbers) <= MOST_LISTED else named[:MOST_LISTED]
     is_code = {c: is_even_run(c, HIGH) or not (c.values <= HIGH).any() for c in few}
     codes = [] if identifiers(free) else [c for c in few if is_code[c] and repeats(c, *keys)]
@@ -169,7 +169,7 @@ def _plausible(table: Table, free: Table, keys: Sequence[Column]) -> list[Readin
     pool = [c for c in pool if not c.is_called(names.NO_COUNT) or falls(c, pool[0])]
     pairs = [(a, b) for a in pool for b in pool if a is not b and doubts.tallies(table, a, b)]
     pairs = [(a, b) for a, b in pairs if not is_code.get(a) or falls(b, a)]
-    pairs.sort(key=lambda pair: not names.is_total(pair[1].name))
+    pairs.sort(key=lambda pair: not pair[1].mentions(names.TOTAL | names.FREQUENCY))
     readings += [as_reading(*pair) for pair in pairs[:2]]
     is_log = any(unit in codes or unit.is_label for unit in units)
     likely = [c for c in few if not (is_code[c] or is_even_run(c, 3) or c.numbers.max() < 2)]

@@ -126,6 +126,6 @@ def _doubt_units(columns: Resolver, order: Column, options: RemovalOptions) -> N
 def as_surveys(by: Column | None, labels: list[Column]) -> tuple[str, list[Reading]]:
     """How these columns may tell several surveys apart: in words, or else by flags."""
     if by:
-        return f" If those are surveys apart, join that and {by.label} in one column for --by.", []
+        return " If they are surveys apart, join all that names one in a column for --by.", []
     ways = [Reading(f"If {each.label} names the survey", by=each) for each in labels[:MOST_LISTED]]
     return "" if ways else " Add a column that names each survey, for --by.", ways

@@ -11,15 +11,17 @@ from popcli.core.surveys.removal import Passes
 from popcli.errors import UsageError
 from popcli.readers import names
 from popcli.readers.layouts.captures.columns import find_occasions
+from popcli.readers.layouts.captures.doubts import as_lists
 from popcli.readers.layouts.captures.histories import Histories, plan_histories
 from popcli.readers.layouts.captures.log import ISO_DATE
 from popcli.readers.layouts.keys import cases, has_repeats, repeated, varies
 from popcli.readers.layouts.plans import Plan, by_group, phrase
-from popcli.readers.layouts.roles import GROUP, Reading, Resolver, Unsettled
+from popcli.readers.layouts.roles import GROUP, MOST_LISTED, Reading, Resolver, Unsettled
 from popcli.readers.layouts.surveys import catches
 from popcli.readers.layouts.surveys.catches import CATCH, EFFORT, PASS, PASSES, RemovalOptions
 from popcli.readers.layouts.surveys.recapture import RECAPTURED, are_histories
 from popcli.readers.tables.table import Column, Table
+from popcli.readers.tables.totals import without_total
 
 # With more rows than this for each pass, the repeats are no slip.
 MOST_ROWS = 1.3
@@ -36,9 +38,12 @@ def plan_removal(table: Table, options: RemovalOptions) -> Plan[Passes]:
             )
         options = replace(options, catch=options.catch or options.weights)
         return _plan_rows(Resolver(table, options, [GROUP, CATCH, EFFORT, PASS]), options)
+    named = [at for name in options.lists for at, own in table.header.items() if own == name]
+    if named[1:] and not options.id and (table.block(named).values > 1).mean() > 0.5:
+        return _plan_columns(Resolver(table, options, [GROUP]), named, [], options)
     if not are_histories(table, options):
         columns = Resolver(table, options, [GROUP, CATCH, EFFORT])
-        passes, efforts = ([], []) if options.catch else _numbered(columns.free)
+        passes, efforts = ([], []) if options.catch else _numbered(columns)
         if len(table) == 1 and not table.has_header:
             passes = list(columns.free.header)
         if passes and (len(table) == 1 or (table.block(passes).values > 1).any()):
@@ -61,8 +66,9 @@ def _first_captures(options: RemovalOptions, found: Histories) -> Passes:
     return catches.as_passes(firsts, None, options)
 
 
-def _numbered(table: Table) -> tuple[list[int], list[int]]:
+def _numbered(columns: Resolver) -> tuple[list[int], list[int]]:
     """The columns of the catches, as pass1 or "first", and of the efforts, in order of number."""
+    table = columns.free
     series: dict[tuple[str, ...], list[tuple[int, int]]] = {}
     for at, name in table.header.items():
         text = " ".join(ORDINALS.get(word, word) for word in names.words(name))
@@ -76,6 +82,13 @@ def _numbered(table: Table) -> tuple[list[int], list[int]]:
         firsts = table.labels(own[0] for own in passes + efforts + others)
         cause = f"{firsts} each start a series. Keep one of catches, and perhaps one named effort1"
         raise table.refusal(f"{cause}, effort2 and so on.")
+    if not (passes or columns.usual(CATCH) or table.called(PASSES)):
+        counted = [own for own in others if (table.block(own).values > 1).mean() > 0.5]
+        counted = [own for own in counted if all(CATCH.fits(table.at(at)) for at in own)]
+        if ways := [
+            as_lists(f"If {table.labels(own)} are the passes", table, own) for own in counted
+        ]:
+            raise Unsettled(table, "no column is named as the catch, or as a pass.", *ways)
     return (passes or [[]])[0], (efforts or [[]])[0]
 
 
@@ -84,11 +97,12 @@ def _plan_columns(
 ) -> Plan[Passes]:
     columns.take(*passes, *efforts)
 
+    labels = [c for c in columns.free.columns if c.is_label or not catches.is_measured(c)]
+    own = [each for each in labels if not has_repeats(each)]
+
     def read(rows: Table) -> Passes:
         if len(rows) > 1:
-            labels = [c for c in columns.free.columns if c.is_label or not catches.is_measured(c)]
-            labels = [each for each in labels if not has_repeats(each)]
-            raise _refusal(columns, "there are several rows, and each holds a survey.", labels)
+            raise _refusal(columns, "there are several rows, and each holds a survey.", own)
         made = int(np.flatnonzero(~rows.block(passes).missing[0]).max(initial=0)) + 1
         if made < len(passes):
             rows.source.note("blank_passes", "The blank passes at the end are taken as never made.")
@@ -97,7 +111,17 @@ def _plan_columns(
 
     table = columns.table
     reading = phrase(table, "a column for each pass", table.labels(passes), table.labels(efforts))
-    return Plan("passes-in-columns", reading, by_group(table, options.by, passes, read))
+    if options.by or own or len(table) == 1:
+        return Plan("passes-in-columns", reading, by_group(table, options.by, passes, read))
+    # No one column could be --by, so each row is named by its place and its first labels.
+    rows = without_total(table, passes)
+    each_row = [rows.take(slice(at, at + 1)) for at in range(len(rows))]
+    parts = [(_name(row, labels), partial(read, row)) for row in each_row]
+    return Plan("passes-in-columns", reading, parts)
+
+
+def _name(row: Table, labels: list[Column]) -> str:
+    return ", ".join([row.place(0), *(row[each].cell(0) for each in labels[:MOST_LISTED])])
 
 
 def _plan_rows(columns: Resolver, options: RemovalOptions) -> Plan[Passes]:
