@@ -198,3 +198,11 @@ def test_passes_of_any_name_are_offered_and_each_row_is_a_survey(popcli):
     first, *others = popcli("removal - --lists set1,set2,set3 --json", text).objects
     assert first["estimates"] == popcli("removal --catches 77,50,37 --json").json["estimates"]
     assert [each["dataset"]["group"] for each in others] == ["line 3, A, 2002", "line 4, B, 2001"]
+
+
+def test_named_passes_keep_their_efforts_and_none_is_lost(popcli):
+    text = "set1,set2,set3,effort1,effort2,effort3\n120,31,44,2,1,2\n"
+    typed = popcli("removal --catches 120,31,44 --efforts 2,1,2 --json").json["estimates"]
+    assert popcli("removal - --lists SET1,set2,set3 --json", text).json["estimates"] == typed
+    assert 'no column "sett3"' in popcli("removal - --lists set1,set2,sett3", text).refusal()
+    assert "do not match the passes" in popcli("removal - --lists set2,set3", text).refusal()

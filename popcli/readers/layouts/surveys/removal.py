@@ -25,6 +25,8 @@ from popcli.readers.tables.totals import without_total
 
 # With more rows than this for each pass, the repeats are no slip.
 MOST_ROWS = 1.3
+# Up to this share of cells above 1 may be slips in histories.
+MOST_SLIPS = 0.2
 NTH = ["first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth"]
 ORDINALS = {word: f"run {number}" for number, word in enumerate(NTH, start=1)}
 NUMBER = re.compile(r"(\d{1,9})(?:st|nd|rd|th)?")
@@ -38,12 +40,10 @@ def plan_removal(table: Table, options: RemovalOptions) -> Plan[Passes]:
             )
         options = replace(options, catch=options.catch or options.weights)
         return _plan_rows(Resolver(table, options, [GROUP, CATCH, EFFORT, PASS]), options)
-    named = [at for name in options.lists for at, own in table.header.items() if own == name]
-    if named[1:] and not options.id and (table.block(named).values > 1).mean() > 0.5:
-        return _plan_columns(Resolver(table, options, [GROUP]), named, [], options)
-    if not are_histories(table, options):
+    named = _named_passes(table, options)
+    if named or not are_histories(table, options):
         columns = Resolver(table, options, [GROUP, CATCH, EFFORT])
-        passes, efforts = ([], []) if options.catch else _numbered(columns)
+        passes, efforts = ([], []) if options.catch else _numbered(columns, named)
         if len(table) == 1 and not table.has_header:
             passes = list(columns.free.header)
         if passes and (len(table) == 1 or (table.block(passes).values > 1).any()):
@@ -66,7 +66,19 @@ def _first_captures(options: RemovalOptions, found: Histories) -> Passes:
     return catches.as_passes(firsts, None, options)
 
 
-def _numbered(columns: Resolver) -> tuple[list[int], list[int]]:
+def _named_passes(table: Table, options: RemovalOptions) -> list[int]:
+    """The columns that --lists names, if they hold catches and not a unit's 0 and 1."""
+    if options.id or options.weights or options.catch or all(map(str.isdecimal, options.lists)):
+        return []
+    named = [table.column(name).position for name in options.lists]
+    return named if named[1:] and _are_catches(table, named) else []
+
+
+def _are_catches(table: Table, positions: list[int]) -> bool:
+    return bool((table.block(positions).values > 1).mean() > MOST_SLIPS)
+
+
+def _numbered(columns: Resolver, named: list[int]) -> tuple[list[int], list[int]]:
     """The columns of the catches, as pass1 or "first", and of the efforts, in order of number."""
     table = columns.free
     series: dict[tuple[str, ...], list[tuple[int, int]]] = {}
@@ -78,16 +90,19 @@ def _numbered(columns: Resolver) -> tuple[list[int], list[int]]:
     efforts = [found.pop(words) for words in list(found) if {*words} & {*catches.TIMES, "e"}]
     passes = [own for words, own in found.items() if {*words} & {*PASSES, *CATCH.names, "p", "c"}]
     others = [own for own in found.values() if own not in passes and not efforts]
+    passes, others = ([named], []) if named else (passes, others)
+    if named and efforts and (len(named) != len(efforts[0]) or named != sorted(named)):
+        cause = f"{table.labels(efforts[0])} do not match the passes in --lists, one by one."
+        raise table.refusal(f"{cause} Name every pass, in the file's order.")
     if passes and (passes[1:] or efforts[1:] or others):
         firsts = table.labels(own[0] for own in passes + efforts + others)
         cause = f"{firsts} each start a series. Keep one of catches, and perhaps one named effort1"
         raise table.refusal(f"{cause}, effort2 and so on.")
     if not (passes or columns.usual(CATCH) or table.called(PASSES)):
-        counted = [own for own in others if (table.block(own).values > 1).mean() > 0.5]
-        counted = [own for own in counted if all(CATCH.fits(table.at(at)) for at in own)]
-        if ways := [
-            as_lists(f"If {table.labels(own)} are the passes", table, own) for own in counted
-        ]:
+        whole = (own for own in found.values() if all(CATCH.fits(table.at(at)) for at in own))
+        likely = [own for own in whole if _are_catches(table, own)]
+        ways = [as_lists(f"If {table.labels(own)} are the passes", table, own) for own in likely]
+        if ways:
             raise Unsettled(table, "no column is named as the catch, or as a pass.", *ways)
     return (passes or [[]])[0], (efforts or [[]])[0]
 
@@ -96,7 +111,6 @@ def _plan_columns(
     columns: Resolver, passes: list[int], efforts: list[int], options: RemovalOptions
 ) -> Plan[Passes]:
     columns.take(*passes, *efforts)
-
     labels = [c for c in columns.free.columns if c.is_label or not catches.is_measured(c)]
     own = [each for each in labels if not has_repeats(each)]
 
