@@ -133,6 +133,15 @@ def test_a_tag_in_another_case_is_not_a_new_unit_in_silence(popcli, command):
 def test_a_group_in_two_spellings_gets_a_warning(popcli):
     text = "region,visits\nnorth,1\nnorth,2\nNorth,1\nsouth,1\nsouth,3\n"
     assert 'both "north" and "North"' in popcli("tabulate - --by region", text).prose
+    plots = "site,zone,oak,ash,elm\ns1,north,1,0,2\ns2,North,0,1,1\ns3,south,1,1,0\n"
+    assert 'both "north" and "North"' in popcli("tabulate - --pool --by zone", plots).prose
+
+
+def test_numbers_among_marks_are_not_read_as_one(popcli):
+    text = "species,day,n\na,1,X\nb,1,X\nc,1,5\na,2,X\nd,2,X\n"
+    assert '"X", not a whole' in popcli("tabulate - --id species --weights n", text).refusal()
+    run = popcli("tabulate - --id species --weights n --seen-in day --json", text)
+    assert run.json["dataset"]["observed"] == 4
 
 
 @pytest.mark.parametrize("name", ["", "NA", "(blank)", "Unknown", "untagged"])

@@ -67,7 +67,7 @@ def by_group(
 
     if by is None:
         return [(None, partial(read_rows, table))]
-    note_spellings(key := table.column(by))
+    key = table.column(by)
     if may_be_total(key.cell(-1)) and np.count_nonzero(key.codes == key.codes[-1]) == 1:
         table = without_total(table, summed)
     return [(name, partial(read_rows, rows)) for name, rows in table.groups(key)]
@@ -108,11 +108,14 @@ def data_sets(
 
 
 def _with_groups(table: Table, options: object) -> Table:
-    """Where a command has --drop-missing, that covers a row without its group."""
+    """Checks the groups' names. Where a command has --drop-missing, that covers a missing one."""
     by, drop = getattr(options, "by", None), getattr(options, "drop_missing", None)
-    if not by or drop is None or table.source.format == "mark":
+    if not by or table.source.format == "mark":
         return table
-    gaps = (key := table.column(by)).blank
+    note_spellings(key := table.column(by))
+    if drop is None:
+        return table
+    gaps = key.blank
     if gaps[-1] and not (drop or gaps[:-1].any()):
         # A total has no group either: `by_group` checks it.
         last = (each.cell(-1) for each in table.columns)

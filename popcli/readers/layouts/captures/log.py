@@ -82,7 +82,7 @@ def read_log(options: HistoryOptions, covariates: Sequence[str], table: Table) -
     if not (table := table if kept.all() else table.take(kept)):
         raise table.refusal("no unit was seen.")
     unit, detections = table[named[0]], table.repeats.astype(float)
-    if amounts and amounts.holds_text and not np.isnan(table[amounts].marks).any():
+    if amounts and _are_yes_or_no(table[amounts], options):
         detections *= table[amounts].marks > 0
     elif amounts and options.seen_in:
         # On an occasion only presence counts, so a cover or a mass will do.
@@ -103,6 +103,12 @@ def read_log(options: HistoryOptions, covariates: Sequence[str], table: Table) -
     unit.refuse((np.bincount(owners, detections) > LARGEST_COUNT)[owners], cause)
     note_nameless(unit)
     return Log(table, owners, detections.astype(np.int64), table.take(is_first))
+
+
+def _are_yes_or_no(amounts: Column, options: HistoryOptions) -> bool:
+    """Beside numbers, eBird's X is a number unknown, which only an occasion can do without."""
+    has_numbers = not options.seen_in and amounts.numeric.any()
+    return amounts.holds_text and not has_numbers and bool((amounts.marks >= 0).all())
 
 
 def occasions_of(column: Column) -> Occasions:
