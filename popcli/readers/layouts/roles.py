@@ -88,6 +88,10 @@ class Resolver:
         self.found[role.flag] = column
         return column
 
+    def reassign(self, old: Role, new: Role) -> Column:
+        self.found[new.flag] = self.found.pop(old.flag)
+        return self.found[new.flag]
+
     def take(self, *positions: int) -> None:
         """Mark these columns as having a role."""
         for at in set(positions) - self.spare.header.keys():

@@ -59,7 +59,8 @@ def without_strays(
     # Numbered columns, such as OTU1, are of a kind with the rest.
     strays = _full_ends(amounts) & [is_judged and bool(re.search(r"\D$", each)) for each in header]
     are_joined = in_rows or not are_apart
-    sums = _summaries(amounts, [np.flatnonzero(strays), *_ends(len(header) * are_joined)])
+    outer = _ends(len(header)) if are_joined else []
+    sums = _summaries(amounts, [np.flatnonzero(strays), *outer])
     if is_judged:
         strays |= _measures(amounts) | _cut_off(table, positions)
         strays |= _named_apart(header) & are_joined

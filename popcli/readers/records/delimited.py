@@ -151,7 +151,7 @@ def _split_regular(block: bytes, delimiter: str, line: int, width: int) -> Spans
         doubled = opening[is_quote[opening - 1]]
         data, is_end = np.delete(data, doubled), np.delete(is_end, doubled)
         starts, ends, _ = _cell_bounds(block := data.tobytes(), is_end)
-    if not len(ends) == len(lines) * width > 0:
+    if not len(lines) or len(ends) != len(lines) * width:
         return None
     starts, ends = starts.reshape(-1, width), ends.reshape(-1, width)
     after_rows = ends[:, -1] + (data.take(ends[:, -1]) == QUOTE)

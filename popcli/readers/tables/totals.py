@@ -11,7 +11,7 @@ from popcli.readers.tables.table import Column, Table
 LABELS_JUDGED = 4
 STATISTICS = frozenset({"mean", "average", "median", "variance", "richness", "species richness"})
 # As in "Total species" and "No. of individuals".
-HOW_MANY = frozenset({"total", "number", "no", "nr", "n", "num", "of", "all"})
+COUNTING = frozenset({"total", "number", "no", "nr", "n", "num", "of", "all"})
 THINGS = frozenset({"species", "spp", "taxa", "otus", "individuals", "specimens", "reads"})
 # These may be somebody's name, so they count only under a total.
 PERHAPS_STATISTICS = STATISTICS.union(
@@ -33,8 +33,9 @@ def without_total(table: Table, summed: Sequence[int]) -> Table:
     labels = table.only({*others[:LABELS_JUDGED], *others[-LABELS_JUDGED:]}).columns
     values = table.block(summed).values
     values[np.isinf(values)] = np.nan
-    adds_up = np.allclose(values[-1], np.nansum(values[:-1], axis=0), rtol=0, atol=1e-6)
-    is_last_total = adds_up and may_be_total(labels[0].cell(-1))
+    is_last_total = may_be_total(labels[0].cell(-1)) and np.allclose(
+        values[-1], np.nansum(values[:-1], axis=0), rtol=0, atol=1e-6
+    )
     if not is_last_total and (end := _end_of_data(labels[0])) < len(table):
         start = f"From {quoted(labels[0].cell(end))} on {table.place(end)}"
         message = f"{start}, the rows sum up the table, and are not read as data."
@@ -109,4 +110,4 @@ def _may_be_statistic(name: str) -> bool:
 
 def _counts_things(name: str) -> bool:
     said = set(words(name))
-    return bool(said & HOW_MANY and said & THINGS) and said <= HOW_MANY | THINGS
+    return bool(said & COUNTING and said & THINGS) and said <= COUNTING | THINGS

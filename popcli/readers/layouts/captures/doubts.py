@@ -9,7 +9,7 @@ from popcli.readers import names
 from popcli.readers.layouts.captures.columns import may_tally, named_alike, stem
 from popcli.readers.layouts.keys import cases, categories, has_repeats, repeating, varies
 from popcli.readers.layouts.roles import FREQUENCY, IDENTIFIER, Reading, Resolver, reference, warn
-from popcli.readers.tables.table import Table
+from popcli.readers.tables.table import Column, Table
 
 # A list that should have so many units of its own lacks them all in under 2% of samples.
 MOST_EXPECTED = 4
@@ -21,8 +21,8 @@ MOST_CODES = 4
 MOST_SPELLINGS = 10
 
 
-def as_lists(condition: str, table: Table, occasions: Sequence[int]) -> Reading:
-    return Reading(condition, lists=tuple(reference(table.at(at)) for at in occasions))
+def as_lists(condition: str, table: Table, occasions: Sequence[int], **more: Column) -> Reading:
+    return Reading(condition, **more, lists=tuple(reference(table.at(at)) for at in occasions))
 
 
 def doubt_rows(columns: Resolver, occasions: Sequence[int]) -> None:
@@ -44,7 +44,7 @@ def doubt_rows(columns: Resolver, occasions: Sequence[int]) -> None:
             columns.doubt(cause, Reading("If it does", weights=each))
     for unit in repeating(columns.free, columns.by):
         cause = f"some rows have the same {unit.label}. If the file has groups, give --by."
-        merged = Reading("If they are one unit", id=unit, **as_lists("", table, occasions).flags)
+        merged = as_lists("If they are one unit", table, occasions, id=unit)
         columns.doubt(cause, merged, code="repeated_id")
 
 
@@ -108,10 +108,7 @@ def doubt_lists_left(columns: Resolver, occasions: list[int]) -> None:
     table, (seen, weights) = columns.table, _rows(columns, occasions)
     unseen, found = ~seen.any(axis=1) & (weights > 0), []
     for each in columns.free.named(lambda name: name and not names.is_total(name)):
-        if len(each.lexicon) <= MOST_SPELLINGS and {*np.unique(each.marks[~each.blank]), 0} == {
-            0,
-            1,
-        }:
+        if _is_binary(each):
             # "sex worker clinic" may be a list. "Dead" is one only if chance cannot explain it.
             ones = each.marks == 1
             is_telling = ones[unseen].all() and ones.mean() ** weights[unseen].sum() < 0.01
@@ -124,6 +121,11 @@ def doubt_lists_left(columns: Resolver, occasions: list[int]) -> None:
         cause = f"some units are marked only in {labels}, which is named like a trait."
         columns.doubt(cause, reading, code="list_left_out")
     warn(table, f"not read as a list or an occasion: {labels}.", reading, code="list_left_out")
+
+
+def _is_binary(column: Column) -> bool:
+    is_few = len(column.lexicon) <= MOST_SPELLINGS
+    return is_few and {*np.unique(column.marks[~column.blank]), 0} == {0, 1}
 
 
 def _rows(columns: Resolver, occasions: Sequence[int]) -> tuple[Mask, Array]:

@@ -108,11 +108,12 @@ def plan_histories(
 
 def _weigh(columns: Resolver, occasions: list[int], guess: str | None, sure: bool) -> None:
     """`guess` says which the occasions were taken to be, unless --lists named them."""
-    table, as_lists = columns.table, partial(doubts.as_lists, table=columns.table)
-    columns.guess = as_lists("If each row is one unit", occasions=occasions) if guess else None
+    table = columns.table
+    if guess:
+        columns.guess = doubts.as_lists("If each row is one unit", table, occasions)
     doubts.doubt_rows(columns, occasions)
-    if guess and columns.guess:
-        columns.guess.condition = guess
+    if guess:
+        columns.guess = doubts.as_lists(guess, table, occasions)
         if not sure:
             doubts.doubt_strays(columns, occasions)
         if occasions[1:]:
@@ -121,7 +122,7 @@ def _weigh(columns: Resolver, occasions: list[int], guess: str | None, sure: boo
         doubts.doubt_traits(columns, occasions)
         if guess and _are_ticks(cells := table.block(occasions)) and cells.blank.any():
             cause = "a blank may mean no or unknown. Write 1 for each mark and 0 for each no."
-            raise Unsettled(table, cause, as_lists("If every blank is no", occasions=occasions))
+            raise Unsettled(table, cause, doubts.as_lists("If every blank is no", table, occasions))
 
 
 def _are_ticks(cells: Cells) -> bool:

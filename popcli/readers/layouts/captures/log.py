@@ -61,13 +61,18 @@ def plan_log(
 
 def _doubt_amounts(columns: Resolver, unread: list[str]) -> None:
     unit, occasion = columns[IDENTIFIER], columns[OCCASION]
-    is_full = occasion and 1 < cases(occasion) < cases(unit) * cases(occasion) == len(columns.table)
     if name := next(filter(names.is_amount, unread), None):
         cause = f"each row is read as one detection, whatever {names.quoted(name)} says."
         columns.doubt(cause, Reading("If that is their number", weights=name))
-    elif occasion and is_full and cases(unit, occasion) == len(columns.table):
+    elif occasion and _is_grid(unit, occasion):
         cause = f"every unit has a row for every {occasion.label}, and each is read as a sighting."
         columns.doubt(f"{cause} If a column says whether it was seen, name it with --weights.")
+
+
+def _is_grid(unit: Column | None, occasion: Column) -> bool:
+    """Whether several units each have one row on each of several occasions."""
+    rows, occasions = len(occasion.lines), cases(occasion)
+    return 1 < occasions < cases(unit) * occasions == rows and cases(unit, occasion) == rows
 
 
 def read_log(options: HistoryOptions, covariates: Sequence[str], table: Table) -> Log:

@@ -33,10 +33,7 @@ def plan_rows(table: Table, options: CountOptions, covariates: Sequence[str]) ->
         raise table.refusal("no column is the frequency. Name it with --weights.")
     are_units = options.formula or options.id or (options.weights and repeats(count, *guess.keys))
     layout = options.layout or ("frequencies" if frequency and not are_units else "units")
-    for each in columns.free.mentioning({"rank", "lvl", "level"}):
-        if {"species", "genus"} <= set(map(str.lower, each.texts)):
-            cause = f"{each.label} has genera beside species, and every row is read."
-            warn(table, f"{cause} Keep only the species.")
+    _note_higher_ranks(columns.free)
     labels = identifiers(columns.free) or columns.free.called({"row labels"})
     unit_names = labels[0] if labels and not frequency else None
 
@@ -70,6 +67,13 @@ def plan_rows(table: Table, options: CountOptions, covariates: Sequence[str]) ->
     return Plan(layout, reading, parts, columns.spare)
 
 
+def _note_higher_ranks(rest: Table) -> None:
+    for each in rest.mentioning({"rank", "lvl", "level"}):
+        if {"species", "genus"} <= set(map(str.lower, each.texts)):
+            cause = f"{each.label} has genera beside species, and every row is read."
+            warn(rest, f"{cause} Keep only the species.")
+
+
 def _note_missing_code(column: Column, counts: Integers) -> None:
     top = counts.max()
     if top in MISSING_CODES and 0 < counts[counts < top].max(initial=0) < top / 4:
@@ -100,16 +104,15 @@ def count_histories(found: Histories) -> Sightings:
 
 def count_events(options: CountOptions, log: Log) -> Sightings:
     ones = np.ones(len(log.units), dtype=np.int64)
+    counts = np.bincount(log.owners, log.detections).astype(np.int64)
     if options.id and len(ones) <= MOST_TYPED:
-        matches = np.count_nonzero(np.bincount(log.owners, log.detections) > 1)
-        note_missed_matches(log.units.column(options.id), int(matches))
+        note_missed_matches(log.units.column(options.id), int((counts > 1).sum()))
     if options.seen_in:
         found = occasions_of(log.rows.column(options.seen_in))
         pairs = np.sort((log.owners * (size := len(found.names)) + found.codes)[log.detections > 0])
         units, codes = np.divmod(pairs[np.diff(pairs, prepend=-1) > 0], size)
         counts, totals = np.bincount(units, None, len(ones)), np.bincount(codes, None, size)
         return Sightings(counts, ones, log.units, None, size, totals)
-    counts = np.bincount(log.owners, log.detections).astype(np.int64)
     if options.id and len(counts) > 1 and (counts == 1).all():
         label = log.units.column(options.id).label
         advice = "If each row is a unit and not a detection, leave out --id."

@@ -132,7 +132,7 @@ def _last_resort(columns: Resolver, options: CountOptions) -> Column:
     is_long = len(columns.table) > 10
     labels = [c for c in filled if names.is_identifier(c.name) or (is_long and not has_repeats(c))]
     if frequency and any(c.holds_text for c in labels) and not (options.weights or options.layout):
-        return columns.found.setdefault(COUNT.flag, columns.found.pop(FREQUENCY.flag))
+        return columns.reassign(FREQUENCY, COUNT)
     if len(columns.table.header) == len(filled) == 1 and not filled[0].is_label:
         cause = "the count is {cell}, not a whole number. If each row is a detection, give --id."
         filled[0].refuse(filled[0].values != np.floor(filled[0].values), cause)

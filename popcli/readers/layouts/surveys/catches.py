@@ -128,4 +128,4 @@ def as_surveys(by: Column | None, labels: list[Column]) -> tuple[str, list[Readi
     if by:
         return " If they are surveys apart, join all that names one in a column for --by.", []
     ways = [Reading(f"If {each.label} names the survey", by=each) for each in labels[:MOST_LISTED]]
-    return "" if ways else " Add a column that names each survey, for --by.", ways
+    return "", ways

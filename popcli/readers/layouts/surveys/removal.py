@@ -187,7 +187,8 @@ def _in_order(rows: Table, times: Column) -> Table:
     """Numbered passes are sorted. Days are not, since a month may have turned."""
     times.refuse(repeated(times.codes), "the pass {cell} is there twice. Surveys need --by.")
     if times.is_called(PASSES) and times.is_numeric:
-        times = (rows := rows.take(np.argsort(times.whole_numbers(PASS.what))))[times]
+        rows = rows.take(np.argsort(times.whole_numbers(PASS.what)))
+        times = rows[times]
         gaps = np.diff(times.values, prepend=min(times.values[0] - 1, 0)) != 1
         times.refuse(gaps, "the pass before {cell} is missing. Add it, with 0 for no catch.")
     when = np.array(times.text()) if times.where(ISO_DATE.match).all() else times.values
