@@ -14,6 +14,7 @@ ASSUMPTIONS = (
     "This assumes that no unit arrived or left, that no mark was lost or missed, and that within a "
     "sample every unit was as easy to catch as any other. If some are easier, it runs low."
 )
+SEEN = ", {:,} seen once and {:,} twice"
 INVERSE = "The second sample is taken to have gone on until a set number were recaptured."
 
 
@@ -29,8 +30,10 @@ def recapture_outcome(
     distinct = counted(data.distinct, "distinct unit")
     totals = {"samples": samples, "marked": marked, "caught": caught, "recaptured": recaptured}
     remarks = [" ".join([INVERSE] * inverse + [ASSUMPTIONS])]
+    if isinstance(read, TwoSamples):
+        distinct += SEEN.format(data.distinct - recaptured, recaptured)
     if isinstance(read, Captures):
-        distinct += f", {read.seen_exactly(1):,} seen once and {read.seen_exactly(2):,} twice"
+        distinct += SEEN.format(read.seen_exactly(1), read.seen_exactly(2))
         if findings.test:
             remarks.append(f"Test of the model: {result_of(findings.test)}.")
         if samples > 2 and findings.reliable:

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from popcli.core.arrays import Array
 from popcli.core.results import Estimate
 from popcli.core.surveys.shared_species.analysis import Analysis, q_counts
 from popcli.core.surveys.shared_species.methods import LARGE_FRACTION
@@ -44,9 +45,9 @@ def _view(analysis: Analysis, headline: Estimate) -> list[Block]:
     return [
         what_was_read(analysis.survey.origin),
         Grid(
-            ["community", "units", "species seen", "sample coverage", "CV"],
-            [_community_row(community) for community in analysis.communities],
-            "lrrrr",
+            ["community", "units", "species seen", "once", "twice", "coverage", "CV"],
+            list(map(_community_row, analysis.communities, analysis.survey.frequencies)),
+            "lrrrrrr",
         ),
         Paragraph(in_both),
         Paragraph(f"Shared species: {'at least ' * is_bound}{as_answer(headline)}.", "bold"),
@@ -57,11 +58,12 @@ def _view(analysis: Analysis, headline: Estimate) -> list[Block]:
     ]
 
 
-def _community_row(community: Community) -> list[str]:
+def _community_row(community: Community, frequencies: Array) -> list[str]:
     return [
         community.name,
         units_cell(community.units, community.total_units),
         whole(community.species),
+        *(whole(int((frequencies == times).sum())) for times in (1, 2)),
         percent(community.coverage),
         cv_cell(community.cv),
     ]

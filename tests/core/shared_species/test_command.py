@@ -309,3 +309,9 @@ def test_any_input_gives_a_result_or_one_line(popcli, content, flags):
         assert all(seen <= e["lower"] <= e["upper"] for e in run.estimates.values())
     else:
         assert "Shared species:" in run.out
+
+
+def test_each_community_says_how_many_were_seen_once_and_twice(two_files):
+    prose = two_files(RIDGE, VALLEY, "").prose
+    assert "a.csv 3 4 2 1 " in prose
+    assert "b.csv 2 4 3 1 " in prose

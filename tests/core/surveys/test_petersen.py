@@ -238,3 +238,8 @@ def test_the_sum_of_groups(popcli):
     few = popcli("petersen --by lake --sum --json", text + "D,20,20,2\n").objects[3]
     assert codes(few["estimates"][0]) == {"few_recaptures"}
     assert "give --by" in popcli("petersen --sum", SERIES).refusal(2)
+
+
+def test_two_samples_say_how_many_were_seen_once_and_twice(popcli):
+    run = popcli("petersen --marked 200 --caught 120 --recaptured 24")
+    assert "296 distinct units, 272 seen once and 24 twice." in run.prose
