@@ -136,6 +136,22 @@ KRAKEN = """\
  20.00\t2\t2\tS1\t563\t      Aus bus K-12
  10.00\t1\t1\tS\t564\t    Aus "cus", 1900
 """
+KRAKEN_UNIQ = """\
+# KrakenUniq v1.0.0
+
+%\treads\ttaxReads\tkmers\tdup\tcov\ttaxID\trank\ttaxName
+100\t8\t3\t700\t1.3\tNA\t561\tgenus\t  Aus
+62.5\t5\t3\t500\t1.3\t1e-05\t562\tspecies\t    Aus bus
+25\t2\t2\t200\t1.3\t0.1\t563\tsubspecies\t      Aus bus cus
+"""
+LINEAGES = """\
+#Classification\tgut\tskin
+d__A\t9\t2
+d__A|g__B\t7\t0
+d__A|g__B|s__c\t5\t0
+d__A|g__B|s__c|t__d\t4\t0
+d__A|s__e\t1\t2
+"""
 SHARED = "label\tGroup\tnumASVs\tA1\tA2\tA3\nunique\tgut\t3\t1\t1\t2\n0.03\tgut\t2\t2\t2\n"
 PROC = """\
 proc title Hares of 2019;
@@ -156,6 +172,8 @@ NAMED = [
     (biom("sparse", [[1, 0, 3.0], [0, 1, 2]]), "biom", "OTU ID|gut|7", "a|0|2 b|3|0"),
     (biom("dense", [[0, 2], [3, 0.5]]), "biom", "OTU ID|gut|7", "a|0|2 b|3|0.5"),
     (KRAKEN, "kraken", "species|reads", 'Aus bus|5 Aus "cus", 1900|1'),
+    (KRAKEN_UNIQ, "kraken", "species|reads", "Aus bus|5"),
+    (LINEAGES, "lineages", "Classification|gut|skin", "d__A|g__B|s__c|5|0 d__A|s__e|1|2"),
     ("5.00\t5\t3\t90\t70\tS\t562\tAus bus\n", "kraken", "species|reads", "Aus bus|5"),
     (
         SHARED,
@@ -232,9 +250,10 @@ def test_only_its_name_tells_a_sabund_file_from_a_rabund():
         ('{"y": [1, 2]}', "not a whole BIOM 1 table"),
         (KRAKEN + "and more\n", "line 6: this is not a line of a Kraken report"),
         (KRAKEN.replace("\tS\t", "\tG\t"), "no species"),
+        (LINEAGES.replace("s__", "f__"), "several ranks, and no species"),
         (STATA * 2, "2 of Stata's tables"),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_a_damaged_named_format_is_refused(text, expected):
     with pytest.raises(InputError, match=expected):

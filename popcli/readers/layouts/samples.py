@@ -74,7 +74,8 @@ def is_mothur(table: Table) -> bool:
 
 
 def is_qiime(table: Table) -> bool:
-    return plain(table.names[0]) in QIIME
+    """Or of another format that has its species in the rows."""
+    return plain(table.names[0]) in QIIME or table.source.format == "lineages"
 
 
 def read_matrix(

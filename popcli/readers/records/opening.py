@@ -8,7 +8,7 @@ from popcli.readers.limits import LONGEST_LINE, MOST_COLUMNS
 from popcli.readers.records import data_files, typed
 from popcli.readers.records.delimited import SPACES, scan
 from popcli.readers.records.dialect import FEWEST_RECORDS, HEAD_SIZE, find_delimiter, head_records
-from popcli.readers.records.formats import biom, kraken, mark, mothur, secr, stata, uniq
+from popcli.readers.records.formats import biom, kraken, lineages, mark, mothur, secr, stata, uniq
 from popcli.readers.records.record import Grid, Sheet, commonest, without_comments
 from popcli.readers.records.source import Columns, Source, is_frame
 from popcli.readers.records.text import text_blocks
@@ -17,6 +17,8 @@ from popcli.readers.records.unpacking import ZIP, chunks_of, whole
 WORKBOOKS = (ZIP, b"\xd0\xcf\x11\xe0")
 # Each has `recognises(source, start)` and `read(source, text)`.
 TEXT_FORMATS = (mark, stata, kraken, mothur, uniq)
+# These are delimited text or a workbook. Each gives None unless the sheet is of its format.
+SHEET_FORMATS = (mothur.as_shared, secr.as_captures, lineages.as_species)
 
 
 def open_records(source: Source, named: Collection[str]) -> Sheet | Grid:
@@ -39,7 +41,7 @@ def open_records(source: Source, named: Collection[str]) -> Sheet | Grid:
         records = _text(source, text_blocks(source, first, chunks), named)
     if isinstance(records, Grid):
         return records
-    return mothur.as_shared(source, records) or secr.as_captures(source, records) or records
+    return next(filter(None, (each(source, records) for each in SHEET_FORMATS)), records)
 
 
 def _text(source: Source, blocks: Iterator[bytes], named: Collection[str]) -> Sheet | Grid:

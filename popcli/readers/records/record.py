@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, dropwhile
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -125,6 +125,10 @@ class Sheet:
     header: Record | None = None
     # The position, address and cause of each cell of a workbook that has no value.
     faults: Sequence[tuple[int, str, str]] = ()
+
+    def records(self, line: int) -> Iterator[Record]:
+        """No row is 0 cells wide, so every piece is of records."""
+        return chain.from_iterable(cast(Iterable[list[Record]], self.pieces(line, 0)))
 
 
 @dataclass(frozen=True)

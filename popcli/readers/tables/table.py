@@ -4,8 +4,6 @@ import re
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import chain
-from typing import cast
 
 import numpy as np
 
@@ -16,7 +14,7 @@ from popcli.readers.options import FileOptions
 from popcli.readers.records.lexicon import tidy
 from popcli.readers.records.numbering import combinations
 from popcli.readers.records.opening import open_records
-from popcli.readers.records.record import Grid, Record, Sheet, grid_of
+from popcli.readers.records.record import Grid, Sheet, grid_of
 from popcli.readers.records.source import Input, Source
 from popcli.readers.tables.body import find_grid
 from popcli.readers.tables.cells import Cells
@@ -157,8 +155,7 @@ def read_words(data: Input, options: FileOptions) -> Table:
     if not isinstance(sheet, Sheet):
         raise source.refusal("pairs are read only from plain text or a workbook.")
     rows: list[tuple[int, list[str]]] = []
-    # No row is 0 cells wide, so every piece is of records.
-    for record in chain.from_iterable(cast(Iterable[list[Record]], sheet.pieces(1, 0))):
+    for record in sheet.records(1):
         words = word.findall(record.text.partition("#")[0])
         if rows or any(map(is_number, words[:1])):
             rows += [(record.line, [each]) for each in words]
