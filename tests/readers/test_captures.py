@@ -148,3 +148,14 @@ def test_options_that_contradict_are_wrong_usage(read, options):
 def test_groups_are_for_mark_files(read):
     with pytest.raises(InputError, match="MARK"):
         read.all("a,b\n1,0\n", groups=1)
+
+
+def test_pairs_of_alive_and_dead_are_not_taken_for_occasions(read):
+    rows = {"100000": 90, "101000": 30, "101010": 9, "110000": 25, "101100": 8, "001010": 30}
+    rows |= {"001000": 80, "001100": 20, "000010": 70, "000011": 15}
+    inp = "".join(f"{history} {units};\n" for history, units in rows.items())
+    for text in (inp, "ch,freq\n" + inp.replace(" ", ",").replace(";", "")):
+        assert "pairs of alive and dead" in read.refusal(text)
+        assert "--lists 1,2,3,4,5,6 (377 units)" in read.refusal(text)
+    # One unit that was seen after an even place shows that they are occasions.
+    assert read.one(inp + "010100 1;\n").origin.observed == 378

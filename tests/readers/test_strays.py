@@ -85,3 +85,31 @@ def test_the_species_may_be_named_in_the_last_column(read):
     rows = (line.split(",") for line in table(COUNTS, SPECIES, PLOTS, False).splitlines())
     text = "".join(",".join([*cells, name]) + "\n" for name, *cells in rows)
     assert read.frequencies(text, pool=True) == POOLED
+
+
+FAMILIES = {"Fagaceae": [5, 3, 1], "Oleaceae": [1, 2, 1], "Taxaceae": [1], "Rosaceae": [7, 1, 0, 2]}
+
+
+@pytest.mark.parametrize(("step", "side"), [(1, "under"), (-1, "above")])
+def test_subtotals_with_only_a_familys_name_are_found_by_arithmetic(read, step, side):
+    rows = [
+        row
+        for family, counts in FAMILIES.items()
+        for row in [
+            (family, sum(counts)),
+            *((f"{family[:3]} {n}", c) for n, c in enumerate(counts)),
+        ]
+    ][::step]
+    text = "species,count\n" + "".join(f"{name},{count}\n" for name, count in rows)
+    assert f"each add up the rows {side} them" in read.refusal(text)
+    wide = "species,A,B\n" + "".join(f"{name},{count},{2 * count}\n" for name, count in rows)
+    for data in (read.one(text, count="count"), read.one(wide, pool=True)):
+        assert [note.code for note in data.notes][:1] == ["doubtful_count"]
+
+
+def test_chance_makes_no_subtotals(read):
+    draw = np.random.default_rng(5)
+    for _ in range(100):
+        counts = draw.geometric(0.45, draw.integers(10, 30)).tolist()
+        text = "name,count\n" + "".join(f"u{at},{count}\n" for at, count in enumerate(counts))
+        assert read.frequencies(text) == Counter(counts)

@@ -12,8 +12,10 @@ from itertools import compress, product
 import numpy as np
 
 from popcli.core.arrays import Array, Integers, Mask
+from popcli.readers.layouts.roles import warn
 from popcli.readers.names import COORDINATES, all_quoted, is_size, words
 from popcli.readers.tables.table import Column, Table
+from popcli.readers.tables.totals import unnamed_subtotals
 from popcli.wording import listed
 
 # Numbers that say where or when a sample was taken.
@@ -72,6 +74,8 @@ def without_strays(
     if places := listed([table.place(row) for row in np.flatnonzero(rows).tolist()]):
         note("summary_rows", SUMS.format("row", places))
         table = table.take(~rows)
+    if not (in_rows and are_apart) and (cause := unnamed_subtotals(table.block(positions))):
+        warn(table, cause, code="doubtful_count")
     if names and not in_rows and (odd := _odd_species(table[names].text())):
         note("rival_column", STRAYS.format(all_quoted(odd, 3), "row"))
     return table, np.compress(~sums, positions).tolist()

@@ -6,9 +6,13 @@ import numpy as np
 
 from popcli.readers.limits import LARGEST_COUNT
 from popcli.readers.names import TOTAL, is_total, is_usual, may_be_total, plain, quoted, words
-from popcli.readers.tables.table import Column, Table
+from popcli.readers.tables.table import Cells, Column, Table
+from popcli.wording import listed
 
 LABELS_JUDGED = 4
+# Fewer runs of several rows, or smaller ones, may each have their sum beside them by chance.
+FEWEST_RUNS, LEAST_SUBTOTAL = 3, 4
+SUBTOTALS = "{} each add up the rows {} them. If they are subtotals, remove them."
 STATISTICS = frozenset({"mean", "average", "median", "variance", "richness", "species richness"})
 # As in "Total species" and "No. of individuals".
 COUNTING = frozenset({"total", "number", "no", "nr", "n", "num", "of", "all"})
@@ -81,6 +85,31 @@ def without_total_column(table: Table, positions: list[int]) -> list[int]:
                 table.source.note("total_column", message)
                 return others
     return positions
+
+
+def unnamed_subtotals(cells: Cells) -> str:
+    """Words about it if the rows fall into runs, each with its own sum above it or under it.
+
+    A pivot table names such a row only for its family, and so only the arithmetic tells.
+    """
+    sizes = np.nan_to_num(cells.values).clip(0, LARGEST_COUNT).reshape(len(cells.lines), -1).sum(1)
+    # Among ranked counts, one is often the sum of the next few.
+    is_ranked = (np.diff(sizes) <= 0).all() or (np.diff(sizes) >= 0).all()
+    for step in () if is_ranked else (1, -1):
+        ends, starts = sizes[::step].cumsum(), [0]
+        targets = ends + sizes[::step]
+        while (row := starts[-1]) < len(ends):
+            end = int(np.searchsorted(ends, targets[row] + 1e-6))
+            if end <= row + 1 or ends[end - 1] < targets[row] - 1e-6:
+                break
+            starts.append(end)
+        else:
+            rows = np.arange(len(sizes))[::step][starts[:-1]]
+            telling = (np.diff(starts) > 2) & (sizes[rows] >= LEAST_SUBTOTAL)
+            if telling.sum() >= max(FEWEST_RUNS, len(rows) / 5):
+                places = listed(list(map(cells.place, sorted(rows))), most=3)
+                return SUBTOTALS.format(places, "under" if step > 0 else "above")
+    return ""
 
 
 def _is_subtotal(label: Column, row: int) -> bool:

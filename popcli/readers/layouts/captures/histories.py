@@ -12,7 +12,11 @@ from popcli.errors import UsageError, did_you_mean
 from popcli.readers.layouts.captures import doubts
 from popcli.readers.layouts.captures.columns import find_frequency, find_occasions
 from popcli.readers.layouts.captures.log import ROLES, Log, occasions_of, plan_log, read_log
-from popcli.readers.layouts.captures.mark import frequency_columns, signed_frequencies
+from popcli.readers.layouts.captures.mark import (
+    frequency_columns,
+    refuse_live_dead,
+    signed_frequencies,
+)
 from popcli.readers.layouts.captures.readings import as_records
 from popcli.readers.layouts.formats import preset
 from popcli.readers.layouts.missing import seen_rows
@@ -176,6 +180,11 @@ def _read_rows(
         names = tuple(str(at + 1) for at in range(seen.shape[1]))
         if frequencies:
             weights, lost = signed_frequencies(table.block(frequencies), seen.max(axis=1))
+        # RMark heads MARK's histories "ch".
+        if (
+            table.source.format == "mark" or table.header[occasions[0]] == "ch"
+        ) and not options.lists:
+            refuse_live_dead(table, seen, weights)
     else:
         cells = table.block(occasions)
         values, blank = np.where(cells.blank, 0, cells.marks), cells.blank & (not _are_ticks(cells))

@@ -9,6 +9,9 @@ from popcli.readers.options import HistoryOptions
 from popcli.readers.tables.table import Cells, Column, Table
 from popcli.wording import counted
 
+# Where so many should have been seen again, chance leaves none in under 1% of files.
+MOST_EXPECTED = 5
+
 
 def frequency_columns(history: Column, free: Table, options: HistoryOptions) -> list[int]:
     """`free` has the numbers that the user has not named as something else."""
@@ -37,6 +40,22 @@ def signed_frequencies(cells: Cells, seen: Mask) -> tuple[Integers, Integers]:
     cells.refuse(~is_whole, "the frequency is {cell}, not a whole number.")
     signed = values.astype(np.int64)
     return np.abs(signed).sum(axis=1), -signed.clip(max=0).sum(axis=1)
+
+
+def refuse_live_dead(table: Table, seen: Mask, weights: Integers) -> None:
+    """Models of survival have two places for each occasion, and the second is for a death."""
+    if seen.shape[1] % 2 or seen.shape[1] < 4:
+        return
+    is_again = np.logical_or.accumulate(seen[:, :0:-1], axis=1)[:, ::-1]
+    marks, again = weights @ seen[:, :-1], weights @ (seen[:, :-1] & is_again)
+    # If the places were alike, each even one would lead on as often as the odd ones beside it.
+    odd = again[::2] / marks[::2].clip(1)
+    expected = marks[1::2] @ (odd[:-1] + odd[1:]) / 2
+    if not again[1::2].any() and expected > MOST_EXPECTED:
+        places = tuple(str(at + 1) for at in range(seen.shape[1]))
+        cause = "no unit is seen after an even place, as in MARK's pairs of alive and dead."
+        cause += " Those are for survival, and give no population size."
+        raise Unsettled(table, cause, Reading("If each place is an occasion", lists=places))
 
 
 def _evident_groups(history: Column, free: Table, options: HistoryOptions) -> int | None:

@@ -13,6 +13,7 @@ from popcli.readers.layouts.roles import MOST_LISTED
 from popcli.readers.options import CountOptions
 from popcli.readers.tables.counts import as_counts
 from popcli.readers.tables.table import Column, Table
+from popcli.readers.tables.totals import unnamed_subtotals
 
 # Counts are doubted if they are an even run of so many numbers, or if none is below this.
 HIGH = 20
@@ -53,6 +54,8 @@ def against(guess: Guess, options: CountOptions) -> Iterator[Doubt]:
             cause = f"some rows have the same {unit.label}. If the file has groups, give --by."
             yield Doubt(cause, is_told, code="repeated_id")
         yield from (Doubt(cause, options.layout == "units") for cause in _left_frequencies(guess))
+        if guess.rest.header and (cause := unnamed_subtotals(guess.count)):
+            yield Doubt(cause, is_told, code="doubtful_count")
     if not options.count:
         yield from (Doubt(cause, is_told or slight) for cause, slight in _against_count(guess))
 
