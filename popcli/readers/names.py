@@ -21,9 +21,15 @@ FREQUENCY = frozenset(
     | {"częstość", "liczebność", "частота", "频数", "度数", "빈도"}
 )
 TAXON = frozenset({"species", "taxon", "taxa", "otu", "asv", "scientific name"})
+ONE_TAXON = re.compile(rf"(?:{'|'.join(TAXON)}) (?:\d+|.)")
 IDENTIFIER = TAXON | {"id", "unit", "name", "unnamed"}
 UNIT = frozenset({"person", "patient", "subject", "individual", "animal", "tag", "ring", "band"})
 UNIT |= {"ear tag", "eartag", "pit tag", "pittag", "client", "participant", "offender", "mrn"}
+# What units belong to. Its identifier repeats among rows that are units.
+HOME = frozenset(
+    {"nest", "litter", "brood", "colony", "herd", "family", "household", "clinic", "hospital"}
+    | {"ward", "school", "village", "district", "county", "region", "observer"}
+)
 # Names that may, or may not, say how many units a row stands for.
 HOW_MANY = frozenset({"n", "count", "counts", "number", "cases", "units", "people", "weights"})
 # Those that say how many detections a row of a log stands for.
@@ -89,8 +95,9 @@ def is_usual(name: str, usual: Collection[str]) -> bool:
 
 
 def is_identifier(name: str) -> bool:
-    """An empty header marks R's and pandas' row names. "Number of species" counts something."""
+    """An empty header marks R's and pandas' row names. "Number of species" and "OTU 7" count."""
     counts_them = is_usual(name, COUNT | FREQUENCY | NUMBER_OF | {"per"})
+    counts_them = counts_them or bool(ONE_TAXON.fullmatch(" ".join(words(name))))
     is_id = is_usual(name, {"id"}) and not is_usual(name, {"count of", "number of"})
     return not name or is_id or (is_usual(name, IDENTIFIER) and not counts_them)
 

@@ -166,3 +166,80 @@ def test_a_space_in_every_line_is_not_the_delimiter(read):
         )
         == TABLE
     )
+
+
+@pytest.mark.parametrize(("names", "cells"), [("count", "{y}"), ("a,b,c,d", "{marks}")])
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [("nest_id", "n{few}"), ("clinic_name", "c{age}"), ("case_no,name", "{i},P{age}")],
+)
+def test_what_units_share_is_only_a_warning(read, names, cells, header, row):
+    data = read.one(units(f"{header},{names}", f"{row},{cells}"))
+    assert read.as_dict(data) == TABLE
+    assert [note.code for note in data.notes] == ["repeated_id"]
+
+
+@pytest.mark.parametrize("header", ["case_no,id", "case_no,animal_id", "record,mouse_id"])
+def test_a_unit_that_repeats_is_refused_beside_any_key(read, header):
+    assert "some rows have the same" in read.refusal(units(f"{header},count", "{i},m{age},{y}"))
+
+
+def test_the_animal_is_advised_before_a_location(read):
+    assert "--id ANIMAL_ID (3 units)" in read.refusal(units("LOC_ID,ANIMAL_ID", "{age},{few}"))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        tally("visits,patients,source", "{y},{f},police") + "5,0,clinic\n",
+        tally("Kontakte,Personen,Anteil", "{y},{f},{share}%"),
+        tally("Kontakte,Personen,notes", "{y},{f},") + "5,0,checked\n",
+    ],
+)
+def test_remarks_and_shares_do_not_make_a_frequency_table_units(read, text):
+    assert read.frequencies(text) == TABLE
+
+
+@pytest.mark.parametrize("order", [(4, 3, 2, 1), (2, 3, 1, 4)])
+@pytest.mark.parametrize("sites", [(), (17, 40)])
+def test_a_count_flag_does_not_make_a_frequency_table_units(read, order, sites):
+    rows = "".join(f"{site},{y},{TABLE[y]}\n" for site in sites or [1] for y in order)
+    options = {"by": "lake"} if sites else {}
+    refusal = read.refusal(f"lake,Times seen,Fish\n{rows}", count="Times seen", **options)
+    assert "--weights Fish (" in refusal and "64 units" in refusal
+
+
+def test_numbers_of_a_few_units_are_no_frequencies(read):
+    text = "turtle,captures\n101,2\n102,6\n103,4\n104,3\n105,1\n"
+    assert "--layout units --count captures (5 units)" in read.refusal(text)
+    assert read.frequencies(text, count="captures") == dict.fromkeys([1, 2, 3, 4, 6], 1)
+
+
+@pytest.mark.parametrize("label", ["Total", "All"])
+def test_histories_may_have_totals_both_ways(read, label):
+    text = units("id,a,b,c,d,Total", "u{i},{marks},{y}").replace("Y", "1").replace("N", "0")
+    assert read.frequencies(f"{text}{label},64,14,6,2,86\n") == TABLE
+
+
+def test_the_first_row_of_yes_and_no_is_no_header(read):
+    text = units("", "{marks}").replace("Y", "yes").replace("N", "no")
+    assert read.frequencies(text.lstrip()) == TABLE
+
+
+def test_letters_in_a_history_are_states(read):
+    assert read.frequencies("CaptureHistory,Counts\nF0,30\n0M,20\nFF,8\n") == {1: 50, 2: 8}
+    assert read.frequencies("id,history\na,F0\nb,M0\nc,FF\n") == {1: 2, 2: 1}
+    assert read.frequencies("history,count\nyes,1\nnot,1\nyes,2\n") == {1: 2, 2: 1}
+
+
+@pytest.mark.parametrize(
+    ("header", "row"), [("No.,A,B", "{i}0"), ("Family,Scientific,2010,2015", "f{few},s{i}")]
+)
+def test_what_names_the_species_is_no_sample(read, header, row):
+    text = units(header, row + ",{y},{y}")
+    assert list(read.groups(text, layout="samples-in-columns").values()) == [TABLE, TABLE]
+
+
+def test_a_numbered_species_is_no_identifier(read):
+    text = "sample,OTU_1,OTU_2,OTU_3\n" + "".join(f"s{at},{at % 6 + 1},9,9\n" for at in range(12))
+    assert read.groups(text, layout="samples-in-rows")["s0"] == {1: 1, 9: 2}

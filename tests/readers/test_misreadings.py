@@ -155,7 +155,8 @@ def test_the_unidentified_are_not_one_unit_in_silence(popcli, name):
 
 def test_a_unit_without_its_count_can_be_dropped(popcli):
     text = "id,count\na,1\nb,\nc,2\nd,NA\ne,1\n"
-    assert "line 3" in popcli("tabulate -", text).refusal()
+    refusal = popcli("tabulate -", text).refusal()
+    assert "line 3: the count is empty or unknown. Fill it in, or give --drop-missing." in refusal
     run = popcli("tabulate - --drop-missing --json", text)
     assert (run.json["dataset"]["observed"], codes(run)) == (3, ["dropped_missing"])
 

@@ -11,6 +11,7 @@ from popcli.readers.tables.table import Column, Table
 
 # So few species are a covariate of the animals, and are not themselves the units.
 MOST_SPECIES = 5
+UNIT_KEYS = frozenset({"case", "pid", "uid", "pit", "serial", "code"})
 
 
 def cases(*columns: Column | None) -> int:
@@ -89,4 +90,12 @@ def repeating(table: Table, *within: Column | None, any_text: bool = False) -> l
     # A record may have a number of its own, beside the tag or the species that it is about.
     specific = [each for each in found if each.mentions(names.UNIT | names.TAXON)]
     again = [] if {*specific} & {*apart} else filter(has_many, specific) if apart else found
-    return sorted(again, key=lambda each: -len(each.lexicon))[:1]
+    return sorted(again, key=lambda each: (not each.mentions(names.UNIT), -len(each.lexicon)))[:1]
+
+
+def describes(column: Column, table: Table) -> bool:
+    """Whether an identifier that repeats is likelier to be a trait of the units than their own."""
+    if column.mentions(names.UNIT | names.TAXON) or column.plain_name == "id":
+        return False
+    keys = [*table.called(UNIT_KEYS), *own_names(table.without(*table.mentioning({"record"})))]
+    return column.mentions(names.HOME) or not all(map(has_repeats, keys))

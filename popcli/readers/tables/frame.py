@@ -9,6 +9,7 @@ from popcli.readers import names
 from popcli.readers.records.delimited import SPACES
 from popcli.readers.records.dialect import CAPTION
 from popcli.readers.records.record import Record, Sheet, commonest, without_comments
+from popcli.readers.tables.cells import TRUTH
 from popcli.readers.tables.numbers import MISSING, is_number
 
 LONGEST_PREAMBLE = 30
@@ -46,6 +47,7 @@ class Body:
         self.numeric: set[int] = set()
         # Dates and codes such as P017, which a header's words do not resemble.
         self.coded: set[int] = set()
+        self.ticked: set[int] = set()
         for position in range(min(self.width, COLUMNS_JUDGED)):
             cells = [row[position] for row in later if position < len(row)]
             if cells := [cell for cell in cells if cell not in MISSING]:
@@ -54,10 +56,13 @@ class Body:
                     self.numeric.add(position)
                 elif all(map(DIGIT.search, cells)):
                     self.coded.add(position)
+                elif all(map(_is_tick, cells)):
+                    self.ticked.add(position)
 
     def evidence(self, row: Record) -> list[bool]:
         """For each cell that can tell, whether it looks like the data below it."""
-        test, positions = (is_number, self.numeric) if self.numeric else (DIGIT.search, self.coded)
+        test = is_number if self.numeric else DIGIT.search if self.coded else _is_tick
+        positions = self.numeric or self.coded or (self.ticked if len(self.ticked) > 1 else set())
         cells = [row.cells[at] for at in sorted(positions) if at < len(row.cells)]
         return [bool(test(cell)) for cell in cells if cell not in MISSING]
 
@@ -72,6 +77,11 @@ class Body:
         short = len(row.cells) == self.width - 1 and (named > 1 or row.cells[0] in USUAL)
         needed = len(self.filled) - (short or not row.cells[0])
         return named >= min(needed, max(2, 0.6 * needed))
+
+
+def _is_tick(cell: str) -> bool:
+    """Yes or no. An x may just as well head a column."""
+    return cell.lower() in TRUTH.keys() - {"x"}
 
 
 def is_comment(record: Record, width: int, numeric: Collection[int], delimiter: str) -> bool:
@@ -226,6 +236,8 @@ def _is_header_of_numbers(row: Record, body: Body) -> bool:
         return True
     if not all(body.evidence(row)) and len(rest) > 1:
         return True
+    # Several columns of names may come first.
+    rest = list(dropwhile(lambda cell: not is_number(cell), rest))
     years = all(map(YEAR.fullmatch, rest))
     return (years and len(rest) > 1 and rest == sorted(rest)) or (len(rest) > 2 and _is_run(rest))
 

@@ -72,7 +72,8 @@ def without_total(table: Table, summed: Sequence[int]) -> Table:
 
 def above_total(table: Table) -> Table:
     """To judge the columns by, since a total would spoil their shapes. Nothing is checked."""
-    return table.take(slice(-1)) if len(table) > 1 and is_total(table.first.cell(-1)) else table
+    has_total = len(table) > 1 and plain(last := table.first.cell(-1)) and may_be_total(last)
+    return table.take(slice(-1)) if has_total else table
 
 
 def without_total_column(table: Table, positions: list[int]) -> list[int]:

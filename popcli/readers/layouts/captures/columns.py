@@ -13,6 +13,7 @@ from popcli.readers.tables.table import Column, Table
 from popcli.readers.tables.totals import above_total
 
 STRING = re.compile(r"[01.]{2,}")
+WITH_STATES = re.compile(rf"{STRING.pattern}|(?=.*0)(?=.*[A-Za-z]|0)[0-9A-Za-z.]{{2,}}")
 
 
 def find_occasions(table: Table) -> list[int]:
@@ -43,6 +44,7 @@ def may_tally(column: Column, table: Table, occasions: Sequence[int]) -> bool:
 
 
 def _adds_up(column: Column, table: Table, occasions: Sequence[int]) -> bool:
+    column = (table := above_total(table))[column]
     if occasions[1:]:
         return bool((column.values == np.nansum(table.block(occasions).marks, axis=1)).all())
     strings = table.at(occasions[0])
@@ -65,7 +67,8 @@ def named_alike(table: Table, occasions: Sequence[int]) -> list[int]:
 def _string_column(table: Table) -> list[int]:
     """Named as a history, or else told from a count by its leading zeros or its even length."""
     for column in table.usual(names.HISTORY):
-        if column.where(STRING.fullmatch).any():
+        is_even = len({len(text) for text in column.texts if not names.is_total(text)}) == 1
+        if column.where((WITH_STATES if is_even else STRING).fullmatch).any():
             return [column.position]
     for column in map(table.at, list(table.header)[:3]):
         first = column.cell(0)

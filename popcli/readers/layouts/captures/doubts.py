@@ -1,13 +1,14 @@
 """What speaks against a guess at capture histories: their rows, and the columns taken or left."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 from popcli.core.arrays import Array, Mask
 from popcli.readers import names
 from popcli.readers.layouts.captures.columns import may_tally, named_alike, stem
-from popcli.readers.layouts.keys import cases, categories, has_repeats, repeating, varies
+from popcli.readers.layouts.keys import cases, categories, describes, has_repeats, repeating, varies
 from popcli.readers.layouts.roles import FREQUENCY, IDENTIFIER, Reading, Resolver, reference, warn
 from popcli.readers.tables.table import Column, Table
 
@@ -45,7 +46,8 @@ def doubt_rows(columns: Resolver, occasions: Sequence[int]) -> None:
     for unit in repeating(columns.free, columns.by):
         cause = f"some rows have the same {unit.label}. If the file has groups, give --by."
         merged = as_lists("If they are one unit", table, occasions, id=unit)
-        columns.doubt(cause, merged, code="repeated_id")
+        say = partial(warn, table) if describes(unit, columns.free) else columns.doubt
+        say(cause, merged, code="repeated_id")
 
 
 def are_samples(table: Table, occasions: Sequence[int]) -> bool:

@@ -40,9 +40,10 @@ def plan_rows(table: Table, options: CountOptions, covariates: Sequence[str]) ->
     def read(rows: Table) -> Sightings:
         if frequency and layout == "frequencies" and not covariates:
             _refuse_repeats(columns, rows, rows[count])
-        if options.drop_missing and not frequency:
-            gaps = [(rows[count], rows[count].missing)]
-            rows = rows.take(complete_rows(gaps, rows.repeats, drop=True))
+        if not frequency and (gaps := rows[count].missing).any():
+            cause = "the count is empty or unknown. Fill it in, or give --drop-missing."
+            rows[count].refuse(gaps & (not options.drop_missing), cause)
+            rows = rows.take(complete_rows([(rows[count], gaps)], rows.repeats, drop=True))
         if unit_names and not has_repeats(rows[unit_names]):
             note_nameless(rows[unit_names])
         counts, pooled_from = read_counts(rows[count])

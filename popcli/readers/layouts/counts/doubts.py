@@ -1,5 +1,6 @@
 """What speaks against a guess at the count and its frequency: mostly, what it leaves over."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -52,7 +53,7 @@ def against(guess: Guess, options: CountOptions) -> Iterator[Doubt]:
         units = keys.repeating(guess.rest, *guess.keys, any_text=any_text)
         for unit in units or listed_species(guess.rest, guess.keys):
             cause = f"some rows have the same {unit.label}. If the file has groups, give --by."
-            yield Doubt(cause, is_told, code="repeated_id")
+            yield Doubt(cause, is_told or keys.describes(unit, guess.rest), code="repeated_id")
         yield from (Doubt(cause, options.layout == "units") for cause in _left_frequencies(guess))
         if guess.rest.header and (cause := unnamed_subtotals(guess.count)):
             yield Doubt(cause, is_told, code="doubtful_count")
@@ -81,14 +82,16 @@ def falls(column: Column, counts: Column) -> bool:
     return bool(np.median(numbers[:third]) > np.median(numbers[-third:]))
 
 
-def tallies(table: Table, count: Column, column: Column) -> bool:
+def tallies(table: Table, count: Column, column: Column, *within: Column) -> bool:
     """Whether the column could say how many units had each count: no two rows agree without it."""
     is_named = column.mentions(TALLY) and not column.mentions(names.SIGHTINGS)
     is_plain = is_sure(count) and column.plain_name in TALLY
     is_shaped = count.numbers.min() <= 1 and falls(column, count)
     others = table.without(column)
-    is_likely = is_plain or (is_shaped and (is_named or _is_crossed(others, count)))
-    if not (is_likely or count.is_list or is_reversed(column, count)):
+    # Frequencies differ severalfold, as the numbers and the measures of a few units seldom do.
+    is_steep = column.numbers.max() > 2 * column.numbers.min() and not column.is_serial
+    is_likely = is_shaped and (is_named or (is_steep and _is_crossed(others, count, *within)))
+    if not (is_plain or is_likely or count.is_list or is_reversed(column, count)):
         return False
     return not has_names(others.without(count)) and not has_repeats(*others.columns)
 
@@ -117,10 +120,10 @@ def is_even_run(column: Column, fewest: int) -> bool:
     return bool(is_run and (is_rough or rarest > 0.45 * sizes.mean()) and not is_thinning)
 
 
-def _is_crossed(table: Table, count: Column) -> bool:
-    """Whether each count is there once for each sex or year, and the like."""
-    groups = [*keys.categories(table), *filter(has_repeats, table.called(names.TIME))]
-    return has_repeats(count) and not has_repeats(count, *groups)
+def _is_crossed(table: Table, count: Column, *within: Column) -> bool:
+    """Whether each count is there just once, or once for each sex or year, and the like."""
+    groups = [*within, *keys.categories(table), *filter(has_repeats, table.called(names.TIME))]
+    return (len(table) >= FEW or has_repeats(count)) and not has_repeats(count, *groups)
 
 
 def _left_frequencies(guess: Guess) -> Iterator[str]:
@@ -131,12 +134,13 @@ def _left_frequencies(guess: Guess) -> Iterator[str]:
         if has_names(table.only([other.position])):
             yield f"this looks like a frequency table. Write {other.label} in digits."
     is_listed, is_twofold = count.is_list, count.mentions(names.HOW_MANY)
-    is_open = is_listed or is_twofold or _is_crossed(rest, count)
+    is_open = is_listed or is_twofold or _is_crossed(rest, count, *guess.keys)
     rest = rest.without(*rest.mentioning({"id"})) if count.mentions(names.COUNT) else rest
     for other in rest.columns if is_open else rest.mentioning(TALLY):
         # Beside counts that run 1, 2, 3, so may percentages be.
         is_figure = other.cell(0)[:1].isdigit() if is_listed else other.holds_wholes
-        if is_figure and (other.name or not table.has_header) and tallies(table, count, other):
+        is_candidate = is_figure and (other.name or not table.has_header)
+        if is_candidate and tallies(table, count, other, *guess.keys):
             yield f"this looks like a frequency table, with its units in {other.label}."
         is_rival = is_twofold and is_figure and not other.is_label and not is_even_run(other, HIGH)
         is_shaped = is_rival and (falls(count, other) or (is_short and is_reversed(count, other)))
@@ -156,6 +160,10 @@ def _against_table(guess: Guess, frequency: Column) -> Iterator[str]:
     may_number = f"{count.label} may be the count, or may number the units."
     steps, least = np.diff(sizes), count.numbers.min()
     is_rough = np.abs(steps).sum() > 2.5 * np.ptp(sizes)
+    # A table may be in order of its counts, or fall with its frequencies. Units are in their own.
+    is_shuffled = len({*np.sign(np.diff(count.numbers))}) > 1
+    if is_shuffled and (steps > 0).all() and not frequency.mentions(TALLY):
+        yield f"{frequency.label} may be the frequency, or may number the units."
     # R heads a tally so, be it of counts or of the units' numbers.
     if count.plain_name in ("x", "var1"):
         is_run = least <= 1 and len(sizes) >= HIGH and is_even_run(count, HIGH)
@@ -169,9 +177,10 @@ def _against_table(guess: Guess, frequency: Column) -> Iterator[str]:
                 yield f"the count may be {count.label} or {each.label}."
     if count.mentions(names.COUNT - names.LETTERS):
         return
-    others = guess.rest.named(lambda name: name and not names.is_derived(name))
-    is_described = any(len(each.lexicon) > 1 and not each.holds_numbers for each in others)
-    if is_described and not (is_sure(count) or frequency.mentions(names.FREQUENCY)):
+    # "visits" counts something, where "visit" would number the rows.
+    is_plural = re.search(r"[^su]s$", count.plain_name) and falls(frequency, count)
+    is_named = is_plural or is_sure(count) or frequency.mentions(names.FREQUENCY)
+    if not is_named and any(map(_is_trait, guess.rest.named(bool))):
         yield may_number
     if len(sizes) < 5 or not ((np.diff(count.numbers) == 1).all() or is_even_run(count, MANY)):
         return
@@ -183,6 +192,13 @@ def _against_table(guess: Guess, frequency: Column) -> Iterator[str]:
     is_open = len(sizes) > 10 or (count.name and not frequency.mentions(TALLY - {"count"}))
     if (is_rough or is_flat) and is_open and not is_sure(count):
         yield may_number
+
+
+def _is_trait(column: Column) -> bool:
+    """Whether it says in words what each row is, as neither a share nor a stray remark does."""
+    is_share = names.is_derived(column.name) or column.cell(0).endswith("%")
+    is_remark = column.is_called({"note", "notes", "comment", "comments", "remark", "remarks"})
+    return len(column.lexicon) > 1 and not (is_share or is_remark or column.holds_numbers)
 
 
 def _against_count(guess: Guess) -> Iterator[tuple[str, bool]]:

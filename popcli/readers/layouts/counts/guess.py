@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import permutations
 
 import numpy as np
 
@@ -167,7 +168,7 @@ def _plausible(table: Table, free: Table, keys: Sequence[Column]) -> list[Readin
     halves = [each for each in wholes if not (each.mentions({"id"}) and each.is_list)]
     pool = few if few[1:] or len(free.header) > 2 else halves
     pool = [c for c in pool if not c.is_called(names.NO_COUNT) or falls(c, pool[0])]
-    pairs = [(a, b) for a in pool for b in pool if a is not b and doubts.tallies(table, a, b)]
+    pairs = [(a, b) for a, b in permutations(pool, 2) if doubts.tallies(table, a, b, *keys)]
     pairs = [(a, b) for a, b in pairs if not is_code.get(a) or falls(b, a)]
     pairs.sort(key=lambda pair: not pair[1].mentions(names.TOTAL | names.FREQUENCY))
     readings += [as_reading(*pair) for pair in pairs[:2]]
