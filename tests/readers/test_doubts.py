@@ -184,6 +184,11 @@ def test_a_unit_that_repeats_is_refused_beside_any_key(read, header):
     assert "some rows have the same" in read.refusal(units(f"{header},count", "{i},m{age},{y}"))
 
 
+@pytest.mark.parametrize("header", ["family,count", "family_id,litters"])
+def test_one_doubt_is_not_excused_by_a_second_guess(read, header):
+    assert "some rows have the same" in read.refusal(units(header, "m{age},{y}"))
+
+
 def test_the_animal_is_advised_before_a_location(read):
     assert "--id ANIMAL_ID (3 units)" in read.refusal(units("LOC_ID,ANIMAL_ID", "{age},{few}"))
 

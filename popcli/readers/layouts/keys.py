@@ -95,7 +95,8 @@ def repeating(table: Table, *within: Column | None, any_text: bool = False) -> l
 
 def describes(column: Column, table: Table) -> bool:
     """Whether an identifier that repeats is likelier to be a trait of the units than their own."""
-    if column.mentions(names.UNIT | names.TAXON) or column.plain_name == "id":
+    is_own = column.mentions(names.UNIT | names.TAXON) or column.plain_name == "id"
+    if is_own or not names.is_identifier(column.name):
         return False
     keys = [*table.called(UNIT_KEYS), *own_names(table.without(*table.mentioning({"record"})))]
     return column.mentions(names.HOME) or not all(map(has_repeats, keys))

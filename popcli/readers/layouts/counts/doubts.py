@@ -53,7 +53,8 @@ def against(guess: Guess, options: CountOptions) -> Iterator[Doubt]:
         units = keys.repeating(guess.rest, *guess.keys, any_text=any_text)
         for unit in units or listed_species(guess.rest, guess.keys):
             cause = f"some rows have the same {unit.label}. If the file has groups, give --by."
-            yield Doubt(cause, is_told or keys.describes(unit, guess.rest), code="repeated_id")
+            is_trait = guess.count.mentions(names.COUNT) and keys.describes(unit, guess.rest)
+            yield Doubt(cause, is_told or is_trait, code="repeated_id")
         yield from (Doubt(cause, options.layout == "units") for cause in _left_frequencies(guess))
         if guess.rest.header and (cause := unnamed_subtotals(guess.count)):
             yield Doubt(cause, is_told, code="doubtful_count")
