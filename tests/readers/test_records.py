@@ -269,3 +269,10 @@ def test_blank_lines_between_all_the_rows_keep_their_numbers():
     table = table_of("id,y\r\r\n" + "".join(f"a{at},1\r\r\n" for at in range(300)))
     assert table.lines.tolist() == list(range(3, 603, 2))
     assert table.at(0).text() == [f"a{at}" for at in range(300)]
+
+
+def test_lineages_may_skip_a_rank_but_need_counts(read):
+    assert read.frequencies("k__A\t4\nk__A|g__B|s__c\t3\nk__A|g__B|s__d\t1\n") == {1: 1, 3: 1}
+    header = "#clade_name\tNCBI_tax_id\trelative_abundance\tadditional_species"
+    refusal = read.refusal(f"#mpa_v30\n{header}\nk__A\t2\t100.0\t\nk__A|s__c\t2|7\t100.0\t\n")
+    assert "line 2: this profile has percentages" in refusal
