@@ -276,3 +276,8 @@ def test_lineages_may_skip_a_rank_but_need_counts(read):
     header = "#clade_name\tNCBI_tax_id\trelative_abundance\tadditional_species"
     refusal = read.refusal(f"#mpa_v30\n{header}\nk__A\t2\t100.0\t\nk__A|s__c\t2|7\t100.0\t\n")
     assert "line 2: this profile has percentages" in refusal
+
+
+def test_a_fault_at_a_higher_rank_does_not_rename_the_samples(read):
+    text = LINEAGES.replace("d__A\t9", "d__A\tabout 9")
+    assert read.groups(text) == {"gut": {1: 1, 5: 1}, "skin": {2: 1}}

@@ -31,4 +31,7 @@ def as_species(source: Source, sheet: Sheet) -> Sheet | None:
 
     source.format = "lineages"
     source.remarks.append("species only")
-    return replace(sheet, pieces=pieces)
+    # A row that is not read must not pass for the header.
+    higher = {each for each in clades if not SPECIES.search(each)}
+    head = [each for each in sheet.head if higher == clades or each.cells[0] not in higher]
+    return replace(sheet, head=head, pieces=pieces)
