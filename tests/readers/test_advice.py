@@ -218,3 +218,8 @@ def test_groups_are_advised_for_counts_that_repeat(read):
 )
 def test_flags_turn_a_doubt_into_a_warning(read, text, options, code):
     assert [note.code for note in read.one(text, **options).notes] == [code]
+
+
+def test_a_bad_cell_does_not_leave_only_the_wrong_reading(read):
+    refusal = read.refusal("visits,patients\nn/a,50\n2,18\n3,7\n4,2\n6,1\n")
+    assert 'in "visits", see line 2: the count is "n/a"' in refusal

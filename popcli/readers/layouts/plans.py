@@ -84,7 +84,7 @@ def data_sets(
     `size` says what a reading that is advised would give, as in "64 units".
     """
 
-    def advice(readings: Sequence[Reading]) -> Iterator[str]:
+    def advice(readings: Sequence[Reading], guess: Reading | None = None) -> Iterator[str]:
         """Those of the readings that work when they are tried, each with what it would give."""
         for reading in readings:
             try:
@@ -96,14 +96,16 @@ def data_sets(
                 yield from advice(_narrowed(reading, further.readings))
             except Incomplete:
                 yield from advice(_narrowed(reading, [DROPPING]))
-            except (InputError, UsageError):
-                continue
+            except (InputError, UsageError) as error:
+                # One bad cell must not leave only the rivals of the likeliest reading.
+                if reading is guess and (fault := str(error).removeprefix(name))[0] == ",":
+                    yield f"{reading.condition}, see{fault[1:]}"
 
-    table = _with_groups(table, options)
+    table, name = _with_groups(table, options), table.source.name
     try:
         return list(_read(table, plan(table, options)))
     except Unsettled as doubt:
-        ways = islice(advice(doubt.readings), MOST_ADVISED)
+        ways = islice(advice(doubt.readings, doubt.guess), MOST_ADVISED)
         raise table.source.refusal(" ".join([doubt.cause, *ways]), doubt.place) from None
 
 

@@ -46,6 +46,8 @@ class Reading:
 class Unsettled(InputError):
     """A refusal that flags can settle. `plans.data_sets` tries them, and says what each gives."""
 
+    guess: Reading | None = None
+
     def __init__(self, table: Table, cause: str, *readings: Reading, row: int | None = None):
         self.cause, self.readings = cause, readings
         self.place = None if row is None else table.place(row)
@@ -130,7 +132,9 @@ class Resolver:
     def doubt(self, cause: str, *readings: Reading, code: str = "rival_column") -> None:
         """Something left over refuses a guess. Where flags settled the reading, it is a warning."""
         if self.guess:
-            raise Unsettled(self.table, cause, *readings, self.guess)
+            doubt = Unsettled(self.table, cause, *readings, self.guess)
+            doubt.guess = self.guess
+            raise doubt
         warn(self.table, cause, *readings, code=code)
 
     def rival(self, role: Role, column: Column) -> None:
