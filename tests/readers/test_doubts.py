@@ -248,3 +248,8 @@ def test_what_names_the_species_is_no_sample(read, header, row):
 def test_a_numbered_species_is_no_identifier(read):
     text = "sample,OTU_1,OTU_2,OTU_3\n" + "".join(f"s{at},{at % 6 + 1},9,9\n" for at in range(12))
     assert read.groups(text, layout="samples-in-rows")["s0"] == {1: 1, 9: 2}
+
+
+def test_a_sample_that_is_named_for_a_kind_of_place_is_read(read):
+    found = read.groups("Pond,Lake\n12,1\n7,1\n3,0\n1,2\n2,5\n", layout="samples-in-columns")
+    assert found == {"Pond": dict.fromkeys([1, 2, 3, 7, 12], 1), "Lake": {1: 2, 2: 1, 5: 1}}

@@ -10,7 +10,7 @@ from popcli.core.arrays import Integers, Mask
 from popcli.readers.layouts.keys import has_repeats
 from popcli.readers.layouts.strays import SETTING, variables, without_strays
 from popcli.readers.limits import LARGEST_COUNT
-from popcli.readers.names import NO_COUNT, is_identifier, is_total, plain
+from popcli.readers.names import NO_COUNT, VISIT, is_identifier, is_total, plain
 from popcli.readers.tables.table import Cells, Column, Table
 from popcli.readers.tables.totals import without_total, without_total_column
 
@@ -114,8 +114,8 @@ def _row_names(table: Table) -> tuple[Column | None, list[int]]:
         if not (second.is_mostly_numeric or second.missing.all()):
             return second, others[1:]
     is_named = is_identifier(first.name) and not any(map(str.isdigit, first.name.rstrip(": 0")))
-    # "taxid" names the rows, and "Madrid" does not.
-    is_key = _ends_in_id(first.name) or first.is_called(NO_COUNT)
+    # "taxid" names the rows, and "Madrid" does not. "No." does, and "Pond" may be a sample.
+    is_key = _ends_in_id(first.name) or first.is_called(NO_COUNT - VISIT)
     is_named |= is_key and len(table) > 4 and not has_repeats(first)
     is_named = table.has_header and (is_named or first.plain_name in ROW_NAMES | QIIME)
     is_numbered = len(table) > 4 and first.is_serial and len(others) > 1
