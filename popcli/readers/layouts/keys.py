@@ -98,5 +98,7 @@ def describes(column: Column, table: Table) -> bool:
     is_own = column.mentions(names.UNIT | names.TAXON) or column.plain_name == "id"
     if is_own or not names.is_identifier(column.name):
         return False
+    if column.mentions(names.HOME):
+        return True
     keys = [*table.called(UNIT_KEYS), *own_names(table.without(*table.mentioning({"record"})))]
-    return column.mentions(names.HOME) or not all(map(has_repeats, keys))
+    return not all(map(has_repeats, keys))

@@ -44,12 +44,20 @@ class Reading:
 
 
 class Unsettled(InputError):
-    """A refusal that flags can settle. `plans.data_sets` tries them, and says what each gives."""
+    """A refusal that flags can settle. `plans.data_sets` tries them, and says what each gives.
 
-    guess: Reading | None = None
+    `guess` is the one among the readings that would have been taken, but for the doubt.
+    """
 
-    def __init__(self, table: Table, cause: str, *readings: Reading, row: int | None = None):
-        self.cause, self.readings = cause, readings
+    def __init__(
+        self,
+        table: Table,
+        cause: str,
+        *readings: Reading,
+        row: int | None = None,
+        guess: Reading | None = None,
+    ):
+        self.cause, self.readings, self.guess = cause, readings, guess
         self.place = None if row is None else table.place(row)
         advice = map(Reading.advice, readings)
         super().__init__(table.source.name, " ".join([cause, *advice]), self.place)
@@ -132,9 +140,7 @@ class Resolver:
     def doubt(self, cause: str, *readings: Reading, code: str = "rival_column") -> None:
         """Something left over refuses a guess. Where flags settled the reading, it is a warning."""
         if self.guess:
-            doubt = Unsettled(self.table, cause, *readings, self.guess)
-            doubt.guess = self.guess
-            raise doubt
+            raise Unsettled(self.table, cause, *readings, self.guess, guess=self.guess)
         warn(self.table, cause, *readings, code=code)
 
     def rival(self, role: Role, column: Column) -> None:

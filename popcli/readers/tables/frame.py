@@ -16,6 +16,8 @@ LONGEST_PREAMBLE = 30
 COLUMNS_JUDGED = 60
 USUAL = names.COUNT | names.FREQUENCY | names.IDENTIFIER | names.HISTORY | {"otuid"}
 ROW_LABELS = names.IDENTIFIER | {"", "site", "sample", "plot", "group", "otuid", "sampleid"}
+# Yes and no. An x may just as well head a column.
+TICKS = TRUTH.keys() - {"x"}
 DIGIT = re.compile(r"\d")
 YEAR = re.compile(r"(19|20)\d\d")
 
@@ -80,8 +82,7 @@ class Body:
 
 
 def _is_tick(cell: str) -> bool:
-    """Yes or no. An x may just as well head a column."""
-    return cell.lower() in TRUTH.keys() - {"x"}
+    return cell.lower() in TICKS
 
 
 def is_comment(record: Record, width: int, numeric: Collection[int], delimiter: str) -> bool:

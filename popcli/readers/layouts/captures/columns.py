@@ -13,7 +13,7 @@ from popcli.readers.tables.table import Column, Table
 from popcli.readers.tables.totals import above_total
 
 STRING = re.compile(r"[01.]{2,}")
-WITH_STATES = re.compile(rf"{STRING.pattern}|(?=.*0)(?=.*[A-Za-z]|0)[0-9A-Za-z.]{{2,}}")
+WITH_STATES = re.compile(r"(?=.*0)(?=.*[A-Za-z]|0)[0-9A-Za-z.]{2,}")
 
 
 def find_occasions(table: Table) -> list[int]:
@@ -67,8 +67,7 @@ def named_alike(table: Table, occasions: Sequence[int]) -> list[int]:
 def _string_column(table: Table) -> list[int]:
     """Named as a history, or else told from a count by its leading zeros or its even length."""
     for column in table.usual(names.HISTORY):
-        is_even = len({len(text) for text in column.texts if not names.is_total(text)}) == 1
-        if column.where((WITH_STATES if is_even else STRING).fullmatch).any():
+        if column.where(STRING.fullmatch).any() or _has_states(column):
             return [column.position]
     for column in map(table.at, list(table.header)[:3]):
         first = column.cell(0)
@@ -80,6 +79,12 @@ def _string_column(table: Table) -> list[int]:
             if is_even and not is_number and (len(first) > 2 or min(texts)[0] == "0"):
                 return [column.position]
     return []
+
+
+def _has_states(column: Column) -> bool:
+    """Such as F0M or 020. Only their even length tells them from other codes."""
+    lengths = {len(text) for text in column.texts if not names.is_total(text)}
+    return len(lengths) == 1 and bool(column.where(WITH_STATES.fullmatch).any())
 
 
 def _may_be_occasion(name: str) -> bool:

@@ -181,9 +181,8 @@ def _read_rows(
         if frequencies:
             weights, lost = signed_frequencies(table.block(frequencies), seen.max(axis=1))
         # RMark heads MARK's histories "ch".
-        if (
-            table.source.format == "mark" or table.header[occasions[0]] == "ch"
-        ) and not options.lists:
+        is_marks = table.source.format == "mark" or table.header[occasions[0]] == "ch"
+        if is_marks and not options.lists:
             refuse_live_dead(table, seen, weights)
     else:
         cells = table.block(occasions)

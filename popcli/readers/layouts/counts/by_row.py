@@ -41,8 +41,9 @@ def plan_rows(table: Table, options: CountOptions, covariates: Sequence[str]) ->
         if frequency and layout == "frequencies" and not covariates:
             _refuse_repeats(columns, rows, rows[count])
         if not frequency and (gaps := rows[count].missing).any():
-            cause = "the count is empty or unknown. Fill it in, or give --drop-missing."
-            rows[count].refuse(gaps & (not options.drop_missing), cause)
+            if not options.drop_missing:
+                cause = "the count is empty or unknown. Fill it in, or give --drop-missing."
+                rows[count].refuse(gaps, cause)
             rows = rows.take(complete_rows([(rows[count], gaps)], rows.repeats, drop=True))
         if unit_names and not has_repeats(rows[unit_names]):
             note_nameless(rows[unit_names])

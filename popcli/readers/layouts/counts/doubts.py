@@ -89,9 +89,9 @@ def tallies(table: Table, count: Column, column: Column, *within: Column) -> boo
     is_plain = is_sure(count) and column.plain_name in TALLY
     is_shaped = count.numbers.min() <= 1 and falls(column, count)
     others = table.without(column)
-    # Frequencies differ severalfold, as the numbers and the measures of a few units seldom do.
-    is_steep = column.numbers.max() > 2 * column.numbers.min() and not column.is_serial
-    is_likely = is_shaped and (is_named or (is_steep and _is_crossed(others, count, *within)))
+    is_likely = is_shaped and (
+        is_named or (_is_steep(column) and _is_crossed(others, count, *within))
+    )
     if not (is_plain or is_likely or count.is_list or is_reversed(column, count)):
         return False
     return not has_names(others.without(count)) and not has_repeats(*others.columns)
@@ -119,6 +119,12 @@ def is_even_run(column: Column, fewest: int) -> bool:
     is_rough = len(used) >= HIGH and np.median(np.abs(np.diff(np.sqrt(sizes), 2))) > 2
     is_thinning = len(used) < HIGH and (sizes[0] > 2 * sizes[1:]).all()
     return bool(is_run and (is_rough or rarest > 0.45 * sizes.mean()) and not is_thinning)
+
+
+def _is_steep(column: Column) -> bool:
+    """Frequencies differ severalfold, as the numbers and the measures of a few units seldom do."""
+    numbers = column.numbers
+    return bool(numbers.max() > 2 * numbers.min()) and not column.is_serial
 
 
 def _is_crossed(table: Table, count: Column, *within: Column) -> bool:
