@@ -1,0 +1,1 @@
+"""Hill numbers of a sample, cut short or carried on to a common standard."""
