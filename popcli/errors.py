@@ -1,7 +1,9 @@
 """The refusals that users see, each as one line."""
 
-from collections.abc import Iterable
-from typing import Any, Self
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from popcli.wording import quoted
 
 
 class Refusal(ValueError):
@@ -11,19 +13,34 @@ class Refusal(ValueError):
 
 
 class InputError(Refusal):
-    """An input cannot be read, or a file written. `place` is a line, or words like "column 3"."""
+    """An input cannot be read, or a file written.
 
-    def __init__(self, source: str, cause: str, place: int | str | None = None) -> None:
-        where = f"line {place}" if isinstance(place, int) else place
-        super().__init__(f"{source}, {where}: {cause}" if where else f"{source}: {cause}")
+    `place` is a line, or words like "column 3", and `group` the data set within the source.
+    `readings` are sentences on how else the source could be read.
+    """
 
-    @classmethod
-    def worded(cls, message: str) -> Self:
-        """From a whole message, which already names the source."""
-        return cls.__new__(cls, message)
+    def __init__(
+        self,
+        source: str,
+        cause: str,
+        place: int | str | None = None,
+        readings: Sequence[str] = (),
+        group: str | None = None,
+    ) -> None:
+        self.source, self.cause, self.place = source, cause, place
+        self.readings, self.group = tuple(readings), group
+        where = [source]
+        if group is not None:
+            where.append(f"group {quoted(group)}")
+        if place:
+            where.append(f"line {place}" if isinstance(place, int) else place)
+        super().__init__(" ".join([f"{', '.join(where)}: {cause}", *readings]))
+
+    def in_group(self, group: str | None) -> "InputError":
+        return InputError(self.source, self.cause, self.place, self.readings, group)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return self.worded, self.args
+        return InputError, (self.source, self.cause, self.place, self.readings, self.group)
 
 
 class UsageError(Refusal):

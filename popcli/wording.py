@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 ABSENT = "-"
+LONGEST_QUOTE = 40
 
 
 def whole(value: float | None) -> str:
@@ -62,3 +63,7 @@ def listed(items: Sequence[str], conjunction: str = "and", most: int | None = No
     if len(items) < 2:
         return "".join(items)
     return f"{', '.join(items[:-1])} {conjunction} {items[-1]}"
+
+
+def quoted(text: str) -> str:
+    return f'"{text}"' if len(text) <= LONGEST_QUOTE else f'"{text[: LONGEST_QUOTE - 3]}..."'

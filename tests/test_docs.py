@@ -76,7 +76,7 @@ def test_note_codes_are_all_listed_and_all_exist():
     source = "".join(path.read_text("utf-8") for path in ROOT.glob("popcli/**/*.py"))
     section = (ROOT / "docs/output.md").read_text("utf-8").split("## Note codes")[1]
     listed = re.findall(r"`(\w+)`", "".join(re.findall(r"^\|([^|]*)", section, re.M)))
-    assert set(listed) == set(re.findall(r'(?:[Nn]ote\(\s*|code=)"(\w+)"', source))
+    assert set(listed) == set(re.findall(r'(?:(?:[Nn]ote|warn|warning)\(\s*|code=)"(\w+)"', source))
 
 
 def test_ci_runs_the_readmes_test_command():

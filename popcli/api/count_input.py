@@ -33,11 +33,10 @@ from popcli.core.counts.notes import notes_on_data
 from popcli.core.results import Origin, Unreadable
 from popcli.errors import InputError, UsageError
 from popcli.readers.layouts.counts.datasets import TYPED, read_counts, typed_counts
-from popcli.readers.names import quoted
 from popcli.readers.options import CountOptions, FileOptions
 from popcli.readers.records.source import source_name
 from popcli.report.outcome import Outcome
-from popcli.wording import listed
+from popcli.wording import listed, quoted
 
 Counts: TypeAlias = Tables | Mapping[Any, SupportsFloat] | Iterable[SupportsFloat]
 
@@ -172,7 +171,7 @@ class CountInput:
                 try:
                     datasets += read_counts(source, self.file_options, self.options)
                 except InputError as error:
-                    datasets.append(Unreadable(Origin(source_name(source)), str(error)))
+                    datasets.append(Unreadable(Origin(source_name(source)), error))
                 advance(1)
         return datasets
 

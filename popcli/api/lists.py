@@ -18,7 +18,7 @@ from popcli.api.values import SWITCH, TEXT, Names, name
 from popcli.core.lists.analysis import ListFindings, analyse_lists
 from popcli.core.lists.catalogue import METHODS
 from popcli.core.lists.chosen import ChosenModel
-from popcli.core.results import Origin, Unreadable
+from popcli.core.results import DataSet, Origin, Unreadable
 from popcli.errors import InputError, UsageError
 from popcli.readers.layouts.captures.histories import list_named
 from popcli.readers.layouts.captures.lists import (
@@ -28,7 +28,6 @@ from popcli.readers.layouts.captures.lists import (
     read_lists,
     refuse_list_files,
 )
-from popcli.readers.layouts.plans import DataSet
 from popcli.readers.options import FileOptions, HistoryOptions
 from popcli.readers.records.source import Columns, Input, source_name
 from popcli.readers.tables.table import read_table
@@ -156,7 +155,7 @@ def _read(data: object, reading: FileOptions, options: HistoryOptions) -> tuple[
             table = read_table(each, reading, named=options.named, tally=bool(options.seen_in))
             found += read_lists(table, options)
         except InputError as error:
-            found.append(Unreadable(Origin(source_name(each)), str(error)))
+            found.append(Unreadable(Origin(source_name(each)), error))
             unread += [table] if table else []
     if len(unread) == len(inputs):
         refuse_list_files(unread, options)

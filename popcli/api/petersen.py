@@ -11,13 +11,13 @@ from popcli.api.inputs import Tables
 from popcli.api.results import OneOrMany
 from popcli.api.survey_input import FOR_HISTORIES, HISTORY_COLUMNS, Read, SurveyInput, typed
 from popcli.api.values import SWITCH, Names, several, whole_number
+from popcli.core.results import DataSet
 from popcli.core.surveys import recapture
 from popcli.core.surveys.captures import Captures, tested
 from popcli.core.surveys.samples import Series, TwoSamples
 from popcli.core.surveys.series import estimate_series
 from popcli.errors import UsageError
 from popcli.readers.layouts.captures.lists import refuse_list_files
-from popcli.readers.layouts.plans import DataSet
 from popcli.readers.layouts.surveys.recapture import (
     ROLES,
     RecaptureOptions,

@@ -11,10 +11,10 @@ from popcli.api.inputs import is_pandas
 from popcli.api.results import OneOrMany
 from popcli.api.survey_input import AMOUNT, Read, SurveyInput, as_table, typed
 from popcli.api.values import SWITCH, several, whole_number
+from popcli.core.results import DataSet
 from popcli.core.surveys.quadrat import Quadrats, Region, estimate_quadrats
 from popcli.core.surveys.strata import Stratum, estimate_strata
 from popcli.errors import UsageError
-from popcli.readers.layouts.plans import DataSet
 from popcli.readers.layouts.surveys.quadrats import NO_AREA, ROLES, QuadratOptions, plan_quadrats
 from popcli.report.outcome import Outcome
 from popcli.report.surveys.quadrat import quadrat_outcome

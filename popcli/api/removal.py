@@ -18,8 +18,8 @@ from popcli.api.survey_input import (
     typed,
 )
 from popcli.api.values import Names, name, several, whole_number
+from popcli.core.results import DataSet
 from popcli.core.surveys.removal import METHODS, Passes, estimate_removals
-from popcli.readers.layouts.plans import DataSet
 from popcli.readers.layouts.surveys.catches import RemovalOptions
 from popcli.readers.layouts.surveys.removal import plan_removal
 from popcli.report.outcome import Outcome

@@ -48,7 +48,8 @@ class Report:
     def figure(self) -> "Figure":
         read = [each for each in self.outcomes if isinstance(each, Outcome)]
         if not read:
-            raise InputError.worded(next(iter(failures(self.outcomes)), "there is no data set."))
+            errors = (each.error for each in self.outcomes if isinstance(each, Unreadable))
+            raise next(errors, InputError("the results", "there is no data set."))
         if self.together:
             return self.together(read)
         if read[0].plot is None:
@@ -199,7 +200,7 @@ def results(command: str, outcomes: Outcomes, *, batch: bool = False, **showing:
     """One result, or a sequence for a `batch` or for groups. `showing` is as in `Report`."""
     first, *others = outcomes
     if isinstance(first, Unreadable) and not others:
-        raise InputError.worded(first.message)
+        raise first.error
     several = batch or others or (first.origin and first.origin.group is not None)
     kind: Any = Results if several else Result
     return kind(Report(command, tuple(outcomes), **showing))

@@ -12,12 +12,12 @@ from popcli.api.options import flag_of
 from popcli.api.results import OneOrMany
 from popcli.api.survey_input import SurveyInput, as_table, flags, typed
 from popcli.api.values import PROBABILITY, TEXT, name, several, whole_number
+from popcli.core.results import DataSet
 from popcli.core.surveys.answer_regression import with_regression
 from popcli.core.surveys.designs import CHANCES, DESIGNS
 from popcli.core.surveys.randomised import Answers, one_group, two_groups
 from popcli.errors import UsageError
 from popcli.readers.layouts.covariates.wanted import wanted_covariates
-from popcli.readers.layouts.plans import DataSet
 from popcli.readers.layouts.surveys.answers import AnswerOptions, Poll, plan_answers
 from popcli.readers.names import plain
 from popcli.readers.options import CountOptions

@@ -9,10 +9,9 @@ from popcli.api.inputs import file_options, is_batch, is_table, tables
 from popcli.api.options import FILE_OPTIONS, GROUPS, LEVEL, LISTS, checked, flag_of
 from popcli.api.results import OneOrMany, results
 from popcli.api.values import SWITCH, TEXT, number
-from popcli.core.results import Origin, Unreadable
+from popcli.core.results import DataSet, Origin, Unreadable
 from popcli.errors import InputError, UsageError
-from popcli.readers.layouts.plans import DataSet, Plan, data_sets
-from popcli.readers.names import quoted
+from popcli.readers.layouts.plans import Plan, data_sets
 from popcli.readers.options import HistoryOptions
 from popcli.readers.records.source import Columns, source_name
 from popcli.readers.tables.table import Table, read_table
@@ -135,7 +134,7 @@ class SurveyInput:
                 table = read_table(each, how, named=named, tally=is_log)
                 found += data_sets(table, options, checked_plan, size)
             except InputError as error:
-                found.append(Unreadable(Origin(source_name(each)), str(error)))
+                found.append(Unreadable(Origin(source_name(each)), error))
                 unread += [table] if table else []
         if together and len(unread) == len(found):
             together(unread, options)
@@ -152,9 +151,8 @@ class SurveyInput:
                 # The options do not suit this data set. They may suit the others.
                 if len(found) == 1:
                     raise
-                place = each.origin.group and f"group {quoted(each.origin.group)}"
-                failure = InputError(each.origin.source, str(error), place)
-                outcomes.append(Unreadable(each.origin, str(failure)))
+                failure = InputError(each.origin.source, str(error), group=each.origin.group)
+                outcomes.append(Unreadable(each.origin, failure))
         several = is_batch(self.data) and not isinstance(self.data, Columns)
         if self.arguments["sum"]:
             if not several and isinstance(found[0], DataSet) and found[0].origin.group is None:

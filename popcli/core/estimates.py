@@ -14,12 +14,12 @@ from popcli.core.results import Estimate, Note, Status, finite
 # A note, or a function that words it for one table of the batch.
 Wording = Note | Callable[[int], Note]
 
-IMPRECISE = Note(
+IMPRECISE = Note.warning(
     "imprecise",
     "The standard error is over half the estimate: the data say little about how many were "
     "missed. Report the interval, not the estimate alone.",
 )
-BARELY_FINITE = Note(
+BARELY_FINITE = Note.warning(
     "barely_finite",
     f"The estimate is over {MOST_UNSEEN_PER_SEEN:,} times the number seen, and hangs on a very few "
     "repeats. It is all but unbounded: do not report it. Use a simpler model, or more data.",

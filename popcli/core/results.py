@@ -1,9 +1,14 @@
 """What every estimator returns: a number, and how far to trust it."""
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
-from typing import SupportsFloat
+from typing import Generic, Self, SupportsFloat, TypeVar
+
+from popcli.errors import InputError
+
+Data = TypeVar("Data")
 
 # A model is a poor fit if its test has a p-value below this.
 POOR_FIT = 0.01
@@ -19,12 +24,28 @@ class Status(StrEnum):
     FAILED = "failed"
 
 
+class Severity(StrEnum):
+    """A warning changes what a user should report, and stands above the table in every view."""
+
+    WARNING = "warning"
+    NOTE = "note"
+
+
 @dataclass(frozen=True)
 class Note:
     """`code` is for scripts and never changes; `message` is for people, in whole sentences."""
 
     code: str
     message: str
+    severity: Severity = Severity.NOTE
+
+    @classmethod
+    def warning(cls, code: str, message: str) -> Self:
+        return cls(code, message, Severity.WARNING)
+
+    @property
+    def is_warning(self) -> bool:
+        return self.severity is Severity.WARNING
 
 
 @dataclass(frozen=True)
@@ -55,7 +76,9 @@ class Estimate:
 class Origin:
     """Which data set a result is for. `reading` says how it was read, as in "a frequency table".
 
-    With `occasions`, no unit could be seen more often than that.
+    With `occasions`, no unit could be seen more often than that. `flags` are the arguments that
+    repeat the reading, and `keys` has the group's value in each column of --by. `unit` is the
+    word for what was counted: "unit" or "species".
     """
 
     source: str
@@ -64,6 +87,22 @@ class Origin:
     observed: int | None = None
     reading: str | None = None
     occasions: int | None = None
+    flags: tuple[str, ...] = ()
+    keys: Mapping[str, str] = field(default_factory=dict, hash=False)
+    unit: str = "unit"
+
+    @property
+    def units(self) -> str:
+        return "species" if self.unit == "species" else f"{self.unit}s"
+
+
+@dataclass(frozen=True)
+class DataSet(Generic[Data]):
+    """What a reader gives, with its `notes` on the reading."""
+
+    origin: Origin
+    data: Data
+    notes: tuple[Note, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -71,7 +110,16 @@ class Unreadable:
     """A data set that could not be read. The rest of its batch goes on."""
 
     origin: Origin
-    message: str
+    error: InputError
+
+    @property
+    def message(self) -> str:
+        return str(self.error)
+
+
+def warnings_among(notes: Iterable[Note], *also: str) -> list[Note]:
+    """`also` are the codes of notes that one view shows among the warnings."""
+    return [note for note in notes if note.is_warning or note.code in also]
 
 
 def doubt_about(estimate: Estimate) -> str | None:

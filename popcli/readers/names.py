@@ -5,9 +5,8 @@ import unicodedata
 from collections.abc import Collection, Iterable
 from functools import lru_cache
 
-from popcli.wording import listed
+from popcli.wording import listed, quoted
 
-LONGEST_QUOTE = 40
 WORD = re.compile(r"[^\W_]+")
 CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
 
@@ -119,10 +118,6 @@ def is_amount(name: str) -> bool:
 
 def is_derived(name: str) -> bool:
     return name.startswith("%") or is_usual(name, DERIVED)
-
-
-def quoted(text: str) -> str:
-    return f'"{text}"' if len(text) <= LONGEST_QUOTE else f'"{text[: LONGEST_QUOTE - 3]}..."'
 
 
 def label(name: str, position: int) -> str:

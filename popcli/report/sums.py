@@ -52,7 +52,9 @@ def _doubts(parts: Sequence[Part], outcomes: Sequence[Outcome | Unreadable]) -> 
         ]
         if names:
             groups = f"{'each of ' * (len(names) > 1)}{listed(names, most=4)}"
-            yield Note(code, f"Since {groups} {fault}, the total and its limits may be too low.")
+            yield Note.warning(
+                code, f"Since {groups} {fault}, the total and its limits may be too low."
+            )
 
 
 def _view(estimate: Estimate, groups: int) -> list[Block]:

@@ -32,7 +32,7 @@ NO_COVARIATES = Note(
     "This method takes no covariates or exposure. Leave them out, or use a model that takes "
     "them, such as chao or ztpoisson.",
 )
-MISFIT = Note(
+MISFIT = Note.warning(
     "poor_fit",
     f"The model fits these counts poorly (p below {POOR_FIT}), so neither its estimate "
     "nor its interval is reliable. See where with popcli gof.",

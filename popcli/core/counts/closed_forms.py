@@ -117,7 +117,7 @@ def estimate_closed_form(name: str, cells: Cells) -> Estimates:
     return Estimates.settled(name, cells.observed, unseen, variance, verdicts)
 
 
-NOTHING_ADDED = Note(
+NOTHING_ADDED = Note.warning(
     "nothing_added",
     "The formula gives no unseen units for these frequencies, and so an interval of no width. "
     "That is no evidence that none were missed: use another method.",

@@ -87,4 +87,4 @@ def _shared_rate_notes(data: CountData) -> list[Note]:
         f"The strata are taken as equally easy to see, since no formula has {listed(absent)}. If "
         "they differ, their estimates and intervals are wrong: add that to --formula, or use --by."
     )
-    return [Note("shared_rate", message)] if absent else []
+    return [Note.warning("shared_rate", message)] if absent else []

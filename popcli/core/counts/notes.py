@@ -56,7 +56,7 @@ def notes_on_data(data: CountData) -> list[Note]:
             "units. Counts alone take them as alike, so even the lower limit may be too high. "
             f"popcli lists allows for that, and for occasions that depend on each other{choice}."
         )
-        notes.append(Note("unequal_occasions", message))
+        notes.append(Note.warning("unequal_occasions", message))
     return notes
 
 

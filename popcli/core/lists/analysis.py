@@ -25,8 +25,10 @@ MODELS_KEPT = 10
 # A model this far behind the lowest BIC has a twentieth of its weight.
 GOOD_BIC_GAP = 6
 
-ONE_LIST = Note("no_overlap", "There is only one list with units on it, and it takes two or more.")
-TWO_LISTS = Note(
+ONE_LIST = Note.warning(
+    "no_overlap", "There is only one list with units on it, and it takes two or more."
+)
+TWO_LISTS = Note.warning(
     "two_lists",
     "With two lists nothing can be tested: the result holds only if they are independent. If being "
     "on one makes the other more likely, as is usual, it is too low. A third list would tell.",

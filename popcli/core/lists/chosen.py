@@ -42,6 +42,6 @@ class ChosenModel:
         bits = {name: 1 << at for at, name in enumerate(overlaps.names)}
         kept = tuple(term for term in self.terms if len(term) > 1 and term <= bits.keys())
         if reason := ChosenModel(kept, self.heterogeneity).excess(len(bits)):
-            return Note("not_identified", f"The model cannot be fitted: {reason}.")
+            return Note.warning("not_identified", f"The model cannot be fitted: {reason}.")
         terms = Terms(overlaps, [sum(bits[name] for name in term) for term in kept])
         return ListFits.of(terms, terms.models([[True] * len(kept) + [self.heterogeneity]]))

@@ -16,32 +16,32 @@ from popcli.core.numerics.normal_limits import log_interval
 from popcli.core.numerics.profile import joint_limits
 from popcli.core.results import POOR_FIT, Estimate, Note, Status, finite
 
-NO_OVERLAP = Note(
+NO_OVERLAP = Note.warning(
     "no_overlap",
     "No unit is on more than one list, so the lists cannot tell how many were missed. Check that "
     "the records were matched across the lists.",
 )
-NOT_IDENTIFIED = Note(
+NOT_IDENTIFIED = Note.warning(
     "not_identified",
     "Any number unseen fits this model equally well: the overlaps that would settle it are "
     "empty. Use fewer terms.",
 )
-RUNS_OFF = Note(
+RUNS_OFF = Note.warning(
     "runs_off",
     "The fit keeps improving as the population grows, because an overlap that this model leans "
     "on is empty. It gives a lower limit only.",
 )
-NONE_UNSEEN = Note(
+NONE_UNSEEN = Note.warning(
     "at_boundary",
     "The best fit has no unit unseen, because a history that this model leans on is empty. That "
     "is no evidence that none were missed: go by the interval.",
 )
 NOT_CONVERGED = Note("not_converged", "The fit did not converge, so it gives no number.")
-MISFITS = Note(
+MISFITS = Note.warning(
     "poor_fit",
     f"The model fits the overlaps poorly (p below {POOR_FIT}): do not report its result.",
 )
-ALL_MISFIT = Note(
+ALL_MISFIT = Note.warning(
     "beyond_pairs",
     f"Even the closest model fits the overlaps poorly (p below {POOR_FIT}), so the lists may "
     "depend on each other in threes or more, and the interval can miss. Try strata with --by, or "
@@ -54,7 +54,7 @@ NO_DOUBLES = Note(
 ONE_DOUBLE_TAKEN = Note(
     "empty_cells", "No unit is on exactly two lists, so Chao's bound takes one. Treat it as rough."
 )
-NOTHING_ADDED = Note(
+NOTHING_ADDED = Note.warning(
     "nothing_added",
     "Chao's bound needs two lists that each have units of their own, so it adds nothing here. That "
     "is no evidence that none were missed.",

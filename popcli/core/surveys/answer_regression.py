@@ -124,7 +124,7 @@ def _odds(name: str, value: float, se: float, level: float) -> Odds:
 
 
 def _at_an_end(names: list[str]) -> Note:
-    return Note(
+    return Note.warning(
         "at_boundary",
         "For some people the best share is 0% or 100%, which leaves no finite value for "
         f"{listed(names, most=6)}. That pulls the mean share inwards: prefer the one without "

@@ -78,4 +78,6 @@ def tested(findings: Findings, captures: Captures) -> Findings:
         "other, or some units are easier to catch. No estimate or interval here is reliable. Give "
         f"the same file to `popcli {captures.other_command}`, which allows for that."
     )
-    return replace(findings, notes=(*findings.notes, Note("poor_fit", message)), reliable=False)
+    return replace(
+        findings, notes=(*findings.notes, Note.warning("poor_fit", message)), reliable=False
+    )

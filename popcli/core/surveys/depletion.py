@@ -19,12 +19,12 @@ ROUNDING = 1e-13
 LONGEST_STEP = 2
 HIGHEST_START = 5
 TINY_RATE = 1e-3
-NO_DEPLETION = Note(
+NO_DEPLETION = Note.warning(
     "no_depletion",
     "The catches do not fall from pass to pass, so they set no upper limit. Report the lower limit "
     "alone, and make more passes if you can.",
 )
-ALL_AT_ONCE = Note(
+ALL_AT_ONCE = Note.warning(
     "at_boundary",
     "Nothing was caught after the first pass, so the data point to nothing left. A standard error "
     "of 0 is no certainty: some units may be too hard to catch at all.",

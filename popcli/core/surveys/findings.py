@@ -46,5 +46,5 @@ def checked_against(seen: int, estimate: Estimate) -> Estimate:
     for name, value in (("estimate", estimate.estimate), ("lower limit", estimate.lower)):
         if value is not None and value < seen - 0.5:
             message = f"The {name} is below the number seen, {whole(seen)}: report no less."
-            return estimate.noting(Note("below_observed", message))
+            return estimate.noting(Note.warning("below_observed", message))
     return estimate

@@ -170,7 +170,7 @@ def _sample(data: Quadrats, correction: float, floor: float, level: float) -> Es
         return Estimate("sample", Status.OK, mean, 0.0, mean, mean, "t", level)
     if k == 1:
         message = "One quadrat shows no variance, so only poisson has an interval for the count."
-        return Estimate("sample", Status.OK, mean, notes=(Note("one_quadrat", message),))
+        return Estimate("sample", Status.OK, mean, notes=(Note.warning("one_quadrat", message),))
     se = math.sqrt(data.scatter() / (k**2 * (k - 1)) * correction)
     margin = t_quantile(k - 1, level) * se
     estimate = Estimate(
@@ -180,7 +180,7 @@ def _sample(data: Quadrats, correction: float, floor: float, level: float) -> Es
         return estimate
     same = "density" if data.areas[1:] else "count"
     message = f"Every quadrat has the same {same}, so this interval has no width. Use poisson's."
-    return estimate.noting(Note("no_variation", message))
+    return estimate.noting(Note.warning("no_variation", message))
 
 
 def _stocked(data: Quadrats, level: float) -> Estimate:

@@ -13,7 +13,7 @@ from popcli.wording import counted, percent
 
 # With fewer of either answer in a group, a Wald interval is too often too narrow.
 ENOUGH_OF_EACH = 5
-IMPOSSIBLE = Note(
+IMPOSSIBLE = Note.warning(
     "poor_fit",
     "The whole interval lies outside 0% to 100%, so do not report it. Check the design and its "
     "probabilities, which answer counts as yes, and whether people followed the instructions.",

@@ -112,7 +112,7 @@ def _findings(
             f"{p_value(test.p)}). The interval is then too narrow, and if the easy ones went "
             "first, the estimate is too low. Check that each pass's effort is given."
         )
-        notes.append(Note("poor_fit", message))
+        notes.append(Note.warning("poor_fit", message))
     return RemovalFindings(
         [rows[name] for name in methods],
         leading,
@@ -139,7 +139,7 @@ def _carle_strub(passes: Passes, ml: Estimate) -> Estimate:
     notes = ml.notes
     if ml.estimate is None:
         message = "The catches do not fall, so this estimate comes from the method's prior alone."
-        notes = (Note(NO_DEPLETION.code, f"{message} Do not report it."),)
+        notes = (Note.warning(NO_DEPLETION.code, f"{message} Do not report it."),)
     return Estimate(
         "carle-strub",
         Status.OK,
@@ -164,16 +164,20 @@ def _leslie(passes: Passes, level: float) -> Estimate:
     x, y = earlier - earlier.mean(), rates / rates.mean() - 1
     if x @ y >= -ROUNDING * np.abs(x).sum():
         message = "The catch per effort does not fall, so its line never meets zero."
-        return Estimate("leslie", Status.UNBOUNDED, notes=(Note(NO_DEPLETION.code, message),))
+        return Estimate(
+            "leslie", Status.UNBOUNDED, notes=(Note.warning(NO_DEPLETION.code, message),)
+        )
     slope = (x @ y) / (x @ x)
     size, scatter = float(earlier.mean() - 1 / slope), math.hypot(*(y - slope * x))
     estimate = Estimate("leslie", Status.OK, max(size, float(n)))
     if size < n * (1 - ROUNDING):
         message = f"The line meets zero at {whole(size)}, which is raised to the number caught."
-        estimate = replace(estimate, status=Status.BOUNDARY).noting(Note("below_observed", message))
+        estimate = replace(estimate, status=Status.BOUNDARY).noting(
+            Note.warning("below_observed", message)
+        )
     if scatter < ROUNDING * k:
         message = "The passes lie exactly on a line, which leaves no interval."
-        return estimate.noting(Note("no_variation", message))
+        return estimate.noting(Note.warning("no_variation", message))
     se = scatter / -float(slope) * math.sqrt((1 / k + 1 / (slope**2 * (x @ x))) / (k - 2))
     margin = t_quantile(k - 2, level) * se
     lower, upper = (max(size + sign * margin, float(n)) for sign in (-1, 1))

@@ -91,7 +91,9 @@ def _darroch(series: Series, level: float) -> Estimate:
     estimate = with_exact_interval("darroch", series, unseen, variance, level)
     if unseen:
         return estimate
-    note = Note("at_boundary", "The estimate is the number seen, the least that is possible.")
+    note = Note.warning(
+        "at_boundary", "The estimate is the number seen, the least that is possible."
+    )
     return replace(estimate, status=Status.BOUNDARY).noting(note)
 
 
@@ -118,7 +120,7 @@ def _schumacher(series: Series, level: float) -> Estimate:
     )
     if residual == 0:
         message = "The samples lie exactly on a line, as any two do, which leaves no interval."
-        notes = (Note("no_variation", message),)
+        notes = (Note.warning("no_variation", message),)
         return Estimate("schumacher", Status.OK, weight / product, notes=notes)
     freedom = len(samples) - 2
     margin = t_quantile(freedom, level) * math.sqrt(residual / (freedom * weight))

@@ -47,7 +47,7 @@ def estimate_strata(strata: Sequence[Stratum], region: Region, level: float) -> 
             f"The quadrats of {listed(flat, most=4)} do not vary, so they add nothing to the "
             "interval, which may be too narrow. Search more of them if you can."
         )
-        notes.append(Note("no_variation", message))
+        notes.append(Note.warning("no_variation", message))
     totals = [checked_against(data.seen, _poisson(list(parts.values()), level)), sample, NO_STOCKED]
     densities = [scaled(total, 1 / area) for total in totals]
     return QuadratFindings(
@@ -88,7 +88,7 @@ def _sample(parts: Mapping[str, QuadratFindings], seen: int, level: float) -> Es
             f"There is only one quadrat in {listed(single, most=4)}, which shows no variance. For "
             "an interval that allows for clustering, merge such a stratum with one like it."
         )
-        return Estimate("sample", Status.OK, total, notes=(Note("one_quadrat", message),))
+        return Estimate("sample", Status.OK, total, notes=(Note.warning("one_quadrat", message),))
     se = math.hypot(*(each.se or 0 for each in own.values()))
     if se == 0:
         notes = next((each.notes for each in own.values() if each.notes), ())

@@ -40,7 +40,7 @@ def complete_rows(
     if not drop:
         cause = f"{labels} is missing. Fill it in, or leave out {units} with --drop-missing."
         raise Incomplete(first.source.name, cause, place)
-    first.source.note("dropped_missing", effect.format(units=units, labels=labels, place=place))
+    first.source.warn("dropped_missing", effect.format(units=units, labels=labels, place=place))
     return ~incomplete
 
 

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Generic, TypeVar
 
 import numpy as np
 
-from popcli.core.results import Note, Origin, Unreadable
+from popcli.core.results import DataSet, Origin, Unreadable
 from popcli.errors import InputError, UsageError
 from popcli.readers.layouts.missing import Incomplete, complete_rows
 from popcli.readers.layouts.roles import Reading, Unsettled
 from popcli.readers.layouts.spellings import note_spellings
-from popcli.readers.names import may_be_total, quoted
+from popcli.readers.names import may_be_total
 from popcli.readers.tables.numbers import is_number
 from popcli.readers.tables.table import Table
 from popcli.readers.tables.totals import without_total
@@ -42,13 +42,6 @@ class Plan(Generic[Data]):
     def then(self, step: Callable[[Data], Other]) -> "Plan[Other]":
         parts = [(name, partial(lambda read: step(read()), read)) for name, read in self.parts]
         return Plan(self.layout, self.reading, parts, self.spare)
-
-
-@dataclass(frozen=True)
-class DataSet(Generic[Data]):
-    origin: Origin
-    data: Data
-    notes: tuple[Note, ...] = ()
 
 
 def phrase(table: Table, layout: str, *details: str) -> str:
@@ -93,7 +86,7 @@ def data_sets(
                     many = f"{len(tried.parts):,} data sets, the first of "
                     yield reading.advice(many * (len(tried.parts) > 1) + size(first.data))
             except Unsettled as further:
-                yield from advice(_narrowed(reading, further.readings))
+                yield from advice(_narrowed(reading, further.options))
             except Incomplete:
                 yield from advice(_narrowed(reading, [DROPPING]))
             except (InputError, UsageError) as error:
@@ -105,7 +98,7 @@ def data_sets(
     try:
         return list(_read(table, plan(table, options)))
     except Unsettled as doubt:
-        ways = islice(advice(doubt.readings, doubt.guess), MOST_ADVISED)
+        ways = islice(advice(doubt.options, doubt.guess), MOST_ADVISED)
         raise table.source.refusal(" ".join([doubt.cause, *ways]), doubt.place) from None
 
 
@@ -137,8 +130,7 @@ def _read(table: Table, plan: Plan[Data]) -> Iterator[DataSet[Data] | Unreadable
         except InputError as error:
             if group is None:
                 raise
-            rest = str(error).removeprefix(source.name)
-            yield Unreadable(origin, f"{source.name}, group {quoted(group)}{rest}")
+            yield Unreadable(origin, error.in_group(group))
         else:
             yield DataSet(origin, data, tuple(dict.fromkeys(source.notes)))
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from popcli.errors import InputError, UsageError
 from popcli.readers import names
 from popcli.readers.tables.table import Column, Table
+from popcli.wording import LONGEST_QUOTE
 
 MOST_LISTED = 4
 Flag = str | int | tuple[str, ...] | None
@@ -57,15 +58,14 @@ class Unsettled(InputError):
         row: int | None = None,
         guess: Reading | None = None,
     ):
-        self.cause, self.readings, self.guess = cause, readings, guess
-        self.place = None if row is None else table.place(row)
-        advice = map(Reading.advice, readings)
-        super().__init__(table.source.name, " ".join([cause, *advice]), self.place)
+        self.options, self.guess = readings, guess
+        place = None if row is None else table.place(row)
+        super().__init__(table.source.name, cause, place, [each.advice() for each in readings])
 
 
 def warn(table: Table, cause: str, *readings: Reading, code: str = "rival_column") -> None:
     advice = map(Reading.advice, readings[:2])
-    table.source.note(code, " ".join([cause[0].upper() + cause[1:], *advice]))
+    table.source.warn(code, " ".join([cause[0].upper() + cause[1:], *advice]))
 
 
 class Resolver:
@@ -154,7 +154,7 @@ class Resolver:
 def reference(column: Column) -> str:
     """The column as a flag's value: its name if that is safe to paste, and else its number."""
     name = column.name
-    is_plain = 0 < len(name) <= names.LONGEST_QUOTE and name.isprintable() and "," not in name
+    is_plain = 0 < len(name) <= LONGEST_QUOTE and name.isprintable() and "," not in name
     return name if is_plain and column.source.names.count(name) == 1 else str(column.position + 1)
 
 

@@ -6,8 +6,9 @@ from unicodedata import normalize
 
 import numpy as np
 
-from popcli.readers.names import all_quoted, plain, quoted
+from popcli.readers.names import all_quoted, plain
 from popcli.readers.tables.table import Column
+from popcli.wording import quoted
 
 # Leading zeros; and spaces or the marks that stand for them, unless they part two numbers.
 IGNORED = re.compile(r"^0+(?=\w)|(?<!\d)[\s_.]+|[\s_.]+(?!\d)")
@@ -44,13 +45,13 @@ def second_spelling(column: Column) -> str:
 
 def note_spellings(column: Column) -> None:
     if message := second_spelling(column):
-        column.source.note("doubtful_name", message)
+        column.source.warn("doubtful_name", message)
 
 
 def note_missed_matches(units: Column, matches: int) -> None:
     """`units` has a row for each unit, and `matches` of them were seen again."""
     if len(alike := spelt_alike(units.text())) > TOLERATED_MISSES * matches:
-        units.source.note("similar_identifiers", ALIKE.format(len(alike), all_quoted(alike[0])))
+        units.source.warn("similar_identifiers", ALIKE.format(len(alike), all_quoted(alike[0])))
 
 
 def note_nameless(units: Column) -> None:
@@ -61,7 +62,7 @@ def note_nameless(units: Column) -> None:
     if found := [*map(quoted, names), *["an empty cell"] * bool(units.blank.any())]:
         read = f"In {units.label}, {found[0]} is read as the name of one unit."
         advice = "If it stands for those that were not identified, remove it."
-        units.source.note("doubtful_name", f"{read} {advice}")
+        units.source.warn("doubtful_name", f"{read} {advice}")
 
 
 def note_missing_names(column: Column, meaning: str) -> None:
@@ -70,4 +71,4 @@ def note_missing_names(column: Column, meaning: str) -> None:
     if used := sorted({column.lexicon[code] for code in codes} - {"None", ""}):
         read = f"In {column.label}, {all_quoted(used, 20)} is read as the name of {meaning}."
         advice = "If it means that the value is missing, leave those cells empty."
-        column.source.note("doubtful_name", f"{read} {advice}")
+        column.source.warn("doubtful_name", f"{read} {advice}")

@@ -69,7 +69,7 @@ def without_strays(
     if labels := table.labels(np.compress(sums, positions), most=3):
         note("total_column", SUMS.format("column", labels))
     if labels := table.labels(np.compress(strays & ~sums, positions), most=3):
-        note("rival_column", STRAYS.format(labels, "column"))
+        table.source.warn("rival_column", STRAYS.format(labels, "column"))
     rows = _summaries(amounts[:, ~sums].T, [] if in_rows and are_apart else _ends(len(table)))
     if places := listed([table.place(row) for row in np.flatnonzero(rows).tolist()]):
         note("summary_rows", SUMS.format("row", places))
@@ -77,7 +77,7 @@ def without_strays(
     if not (in_rows and are_apart) and (cause := unnamed_subtotals(table.block(positions))):
         warn(table, cause, code="doubtful_count")
     if names and not in_rows and (odd := _odd_species(table[names].text())):
-        note("rival_column", STRAYS.format(all_quoted(odd, 3), "row"))
+        table.source.warn("rival_column", STRAYS.format(all_quoted(odd, 3), "row"))
     return table, np.compress(~sums, positions).tolist()
 
 

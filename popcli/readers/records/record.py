@@ -11,10 +11,9 @@ import numpy as np
 
 from popcli.core.arrays import Integers
 from popcli.readers.limits import MOST_CELLS
-from popcli.readers.names import quoted
 from popcli.readers.records.lexicon import spell
 from popcli.readers.records.source import Source
-from popcli.wording import listed
+from popcli.wording import listed, quoted
 
 # So many records at either end are searched for titles, the header and footnotes.
 HEAD_RECORDS = 120
@@ -171,4 +170,4 @@ def note_skipped(source: Source, comments: Sequence[int], footnote: str) -> None
     if comments:
         where = f"line{'s' * (len(comments) > 1)} {listed(list(map(str, comments)), most=5)}"
         advice = "To read a row that starts with #, quote that cell."
-        source.note("comment_skipped", f"Not read, as a comment: {where}. {advice}")
+        source.warn("comment_skipped", f"Not read, as a comment: {where}. {advice}")

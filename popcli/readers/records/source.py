@@ -8,8 +8,9 @@ from typing import IO, TYPE_CHECKING, TypeAlias, Union
 
 from popcli.core.results import Note
 from popcli.errors import InputError, did_you_mean
-from popcli.readers.names import all_quoted, quoted
+from popcli.readers.names import all_quoted
 from popcli.readers.options import FileOptions
+from popcli.wording import quoted
 
 if TYPE_CHECKING:
     import pandas
@@ -68,6 +69,9 @@ class Source:
 
     def note(self, code: str, message: str) -> None:
         self.notes.append(Note(code, message))
+
+    def warn(self, code: str, message: str) -> None:
+        self.notes.append(Note.warning(code, message))
 
     def choose(self, kind: str, names: Sequence[str], with_data: Sequence[str]) -> str:
         """The sheet or object that --sheet names or numbers, or else the only one with data."""

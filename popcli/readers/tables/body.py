@@ -45,7 +45,7 @@ def find_grid(source: Source, sheet: Sheet, named: Sequence[str], *, is_log: boo
                 _check_width(source, record, frame.width, delimiter)
             if record.last_line > record.line and not joined and _joins_rows(record, delimiter):
                 joined.append(record.line)
-                source.note("joined_lines", JOINED.format(record.line))
+                source.warn("joined_lines", JOINED.format(record.line))
         return Spans.of_rows([(each.line, each.cells) for each in records], frame.width)
 
     def rows(positions: list[int]) -> Iterator[Spans]:

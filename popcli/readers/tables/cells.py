@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 
 from popcli.core.arrays import Array, Integers, Mask
 from popcli.readers.limits import LARGEST_FREQUENCY
-from popcli.readers.names import quoted
 from popcli.readers.records.lexicon import Lexicon, spell
 from popcli.readers.records.numbering import Codes
 from popcli.readers.records.source import Source
 from popcli.readers.tables.numbers import Readings
+from popcli.wording import quoted
 
 TRUTH = dict.fromkeys(["true", "yes", "y", "x", "present"], 1.0)
 TRUTH |= dict.fromkeys(["false", "no", "n", "absent"], 0.0)

@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from popcli.readers.limits import LARGEST_COUNT
-from popcli.readers.names import TOTAL, is_total, is_usual, may_be_total, plain, quoted, words
+from popcli.readers.names import TOTAL, is_total, is_usual, may_be_total, plain, words
 from popcli.readers.tables.table import Cells, Column, Table
-from popcli.wording import listed
+from popcli.wording import listed, quoted
 
 LABELS_JUDGED = 4
 # Fewer runs of several rows, or smaller ones, may each have their sum beside them by chance.

@@ -5,7 +5,7 @@ from typing import Any
 
 from popcli.core.counts.data import CountData
 from popcli.core.counts.effort.curve import AtEffort
-from popcli.core.results import Note, Unreadable
+from popcli.core.results import Note, Unreadable, warnings_among
 from popcli.report.batch import NotesByCode, batch_read, marks, numbered_notes, short_names
 from popcli.report.blocks import (
     Block,
@@ -18,7 +18,6 @@ from popcli.report.blocks import (
 )
 from popcli.report.counts.answer import data_read
 from popcli.report.outcome import Outcome
-from popcli.report.warnings import warnings_among
 from popcli.wording import ABSENT, percent, whole
 
 ASSUMES = (

@@ -8,7 +8,7 @@ from popcli.core.counts.catalogue import MODELS
 from popcli.core.counts.data import CountData
 from popcli.core.counts.diagnostics.assessment import Assessment, FitTest, Ratio
 from popcli.core.counts.diagnostics.expected import Comparison
-from popcli.core.results import finite
+from popcli.core.results import finite, warnings_among
 from popcli.report.blocks import (
     Block,
     Grid,
@@ -18,7 +18,6 @@ from popcli.report.blocks import (
     warning_paragraphs,
 )
 from popcli.report.counts.answer import data_read
-from popcli.report.warnings import warnings_among
 from popcli.wording import ABSENT, decimals, figure, listed, p_value, whole
 
 REJECTED_BELOW = 0.05

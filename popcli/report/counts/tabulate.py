@@ -7,13 +7,12 @@ from typing import Any
 import numpy as np
 
 from popcli.core.counts.data import CountData
-from popcli.core.results import Unreadable
+from popcli.core.results import Unreadable, warnings_among
 from popcli.report.batch import NotesByCode, batch_read, marks, numbered_notes, short_names
 from popcli.report.blocks import Block, Grid, Paragraph, notes_list, warning_paragraphs
 from popcli.report.counts.answer import data_read
 from popcli.report.outcome import Outcome
 from popcli.report.records import Table
-from popcli.report.warnings import warnings_among
 from popcli.wording import ABSENT, percent, whole
 
 # Several data sets stand side by side up to this count.

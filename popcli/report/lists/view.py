@@ -8,7 +8,7 @@ from popcli.core.lists.analysis import ListFindings
 from popcli.core.lists.catalogue import ASSUMES
 from popcli.core.lists.data import Overlaps
 from popcli.core.lists.estimators import ListEstimate
-from popcli.core.results import Note, Origin
+from popcli.core.results import Note, Origin, warnings_among
 from popcli.report.blocks import (
     Block,
     Grid,
@@ -21,7 +21,6 @@ from popcli.report.blocks import (
 )
 from popcli.report.counts.answer import headline
 from popcli.report.lists.words import dependence, model_names, sensitivity
-from popcli.report.warnings import warnings_among
 from popcli.wording import ABSENT, counted, decimals, whole
 
 MODELS_SHOWN = 4

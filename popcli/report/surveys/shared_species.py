@@ -3,7 +3,7 @@
 from functools import partial
 
 from popcli.core.arrays import Array
-from popcli.core.results import Estimate
+from popcli.core.results import Estimate, warnings_among
 from popcli.core.surveys.shared_species.analysis import Analysis, q_counts
 from popcli.core.surveys.shared_species.methods import LARGE_FRACTION
 from popcli.core.surveys.shared_species.samples import Community
@@ -18,7 +18,6 @@ from popcli.report.blocks import (
     what_was_read,
 )
 from popcli.report.outcome import Outcome
-from popcli.report.warnings import warnings_among
 from popcli.wording import ABSENT, counted, percent, whole
 
 LOWER_BOUNDS = ("pan", "pan-bc", "wchao2")

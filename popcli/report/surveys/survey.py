@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
-from popcli.core.results import Estimate, Origin
+from popcli.core.results import Estimate, Origin, warnings_among
 from popcli.core.surveys.findings import Findings, Test
 from popcli.report.blocks import (
     Block,
@@ -17,7 +17,6 @@ from popcli.report.blocks import (
     what_was_read,
 )
 from popcli.report.outcome import Outcome
-from popcli.report.warnings import warnings_among
 from popcli.wording import figure, p_value, whole
 
 

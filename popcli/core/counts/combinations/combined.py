@@ -29,13 +29,13 @@ ONLY_LOWER_LIMIT = Note(
     f"{NO_UPPER_LIMIT.message} On long-tailed data even the lower limit can be too high, and "
     "that of robust is safer.",
 )
-MOVED_TO_LIMIT = Note(
+MOVED_TO_LIMIT = Note.warning(
     "moved_to_limit",
     "The average of the models fell outside the interval, and was moved to its nearer limit. The "
     "distributions disagree sharply on these counts: treat both as doubtful, and compare the "
     "other methods.",
 )
-NO_FAMILY_FITS = Note(
+NO_FAMILY_FITS = Note.warning(
     "poor_fit",
     f"Even the best of the four distributions fits these counts poorly (p below "
     f"{POOR_FIT}), so the combined interval is not reliable. See where they miss with popcli gof, "

@@ -62,7 +62,7 @@ class Floor:
     def remark(self, verdicts: Verdicts) -> None:
         verdicts.remark(
             ~self.is_given & ~np.isnan(self.asked),
-            lambda table: Note(
+            lambda table: Note.warning(
                 "least_chance_rejected",
                 f"The counts rule out a least chance of {chance(self.asked[table])}: too many "
                 f"units were seen only once. The default, {chance(self.least_chance[table])}, is "

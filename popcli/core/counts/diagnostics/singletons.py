@@ -25,7 +25,7 @@ def one_inflation_notes(fits: Fits) -> dict[int, Note]:
     notes = {}
     for table in np.flatnonzero(np.isfinite(plain_aic) & (aic <= plain_aic - INFLATION_AIC_GAP)):
         model = inflated[best[table]]
-        notes[int(table)] = Note(
+        notes[int(table)] = Note.warning(
             "one_inflation",
             "Singletons look inflated. If units avoid being seen again, or records of one unit "
             f"went unmatched, even the lower limit may be too high: {model.method} allows for "
@@ -44,7 +44,7 @@ def few_singletons_notes(cells: Cells) -> dict[int, Note]:
     mean = cells.weights @ cells.counts / cells.observed
     variance = np.vecdot(cells.weights, (cells.counts - mean[:, None]) ** 2) / cells.observed
     return {
-        int(table): Note(
+        int(table): Note.warning(
             "few_singletons",
             f"Singletons look missing: there are {whole(f1[table])}, where the other counts "
             f"imply {whole(least[table])} or more. They may have been filtered out, as by "

@@ -24,7 +24,7 @@ LARGEST_POOLED_COUNT = 1_000
 NOT_CONVERGED = Note(
     "not_converged", "The fit did not converge, so it gives no number. Use another method."
 )
-RATE_AT_INFINITY = Note(
+RATE_AT_INFINITY = Note.warning(
     "at_boundary",
     "The best fit has an infinite rate, at which no unit is missed. The interval of no width is "
     "an artefact of that edge, not certainty.",
@@ -110,6 +110,6 @@ def rule_after_fitting(
             f"The best fit has {name} at its limit of 0, where the model is {simpler}. "
             f"The standard error takes {name} as known, so it may be too small."
         )
-        verdicts.rule(theta[:, column] == 0, Status.BOUNDARY, Note("at_boundary", message))
+        verdicts.rule(theta[:, column] == 0, Status.BOUNDARY, Note.warning("at_boundary", message))
     if model.window.lowest == 1:
         verdicts.remark(rising & (likelihood.cells.frequency(1) == 0), NO_SINGLETONS)

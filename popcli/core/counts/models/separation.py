@@ -158,7 +158,7 @@ def boundary_note(name: str, course: Course, table: int) -> Note:
         f"{end} for {course.name(mask, table)}" for end, mask in masks.items() if mask[table].any()
     ]
     ends = " and ".join(parts)
-    return Note(
+    return Note.warning(
         "at_boundary",
         f"The best {name} is {ends}. The estimate stays finite, but its standard error ignores the "
         "doubt about those units. Consider merging levels.",

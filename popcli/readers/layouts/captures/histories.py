@@ -24,10 +24,10 @@ from popcli.readers.layouts.plans import Part, Plan, by_group, phrase
 from popcli.readers.layouts.roles import Resolver, Unsettled
 from popcli.readers.layouts.spellings import note_missed_matches, second_spelling
 from popcli.readers.limits import LARGEST_MATRIX
-from popcli.readers.names import all_quoted, quoted
+from popcli.readers.names import all_quoted
 from popcli.readers.options import HistoryOptions
 from popcli.readers.tables.table import Cells, Column, Table
-from popcli.wording import counted, listed
+from popcli.wording import counted, listed, quoted
 
 # A dot is an occasion on which nobody looked. Any other digit or letter is a state.
 STATES = re.compile(r"[0-9A-Za-z.]+")
@@ -223,5 +223,5 @@ def _of_log(seen_in: str, log: Log) -> Histories:
     died = (column.values < 0) & (source.format == "secr")
     lost = np.bincount(log.owners, died).clip(max=1).astype(np.int64)
     if not column.is_numeric and (message := second_spelling(column)):
-        source.note("similar_lists", message)
+        source.warn("similar_lists", message)
     return Histories(log.units, found.names, seen, np.ones_like(lost), lost, found.in_order)

@@ -15,11 +15,11 @@ from popcli.readers.layouts.missing import complete_rows
 from popcli.readers.layouts.plans import Plan, by_group, phrase
 from popcli.readers.layouts.roles import FREQUENCY, MOST_LISTED, Reading, Resolver, Unsettled, warn
 from popcli.readers.layouts.spellings import MOST_TYPED, note_missed_matches, note_nameless
-from popcli.readers.names import quoted
 from popcli.readers.options import CountOptions
 from popcli.readers.tables.counts import as_counts, read_counts
 from popcli.readers.tables.table import Column, Table
 from popcli.readers.tables.totals import above_total
+from popcli.wording import quoted
 
 MISSING_CODES = (99, 999, 9_999, 99_999)
 
@@ -80,7 +80,7 @@ def _note_missing_code(column: Column, counts: Integers) -> None:
     top = counts.max()
     if top in MISSING_CODES and 0 < counts[counts < top].max(initial=0) < top / 4:
         read = f"The count {top} ({column.place(int(counts.argmax()))}) is far above the others."
-        column.source.note("doubtful_count", f"{read} If it means unknown, remove those rows.")
+        column.source.warn("doubtful_count", f"{read} If it means unknown, remove those rows.")
 
 
 def _refuse_repeats(columns: Resolver, rows: Table, count: Column) -> None:
@@ -118,5 +118,5 @@ def count_events(options: CountOptions, log: Log) -> Sightings:
     if options.id and len(counts) > 1 and (counts == 1).all():
         label = log.units.column(options.id).label
         advice = "If each row is a unit and not a detection, leave out --id."
-        log.rows.source.note("no_repeated_id", f"No value of {label} occurs twice. {advice}")
+        log.rows.source.warn("no_repeated_id", f"No value of {label} occurs twice. {advice}")
     return Sightings(counts, ones, log.units)

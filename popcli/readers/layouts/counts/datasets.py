@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from popcli.core.counts.data import CountData, Factor, Rows
-from popcli.core.results import Origin, Unreadable
+from popcli.core.results import DataSet, Origin, Unreadable
 from popcli.errors import InputError, UsageError
 from popcli.readers.layouts.captures.histories import plan_histories
 from popcli.readers.layouts.captures.log import ROLES, plan_log
@@ -21,7 +21,7 @@ from popcli.readers.layouts.counts.sightings import Sightings
 from popcli.readers.layouts.counts.ticks import are_histories
 from popcli.readers.layouts.formats import preset
 from popcli.readers.layouts.missing import complete_rows, seen_rows
-from popcli.readers.layouts.plans import DataSet, Plan, data_sets
+from popcli.readers.layouts.plans import Plan, data_sets
 from popcli.readers.layouts.roles import Resolver
 from popcli.readers.layouts.samples import is_mothur, is_qiime
 from popcli.readers.names import COUNT, HISTORY, plain

@@ -10,9 +10,9 @@ from popcli.core.counts.data import Category, Design, Numbers, Term
 from popcli.readers.layouts.covariates.formula import Formula
 from popcli.readers.layouts.covariates.variables import Variable, polynomials
 from popcli.readers.limits import LARGEST_MATRIX, MOST_COEFFICIENTS
-from popcli.readers.names import all_quoted, quoted
+from popcli.readers.names import all_quoted
 from popcli.readers.tables.table import Column, Table
-from popcli.wording import counted, listed
+from popcli.wording import counted, listed, quoted
 
 
 def build_design(

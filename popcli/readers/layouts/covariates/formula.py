@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from popcli.errors import UsageError
 from popcli.readers.layouts.covariates.variables import NAME, Variable, parse_variable
 from popcli.readers.limits import MOST_COEFFICIENTS
-from popcli.readers.names import quoted
+from popcli.wording import quoted
 
 LONGEST_FORMULA = 5_000
 OPERATOR = re.compile(r"\s+|\*\*|%in%|[-+*/:^()]|\d+(?![\w.])")

@@ -14,7 +14,7 @@ import numpy as np
 from popcli.core.arrays import Array
 from popcli.errors import UsageError
 from popcli.readers.limits import HIGHEST_DEGREE
-from popcli.readers.names import quoted
+from popcli.wording import quoted
 
 NAME = r"`[^`]+`|\.?\w[\w.]*"
 TOKEN = re.compile(rf"""'[^']*'|"[^"]*"|[\d.]+(?:e[+-]?\d+)?(?![\w.])|({NAME})(\s*(?:\(|=))?""")

@@ -8,9 +8,10 @@ import numpy as np
 from popcli.errors import UsageError
 from popcli.readers.layouts.covariates.formula import Formula, parse_formula
 from popcli.readers.layouts.keys import has_repeats
-from popcli.readers.names import UNIT, is_identifier, plain, quoted
+from popcli.readers.names import UNIT, is_identifier, plain
 from popcli.readers.options import CountOptions
 from popcli.readers.tables.table import Column, Table
+from popcli.wording import quoted
 
 
 @dataclass(frozen=True)

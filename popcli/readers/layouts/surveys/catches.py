@@ -88,7 +88,7 @@ def plan_units(columns: Resolver, order: Column, options: RemovalOptions) -> Pla
             cause = f"{effort.label} must have one value for each pass. Give them with --efforts."
             raise table.refusal(cause)
         if len(catches) < most:
-            table.source.note("blank_passes", ENDS_EARLY)
+            table.source.warn("blank_passes", ENDS_EARLY)
         return as_passes(catches, effort and rows[effort].take(firsts), options)
 
     kind = "rows added up by pass" if catch else "a row for each unit"

@@ -7,17 +7,16 @@ from dataclasses import replace
 import numpy as np
 
 from popcli.core.arrays import Array
-from popcli.core.results import Note, Origin
+from popcli.core.results import DataSet, Note, Origin
 from popcli.core.surveys.shared_species.samples import Effort, Pair, Survey, paired_efforts
 from popcli.errors import InputError
-from popcli.readers.layouts.plans import DataSet, data_sets
+from popcli.readers.layouts.plans import data_sets
 from popcli.readers.layouts.spellings import spelt_alike
 from popcli.readers.layouts.surveys.species import Sample, TableOptions, plan_species
-from popcli.readers.names import quoted
 from popcli.readers.options import FileOptions
 from popcli.readers.records.source import Input
 from popcli.readers.tables.table import read_table
-from popcli.wording import counted, listed
+from popcli.wording import counted, listed, quoted
 
 ALIKE = (
     "Some names differ only in case or spacing, and were counted as different species: {}. If they "
@@ -54,7 +53,9 @@ def read_survey(
     # With two files, a note must say which it is about.
     about = [f"{source}: " * (len(read) == 2) for source in sources]
     own_notes = [
-        Note(n.code, a + n.message) for a, e in zip(about, read, strict=True) for n in e.notes
+        Note(n.code, a + n.message, n.severity)
+        for a, e in zip(about, read, strict=True)
+        for n in e.notes
     ]
     notes = dict.fromkeys([*own_notes, *name_notes])
     origin = Origin(listed(sources), None, read[0].origin.layout, observed, reading)

@@ -61,7 +61,7 @@ def _first_captures(options: RemovalOptions, found: Histories) -> Passes:
     numbers = [int(name) for name in found.names if name.isdecimal() and len(name) < 4]
     if options.seen_in and (np.diff(numbers) > 1).any():
         advice = "If a pass caught nothing, give all the catches with --catches."
-        found.table.source.note("blank_passes", f"The occasions skip a number. {advice}")
+        found.table.source.warn("blank_passes", f"The occasions skip a number. {advice}")
     firsts = Captures(found.seen, found.weights, found.lost).first_captures()
     return catches.as_passes(firsts, None, options)
 
@@ -119,7 +119,7 @@ def _plan_columns(
             raise _refusal(columns, "there are several rows, and each holds a survey.", own)
         made = int(np.flatnonzero(~rows.block(passes).missing[0]).max(initial=0)) + 1
         if made < len(passes):
-            rows.source.note("blank_passes", "The blank passes at the end are taken as never made.")
+            rows.source.warn("blank_passes", "The blank passes at the end are taken as never made.")
         numbers = rows.block(passes[:made]).whole_numbers(CATCH.what)[0]
         return catches.as_passes(numbers, rows.block(efforts[:made]) if efforts else None, options)
 

@@ -10,12 +10,12 @@ from popcli.readers.layouts.keys import cases, has_repeats
 from popcli.readers.layouts.plans import Plan, phrase
 from popcli.readers.layouts.roles import Reading, Resolver, Role, Unsettled
 from popcli.readers.layouts.samples import ROW_NAMES, Matrix, is_mothur, read_matrix
-from popcli.readers.names import PLACE, TAXON, label, quoted
+from popcli.readers.names import PLACE, TAXON, label
 from popcli.readers.options import IN_COLUMNS, IN_ROWS, FileOptions
 from popcli.readers.records.source import Columns
 from popcli.readers.tables.table import Table, read_table
 from popcli.readers.tables.totals import without_total
-from popcli.wording import counted, listed
+from popcli.wording import counted, listed, quoted
 
 AS_COLUMNS = Reading("If each row is a species", layout=IN_COLUMNS)
 AS_ROWS = Reading("If each column is a species", layout=IN_ROWS)

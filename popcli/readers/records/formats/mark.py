@@ -6,9 +6,9 @@ It is a history with a frequency for each group and any covariates, or else a co
 import re
 from collections.abc import Iterator
 
-from popcli.readers.names import quoted
 from popcli.readers.records.record import Grid, commonest, grid_of, note_skipped
 from popcli.readers.records.source import Source
+from popcli.wording import quoted
 
 COMMENT = re.compile(r"/\*.*?(?:\*/|\Z)", re.DOTALL)
 HASHED = re.compile(r"^[ \t]*#.*", re.MULTILINE)

@@ -19,7 +19,7 @@ class ConwayMaxwellPoisson(Distribution):
     at_zero = "the geometric"
     at_end = (
         Status.BOUNDARY,
-        Note(
+        Note.warning(
             "at_boundary",
             "The best fit has nu infinite: it allows only the one or two counts seen, and so no "
             "zeros. The interval of no width is an artefact of that edge: use another method.",
