@@ -11,7 +11,8 @@ import pandas as pd
 
 from popcli.core.arrays import Array
 from popcli.errors import InputError
-from popcli.readers.names import COUNT, UNIT, is_identifier, is_just, is_usual
+from popcli.readers.guess.names import COUNT, UNIT, is_identifier
+from popcli.readers.names import is_just, is_usual
 
 SOURCE = "the Series"
 NUMBERED = UNIT | {"pid", "uid", "case", "serial", "code"}

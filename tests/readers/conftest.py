@@ -2,8 +2,8 @@ import pytest
 
 from popcli.core.counts.data import CountData
 from popcli.errors import InputError
-from popcli.readers.layouts.counts.datasets import read_counts
-from popcli.readers.options import CountOptions, FileOptions
+from popcli.readers.counts import read_counts
+from popcli.readers.spec import CountOptions, FileOptions
 
 
 class Reader:

@@ -3,10 +3,10 @@
 import pytest
 
 from popcli.errors import InputError, UsageError
+from popcli.readers.datasets import data_sets
 from popcli.readers.layouts.captures.histories import plan_histories
-from popcli.readers.layouts.plans import data_sets
-from popcli.readers.options import FileOptions, HistoryOptions
-from popcli.readers.tables.table import read_table
+from popcli.readers.loading import read_table
+from popcli.readers.spec import FileOptions, HistoryOptions
 
 PATTERNS = {"100": 2, "110": 1, "011": 1}
 SECR = "# Session ID Occasion Detector\n"

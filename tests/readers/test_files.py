@@ -13,11 +13,11 @@ import openpyxl
 import pytest
 
 from popcli.errors import InputError
-from popcli.readers.layouts.samples import read_matrix
+from popcli.readers.guess.samples import read_matrix
 from popcli.readers.limits import LONGEST_LINE, MOST_COLUMNS
-from popcli.readers.options import FileOptions
+from popcli.readers.loading import read_table
 from popcli.readers.records import record, unpacking
-from popcli.readers.tables.table import read_table
+from popcli.readers.spec import FileOptions
 
 TEXT = "région,y,f\nZürich,1,5\nZürich,2,3\n"
 

@@ -12,9 +12,9 @@ from hypothesis import strategies as st
 
 from popcli.core.counts.coding import with_terms
 from popcli.errors import UsageError
-from popcli.readers.layouts.covariates.formula import column_products, parse_formula
-from popcli.readers.layouts.covariates.wanted import wanted_covariates
-from popcli.readers.options import CountOptions
+from popcli.readers.plain.covariates.formula import column_products, parse_formula
+from popcli.readers.plain.covariates.wanted import wanted_covariates
+from popcli.readers.spec import CountOptions
 
 random = np.random.default_rng(4)
 UNITS = pd.DataFrame(

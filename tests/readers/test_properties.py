@@ -13,10 +13,10 @@ from hypothesis import strategies as st
 
 from popcli.core.counts.data import CountData
 from popcli.errors import InputError, Refusal
-from popcli.readers.options import LAYOUTS, FileOptions
+from popcli.readers.loading import read_table
 from popcli.readers.records import delimited, unpacking
 from popcli.readers.records.numbering import combinations
-from popcli.readers.tables.table import read_table
+from popcli.readers.spec import LAYOUTS, FileOptions
 
 LARGEST = 7
 tables = st.dictionaries(st.integers(2, LARGEST), st.integers(1, 6), min_size=1).flatmap(

@@ -8,9 +8,9 @@ import random
 import pytest
 
 from popcli.errors import InputError
-from popcli.readers.options import FileOptions
+from popcli.readers.loading import read_table, read_words
 from popcli.readers.records import unpacking
-from popcli.readers.tables.table import read_table, read_words
+from popcli.readers.spec import FileOptions
 
 
 def table_of(text, name=None, **options):

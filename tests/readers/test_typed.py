@@ -17,9 +17,9 @@ import rdata
 import xlwt
 
 from popcli.errors import InputError
-from popcli.readers.options import FileOptions
+from popcli.readers.loading import read_table
 from popcli.readers.records.source import Columns
-from popcli.readers.tables.table import read_table
+from popcli.readers.spec import FileOptions
 
 pytestmark = pytest.mark.filterwarnings("error")
 

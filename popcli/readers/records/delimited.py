@@ -11,11 +11,16 @@ import numpy as np
 
 from popcli.core.arrays import Integers, Mask
 from popcli.readers.limits import LONGEST_LINE
-from popcli.readers.records.record import TAIL_RECORDS, Record, Spans, records_of
+from popcli.readers.records.record import HEAD_RECORDS, TAIL_RECORDS, Record, Spans, records_of
 
 # Any run of spaces and tabs; and runs of two or more, which leave "Parus major" in one piece.
 SPACES = " "
 ALIGNED = "  "
+# A file of one column is split at a character that it cannot hold.
+NO_DELIMITER = "\0"
+# Fewer records are judged when they are very long.
+FEWEST_RECORDS = 8
+HEAD_SIZE = 200_000
 LINE_FEED, QUOTE = b'\n"'
 
 IN_QUOTES = r'(?:[^"]++|"")*+'
@@ -54,6 +59,18 @@ def split(text: str, delimiter: str, line: int = 1, width: int = 0) -> Iterator[
             start, line = end, last_line + 1
 
     return records_of(rows(line))
+
+
+def head_records(text: str, delimiter: str, width: int = 0) -> list[Record]:
+    head: list[Record] = []
+    count = size = 0
+    for record in split(text, delimiter, width=width):
+        head.append(record)
+        if not record.is_remark:
+            count, size = count + 1, size + len(record.text)
+        if count >= (FEWEST_RECORDS if size > HEAD_SIZE else HEAD_RECORDS):
+            break
+    return head
 
 
 @cache

@@ -10,7 +10,7 @@ import numpy as np
 
 from popcli.core.arrays import Array, Integers, Mask
 from popcli.readers.records.numbering import Codes
-from popcli.readers.tables.numbers import MISSING, Readings, read_numbers
+from popcli.readers.records.numbers import MISSING, Readings, read_numbers
 
 INVISIBLE = re.compile("[\u200b\ufeff]")
 MARKDOWN_BOLD = re.compile(r"\*\*(.+)\*\*")

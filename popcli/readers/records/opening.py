@@ -1,13 +1,12 @@
 """Which format an input is in. Each is known by its signature, and read by a module of its own."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import chain
 
 from popcli.readers.limits import LONGEST_LINE, MOST_COLUMNS
 from popcli.readers.records import data_files, typed
-from popcli.readers.records.delimited import SPACES, scan
-from popcli.readers.records.dialect import FEWEST_RECORDS, HEAD_SIZE, find_delimiter, head_records
+from popcli.readers.records.delimited import FEWEST_RECORDS, HEAD_SIZE, SPACES, head_records, scan
 from popcli.readers.records.formats import biom, kraken, lineages, mark, mothur, secr, stata, uniq
 from popcli.readers.records.record import Grid, Sheet, commonest, without_comments
 from popcli.readers.records.source import Columns, Source, is_frame
@@ -21,8 +20,8 @@ TEXT_FORMATS = (mark, stata, kraken, mothur, uniq)
 SHEET_FORMATS = (mothur.as_shared, secr.as_captures, lineages.as_species)
 
 
-def open_records(source: Source, named: Collection[str]) -> Sheet | Grid:
-    """`named` are the columns that the user asked for."""
+def open_records(source: Source, find_delimiter: Callable[[str], str]) -> Sheet | Grid:
+    """`find_delimiter` is given the start of a text, unless a flag names the delimiter."""
     if isinstance(source.data, Columns):
         return typed.of_columns(source, source.data)
     if is_frame(source.data):
@@ -38,13 +37,15 @@ def open_records(source: Source, named: Collection[str]) -> Sheet | Grid:
 
         records = read_sheet(source, whole(source, chain([first], chunks)))
     else:
-        records = _text(source, text_blocks(source, first, chunks), named)
+        records = _text(source, text_blocks(source, first, chunks), find_delimiter)
     if isinstance(records, Grid):
         return records
     return next(filter(None, (each(source, records) for each in SHEET_FORMATS)), records)
 
 
-def _text(source: Source, blocks: Iterator[bytes], named: Collection[str]) -> Sheet | Grid:
+def _text(
+    source: Source, blocks: Iterator[bytes], find_delimiter: Callable[[str], str]
+) -> Sheet | Grid:
     first_blocks, start = [], ""
     for block in blocks:
         first_blocks.append(block)
@@ -59,7 +60,7 @@ def _text(source: Source, blocks: Iterator[bytes], named: Collection[str]) -> Sh
         if len(text) > MOST_COLUMNS and max(map(text.count, ",;\t| ")) >= MOST_COLUMNS:
             cause = f"there are more columns than the limit of {MOST_COLUMNS:,}."
             raise source.refusal(cause, line)
-    source.delimiter = delimiter = source.options.delimiter or find_delimiter(start, named)
+    source.delimiter = delimiter = source.options.delimiter or find_delimiter(start)
     head = head_records(start, delimiter)
     if delimiter == SPACES and (rows := without_comments(head)):
         width = commonest(each.places for each in rows[len(rows) // 2 :])

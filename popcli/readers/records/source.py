@@ -9,7 +9,7 @@ from typing import IO, TYPE_CHECKING, TypeAlias, Union
 from popcli.core.results import Note
 from popcli.errors import InputError, did_you_mean
 from popcli.readers.names import all_quoted
-from popcli.readers.options import FileOptions
+from popcli.readers.spec import FileOptions
 from popcli.wording import quoted
 
 if TYPE_CHECKING:

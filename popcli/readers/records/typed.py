@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from popcli.readers.names import FREQUENCY, plain
+from popcli.readers.guess.names import FREQUENCY
+from popcli.readers.names import plain
 from popcli.readers.records.lexicon import tidy
 from popcli.readers.records.record import Grid, Spans, grid_of
 from popcli.readers.records.source import Columns, Source

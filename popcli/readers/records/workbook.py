@@ -10,7 +10,7 @@ from typing import Any
 
 import python_calamine as calamine
 
-from popcli.readers.names import is_total
+from popcli.readers.guess.names import is_total
 from popcli.readers.records.record import HEAD_RECORDS, Record, Sheet, records_of
 from popcli.readers.records.source import Source
 from popcli.readers.records.typed import text_of

@@ -1,1 +1,1 @@
-"""Records to a table: its header, footer, totals and numbers. `table.py` is the way in."""
+"""Moved. This name stays only until its last user has switched."""

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from popcli.readers import names
-from popcli.readers.layouts.keys import has_repeats
-from popcli.readers.layouts.roles import FREQUENCY, Resolver
-from popcli.readers.tables.table import Column, Table
-from popcli.readers.tables.totals import above_total
+from popcli.readers.guess import names
+from popcli.readers.guess.roles import FREQUENCY, Resolver
+from popcli.readers.guess.totals import above_total
+from popcli.readers.plain.keys import has_repeats
+from popcli.readers.records.table import Column, Table
 
 STRING = re.compile(r"[01.]{2,}")
 WITH_STATES = re.compile(r"(?=.*0)(?=.*[A-Za-z]|0)[0-9A-Za-z.]{2,}")

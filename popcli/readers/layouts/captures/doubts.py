@@ -6,11 +6,12 @@ from functools import partial
 import numpy as np
 
 from popcli.core.arrays import Array, Mask
-from popcli.readers import names
+from popcli.readers.guess import names
+from popcli.readers.guess.keys import categories, describes, repeating
+from popcli.readers.guess.roles import FREQUENCY, IDENTIFIER, Reading, Resolver, reference, warn
 from popcli.readers.layouts.captures.columns import may_tally, named_alike, stem
-from popcli.readers.layouts.keys import cases, categories, describes, has_repeats, repeating, varies
-from popcli.readers.layouts.roles import FREQUENCY, IDENTIFIER, Reading, Resolver, reference, warn
-from popcli.readers.tables.table import Column, Table
+from popcli.readers.plain.keys import cases, has_repeats, varies
+from popcli.readers.records.table import Column, Table
 
 # A list that should have so many units of its own lacks them all in under 2% of samples.
 MOST_EXPECTED = 4

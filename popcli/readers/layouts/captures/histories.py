@@ -9,6 +9,9 @@ import numpy as np
 
 from popcli.core.arrays import Integers, Mask
 from popcli.errors import UsageError, did_you_mean
+from popcli.readers.guess.groups import by_group
+from popcli.readers.guess.presets import preset
+from popcli.readers.guess.roles import Resolver, Unsettled
 from popcli.readers.layouts.captures import doubts
 from popcli.readers.layouts.captures.columns import find_frequency, find_occasions
 from popcli.readers.layouts.captures.log import ROLES, Log, occasions_of, plan_log, read_log
@@ -18,15 +21,13 @@ from popcli.readers.layouts.captures.mark import (
     signed_frequencies,
 )
 from popcli.readers.layouts.captures.readings import as_records
-from popcli.readers.layouts.formats import preset
-from popcli.readers.layouts.missing import seen_rows
-from popcli.readers.layouts.plans import Part, Plan, by_group, phrase
-from popcli.readers.layouts.roles import Resolver, Unsettled
-from popcli.readers.layouts.spellings import note_missed_matches, second_spelling
 from popcli.readers.limits import LARGEST_MATRIX
 from popcli.readers.names import all_quoted
-from popcli.readers.options import HistoryOptions
-from popcli.readers.tables.table import Cells, Column, Table
+from popcli.readers.plain.missing import seen_rows
+from popcli.readers.plain.plans import Part, Plan, phrase
+from popcli.readers.plain.spellings import note_missed_matches, second_spelling
+from popcli.readers.records.table import Cells, Column, Table
+from popcli.readers.spec import HistoryOptions
 from popcli.wording import counted, listed, quoted
 
 # A dot is an occasion on which nobody looked. Any other digit or letter is a state.

@@ -12,16 +12,17 @@ from popcli.core.lists.catalogue import MOST_LISTS
 from popcli.core.lists.data import Overlaps
 from popcli.core.results import DataSet, Note, Unreadable
 from popcli.errors import InputError, UsageError
+from popcli.readers.datasets import data_sets
+from popcli.readers.guess.keys import identifiers
+from popcli.readers.guess.names import LIST
 from popcli.readers.layouts.captures.columns import find_occasions
 from popcli.readers.layouts.captures.histories import Histories, plan_histories
-from popcli.readers.layouts.keys import identifiers
-from popcli.readers.layouts.missing import complete_rows
-from popcli.readers.layouts.plans import Plan, data_sets
-from popcli.readers.layouts.roles import as_flag
-from popcli.readers.names import LIST
-from popcli.readers.options import FileOptions, HistoryOptions
+from popcli.readers.loading import read_table
+from popcli.readers.plain.missing import complete_rows
+from popcli.readers.plain.plans import Plan
 from popcli.readers.records.source import Columns, Input, source_name
-from popcli.readers.tables.table import Column, Table, read_table
+from popcli.readers.records.table import Column, Table
+from popcli.readers.spec import FileOptions, HistoryOptions, as_flag
 from popcli.wording import counted, listed, quoted
 
 # Fewer identifiers may run 1, 2, 3 by chance.

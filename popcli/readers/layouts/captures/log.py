@@ -8,16 +8,17 @@ from functools import partial
 import numpy as np
 
 from popcli.core.arrays import Integers
-from popcli.readers import names
-from popcli.readers.layouts.keys import cases
-from popcli.readers.layouts.missing import complete_rows
-from popcli.readers.layouts.plans import Plan, by_group, phrase
-from popcli.readers.layouts.roles import FREQUENCY, GROUP, IDENTIFIER, OCCASION, Reading, Resolver
-from popcli.readers.layouts.spellings import note_nameless
+from popcli.readers.guess import names
+from popcli.readers.guess.groups import by_group
+from popcli.readers.guess.nameless import note_nameless
+from popcli.readers.guess.roles import FREQUENCY, GROUP, IDENTIFIER, OCCASION, Reading, Resolver
 from popcli.readers.limits import LARGEST_COUNT
-from popcli.readers.options import HistoryOptions
+from popcli.readers.plain.keys import cases
+from popcli.readers.plain.missing import complete_rows
+from popcli.readers.plain.plans import Plan, phrase
 from popcli.readers.records.numbering import combinations, distinct
-from popcli.readers.tables.table import Column, Table
+from popcli.readers.records.table import Column, Table
+from popcli.readers.spec import HistoryOptions
 
 ROLES = (GROUP, IDENTIFIER, OCCASION, FREQUENCY)
 DIGITS = re.compile(r"(\d{1,18})")

@@ -3,10 +3,10 @@
 import numpy as np
 
 from popcli.core.arrays import Integers, Mask
-from popcli.readers.layouts.keys import has_repeats
-from popcli.readers.layouts.roles import MOST_LISTED, Reading, Unsettled
-from popcli.readers.options import HistoryOptions
-from popcli.readers.tables.table import Cells, Column, Table
+from popcli.readers.guess.roles import MOST_LISTED, Reading, Unsettled
+from popcli.readers.plain.keys import has_repeats
+from popcli.readers.records.table import Cells, Column, Table
+from popcli.readers.spec import HistoryOptions
 from popcli.wording import counted
 
 # Where so many should have been seen again, chance leaves none in under 1% of files.

@@ -4,12 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from popcli.readers import names
+from popcli.readers.guess import names
+from popcli.readers.guess.keys import categories, is_label, repeating
+from popcli.readers.guess.roles import IDENTIFIER, Reading, Resolver
 from popcli.readers.layouts.captures.log import ROLES
-from popcli.readers.layouts.keys import cases, categories, has_repeats, repeating, varies
-from popcli.readers.layouts.roles import IDENTIFIER, Reading, Resolver
-from popcli.readers.options import HistoryOptions
-from popcli.readers.tables.table import Column, Table
+from popcli.readers.plain.keys import cases, has_repeats, varies
+from popcli.readers.records.table import Column, Table
+from popcli.readers.spec import HistoryOptions
 
 FLAGS = names.TRAITS | {"recap", "recapture", "new"}
 
@@ -39,7 +40,7 @@ def as_logs(
 ) -> Iterator[Reading]:
     """Where a column says how many a row stands for, no reading passes it over: it may be 0."""
     rest = table.without(unit)
-    numbers = [c for c in rest.columns if c.name and not c.is_label and c.holds_numbers]
+    numbers = [c for c in rest.columns if c.name and not is_label(c) and c.holds_numbers]
     # A unit's total may stand on each of its rows.
     totals = np.bincount(unit.codes)[unit.codes]
     numbers = [c for c in numbers if totals.max() < 2 or (c.values != totals).any()]

@@ -1,1 +1,1 @@
-"""A table to data sets of counts: layouts and covariates. `datasets.py` is the way in."""
+"""Moved. This name stays only until its last user has switched."""

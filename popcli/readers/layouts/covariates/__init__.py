@@ -1,1 +1,1 @@
-"""Formulas, and the columns that describe the units."""
+"""Moved. This name stays only until its last user has switched."""

@@ -10,15 +10,16 @@ import numpy as np
 from popcli.core.arrays import Integers
 from popcli.core.surveys.answer_regression import AnswerCells
 from popcli.core.surveys.randomised import Answers
-from popcli.readers import names
-from popcli.readers.layouts.covariates.cells import described, gaps
-from popcli.readers.layouts.covariates.wanted import Wanted
-from popcli.readers.layouts.keys import varies
-from popcli.readers.layouts.missing import complete_rows
-from popcli.readers.layouts.plans import Plan, by_group, phrase
-from popcli.readers.layouts.roles import FREQUENCY, GROUP, Reading, Resolver, Role, warn
+from popcli.readers.guess import names
+from popcli.readers.guess.groups import by_group
+from popcli.readers.guess.roles import FREQUENCY, GROUP, Reading, Resolver, Role, warn
 from popcli.readers.layouts.surveys import cells
-from popcli.readers.tables.table import Column, Table
+from popcli.readers.plain.covariates.cells import described, gaps
+from popcli.readers.plain.covariates.wanted import Wanted
+from popcli.readers.plain.keys import varies
+from popcli.readers.plain.missing import complete_rows
+from popcli.readers.plain.plans import Plan, phrase
+from popcli.readers.records.table import Column, Table
 from popcli.wording import counted
 
 ANSWERS = frozenset({"answer", "answers", "response", "responses", "reply", "rr"})

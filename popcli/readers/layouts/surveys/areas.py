@@ -5,12 +5,12 @@ from functools import partial
 
 import numpy as np
 
-from popcli.readers import names
-from popcli.readers.layouts.keys import has_repeats, varies
-from popcli.readers.layouts.roles import Reading, Resolver, Role, Unsettled
-from popcli.readers.layouts.strays import VARIABLES
+from popcli.readers.guess import names
+from popcli.readers.guess.roles import Reading, Resolver, Role, Unsettled
+from popcli.readers.guess.strays import VARIABLES
 from popcli.readers.layouts.surveys.cells import holds_amounts, without_unit
-from popcli.readers.tables.table import Column
+from popcli.readers.plain.keys import has_repeats, varies
+from popcli.readers.records.table import Column
 
 STRATUM = Role("the stratum", "strata")
 STRATUM_AREA = Role("the stratum's area", "stratum_area")

@@ -6,16 +6,18 @@ import numpy as np
 
 from popcli.core.arrays import Integers
 from popcli.core.surveys.removal import MOST_PASSES, Passes
-from popcli.readers import names
+from popcli.readers.guess import names
+from popcli.readers.guess.groups import by_group
+from popcli.readers.guess.keys import identifiers, repeating
+from popcli.readers.guess.roles import MOST_LISTED, Reading, Resolver, Role
 from popcli.readers.layouts.captures.log import occasions_of
-from popcli.readers.layouts.keys import has_repeats, identifiers, repeating, varies
-from popcli.readers.layouts.plans import Plan, by_group, phrase
-from popcli.readers.layouts.roles import MOST_LISTED, Reading, Resolver, Role
 from popcli.readers.layouts.surveys.cells import amounts, holds_amounts
 from popcli.readers.layouts.surveys.recapture import CATCHES
-from popcli.readers.options import HistoryOptions
+from popcli.readers.plain.keys import has_repeats, varies
+from popcli.readers.plain.plans import Plan, phrase
 from popcli.readers.records.numbering import combinations
-from popcli.readers.tables.table import Cells, Column, Table
+from popcli.readers.records.table import Cells, Column, Table
+from popcli.readers.spec import HistoryOptions
 
 
 @dataclass(frozen=True)

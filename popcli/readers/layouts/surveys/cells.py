@@ -8,10 +8,10 @@ from typing import TypeVar
 import numpy as np
 
 from popcli.core.arrays import Array
-from popcli.readers import names
-from popcli.readers.layouts.keys import cases, has_repeats
-from popcli.readers.layouts.roles import FREQUENCY, Resolver
-from popcli.readers.tables.table import Cells, Column, Table
+from popcli.readers.guess import names
+from popcli.readers.guess.roles import FREQUENCY, Resolver
+from popcli.readers.plain.keys import cases, has_repeats
+from popcli.readers.records.table import Cells, Column, Table
 
 # Each word for yes, with its opposite.
 PAIRS = {"yes": "no", "true": "false", "y": "n", "t": "f", "present": "absent"}

@@ -10,12 +10,12 @@ from popcli.core.arrays import Array
 from popcli.core.results import DataSet, Note, Origin
 from popcli.core.surveys.shared_species.samples import Effort, Pair, Survey, paired_efforts
 from popcli.errors import InputError
-from popcli.readers.layouts.plans import data_sets
-from popcli.readers.layouts.spellings import spelt_alike
+from popcli.readers.datasets import data_sets
 from popcli.readers.layouts.surveys.species import Sample, TableOptions, plan_species
-from popcli.readers.options import FileOptions
+from popcli.readers.loading import read_table
+from popcli.readers.plain.spellings import spelt_alike
 from popcli.readers.records.source import Input
-from popcli.readers.tables.table import read_table
+from popcli.readers.spec import FileOptions
 from popcli.wording import counted, listed, quoted
 
 ALIKE = (

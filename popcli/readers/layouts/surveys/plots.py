@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from popcli.core.arrays import Array, Integers
-from popcli.readers import names
-from popcli.readers.layouts.keys import cases, has_repeats, varies
-from popcli.readers.layouts.roles import Reading, Resolver, Role
+from popcli.readers.guess import names
+from popcli.readers.guess.roles import Reading, Resolver, Role
 from popcli.readers.layouts.surveys.areas import AREA, STRATUM, STRATUM_AREA
 from popcli.readers.layouts.surveys.cells import amounts
+from popcli.readers.plain.keys import cases, has_repeats, varies
 from popcli.readers.records.numbering import combinations
-from popcli.readers.tables.table import Column, Table
+from popcli.readers.records.table import Column, Table
 
 QUADRAT = frozenset({"quadrat", "quad", "plot"})
 # Each of these has plots of its own, which are often numbered afresh.

@@ -11,14 +11,15 @@ from popcli.core.arrays import Array
 from popcli.core.surveys.quadrat import Quadrats
 from popcli.core.surveys.strata import Stratum
 from popcli.errors import UsageError
-from popcli.readers import names
-from popcli.readers.layouts.plans import Plan, by_group, phrase
-from popcli.readers.layouts.roles import FREQUENCY, GROUP, Reading, Resolver, Role, Unsettled
-from popcli.readers.layouts.spellings import note_spellings, second_spelling
+from popcli.readers.guess import names
+from popcli.readers.guess.groups import by_group
+from popcli.readers.guess.roles import FREQUENCY, GROUP, Reading, Resolver, Role, Unsettled
 from popcli.readers.layouts.surveys import cells
 from popcli.readers.layouts.surveys.areas import AREA, SIZES, STRATUM, STRATUM_AREA, find_area
 from popcli.readers.layouts.surveys.plots import PLOT, Plots, find_plots
-from popcli.readers.tables.table import Column, Table
+from popcli.readers.plain.plans import Plan, phrase
+from popcli.readers.plain.spellings import note_spellings, second_spelling
+from popcli.readers.records.table import Column, Table
 from popcli.wording import counted
 
 HOW_MANY = {"quadrats", "number of quadrats", "n quadrats", "plots", "number of plots"}

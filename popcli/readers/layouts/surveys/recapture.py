@@ -8,12 +8,13 @@ import numpy as np
 from popcli.core.arrays import Integers
 from popcli.core.surveys.captures import Captures
 from popcli.core.surveys.samples import ImpossibleSample, Series, TwoSamples, series_of
+from popcli.readers.guess.groups import by_group
+from popcli.readers.guess.roles import GROUP, Reading, Resolver, Role
 from popcli.readers.layouts.captures.histories import Histories, plan_histories
-from popcli.readers.layouts.plans import Plan, by_group, phrase
-from popcli.readers.layouts.roles import GROUP, Reading, Resolver, Role
 from popcli.readers.names import plain
-from popcli.readers.options import HistoryOptions
-from popcli.readers.tables.table import Column, Table
+from popcli.readers.plain.plans import Plan, phrase
+from popcli.readers.records.table import Column, Table
+from popcli.readers.spec import HistoryOptions
 
 Recaptures = TwoSamples | Series | Captures
 

@@ -9,19 +9,21 @@ import numpy as np
 from popcli.core.surveys.captures import Captures
 from popcli.core.surveys.removal import Passes
 from popcli.errors import UsageError
-from popcli.readers import names
+from popcli.readers.guess import names
+from popcli.readers.guess.groups import by_group
+from popcli.readers.guess.keys import is_label
+from popcli.readers.guess.roles import GROUP, MOST_LISTED, Reading, Resolver, Unsettled
+from popcli.readers.guess.totals import without_total
 from popcli.readers.layouts.captures.columns import find_occasions
 from popcli.readers.layouts.captures.doubts import as_lists
 from popcli.readers.layouts.captures.histories import Histories, plan_histories
 from popcli.readers.layouts.captures.log import ISO_DATE
-from popcli.readers.layouts.keys import cases, has_repeats, repeated, varies
-from popcli.readers.layouts.plans import Plan, by_group, phrase
-from popcli.readers.layouts.roles import GROUP, MOST_LISTED, Reading, Resolver, Unsettled
 from popcli.readers.layouts.surveys import catches
 from popcli.readers.layouts.surveys.catches import CATCH, EFFORT, PASS, PASSES, RemovalOptions
 from popcli.readers.layouts.surveys.recapture import RECAPTURED, are_histories
-from popcli.readers.tables.table import Column, Table
-from popcli.readers.tables.totals import without_total
+from popcli.readers.plain.keys import cases, has_repeats, repeated, varies
+from popcli.readers.plain.plans import Plan, phrase
+from popcli.readers.records.table import Column, Table
 
 # With more rows than this for each pass, the repeats are no slip.
 MOST_ROWS = 1.3
@@ -111,7 +113,7 @@ def _plan_columns(
     columns: Resolver, passes: list[int], efforts: list[int], options: RemovalOptions
 ) -> Plan[Passes]:
     columns.take(*passes, *efforts)
-    labels = [c for c in columns.free.columns if c.is_label or not catches.is_measured(c)]
+    labels = [c for c in columns.free.columns if is_label(c) or not catches.is_measured(c)]
     own = [each for each in labels if not has_repeats(each)]
 
     def read(rows: Table) -> Passes:

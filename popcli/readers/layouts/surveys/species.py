@@ -6,15 +6,17 @@ from dataclasses import dataclass, replace
 
 from popcli.core.arrays import Array
 from popcli.errors import InputError
-from popcli.readers.layouts.keys import cases, has_repeats
-from popcli.readers.layouts.plans import Plan, phrase
-from popcli.readers.layouts.roles import Reading, Resolver, Role, Unsettled
-from popcli.readers.layouts.samples import ROW_NAMES, Matrix, is_mothur, read_matrix
-from popcli.readers.names import PLACE, TAXON, label
-from popcli.readers.options import IN_COLUMNS, IN_ROWS, FileOptions
+from popcli.readers.guess.names import PLACE, TAXON
+from popcli.readers.guess.roles import Reading, Resolver, Role, Unsettled
+from popcli.readers.guess.samples import ROW_NAMES, Matrix, is_mothur, read_matrix
+from popcli.readers.guess.totals import without_total
+from popcli.readers.loading import read_table
+from popcli.readers.names import label
+from popcli.readers.plain.keys import cases, has_repeats
+from popcli.readers.plain.plans import Plan, phrase
 from popcli.readers.records.source import Columns
-from popcli.readers.tables.table import Table, read_table
-from popcli.readers.tables.totals import without_total
+from popcli.readers.records.table import Table
+from popcli.readers.spec import IN_COLUMNS, IN_ROWS, FileOptions
 from popcli.wording import counted, listed, quoted
 
 AS_COLUMNS = Reading("If each row is a species", layout=IN_COLUMNS)

@@ -2,9 +2,9 @@
 
 import re
 
+from popcli.readers.records.numbers import is_number
 from popcli.readers.records.record import Grid, grid_of, matched_lines
 from popcli.readers.records.source import Source
-from popcli.readers.tables.numbers import is_number
 
 LINE = re.compile(r"( *\d+)(?: (.*)|$)")
 

@@ -1,0 +1,144 @@
+"""Total rows and columns, which are checked against the sum and then left out with a note."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from popcli.readers.guess.names import TOTAL, is_total, may_be_total
+from popcli.readers.limits import LARGEST_COUNT
+from popcli.readers.names import is_usual, plain, words
+from popcli.readers.records.table import Cells, Column, Table
+from popcli.wording import listed, quoted
+
+LABELS_JUDGED = 4
+# Fewer runs of several rows, or smaller ones, may each have their sum beside them by chance.
+FEWEST_RUNS, LEAST_SUBTOTAL = 3, 4
+SUBTOTALS = "{} each add up the rows {} them. If they are subtotals, remove them."
+STATISTICS = frozenset({"mean", "average", "median", "variance", "richness", "species richness"})
+# As in "Total species" and "No. of individuals".
+COUNTING = frozenset({"total", "number", "no", "nr", "n", "num", "of", "all"})
+THINGS = frozenset({"species", "spp", "taxa", "otus", "individuals", "specimens", "reads"})
+# These may be somebody's name, so they count only under a total.
+PERHAPS_STATISTICS = STATISTICS.union(
+    {"max", "maximum", "min", "minimum", "sd", "se", "std", "deviation", "n", "count", "number"}
+)
+
+
+def without_total(table: Table, summed: Sequence[int]) -> Table:
+    """Leave out a last or first row that is the total of the columns at these positions.
+
+    So too for a mean and the like at the end. A total that does not match is refused.
+    """
+    if len(table) < 2 or not summed:
+        return table
+    # A blank among the numbers must not pass for a total's missing label.
+    others, corner = sorted(table.header.keys() - set(summed)), table.at(min(summed)).cell(-1)
+    if not others or (summed[1:] and corner and may_be_total(corner)):
+        others.append(min(summed))
+    labels = table.only({*others[:LABELS_JUDGED], *others[-LABELS_JUDGED:]}).columns
+    values = table.block(summed).values
+    values[np.isinf(values)] = np.nan
+    is_last_total = may_be_total(labels[0].cell(-1)) and np.allclose(
+        values[-1], np.nansum(values[:-1], axis=0), rtol=0, atol=1e-6
+    )
+    if not is_last_total and (end := _end_of_data(labels[0])) < len(table):
+        start = f"From {quoted(labels[0].cell(end))} on {table.place(end)}"
+        message = f"{start}, the rows sum up the table, and are not read as data."
+        table.source.note("summary_rows", message)
+        return without_total(table.take(slice(end)), summed)
+    sizes = np.nan_to_num(values[:, 0]).clip(0, 1e18)
+    for row in np.flatnonzero((2 * sizes == sizes.cumsum())[:-1] & (sizes[:-1] > 0)).tolist():
+        if any(_is_subtotal(each, row) for each in labels):
+            cause = "a total stands among the rows. Remove it, and any summaries under it."
+            raise table.refusal(cause, row)
+    # The last row may have a label such as "Sum", or none where the row above has one.
+    is_hinted = any(may_be_total(c.cell(-1)) and not may_be_total(c.cell(-2)) for c in labels)
+    for row, rest in ((-1, slice(-1)), (0, slice(1, None))):
+        labelled = any(is_total(column.cell(row)) for column in labels)
+        may_be = is_hinted if row else _counts_things(labels[0].cell(0))
+        if not (labelled or (may_be and not np.isnan(values[row]).all())):
+            continue
+        # A formula that was never worked out is empty, and so is not wrong.
+        sums = np.nansum(values[rest], axis=0)
+        if not (wrong := np.abs(values[row] - sums) > 1e-6).any():
+            message = "is the total of the other rows, and is not read as data."
+            table.source.note("total_row", f"{table.place(row).capitalize()} {message}")
+            return table.take(rest)
+        if labelled:
+            total, actual = values[row][wrong][0], sums[wrong][0]
+            cause = f"the total is {total:,.15g}, but the other rows add up to {actual:,.15g}."
+            raise table.refusal(f"{cause} Correct it, or remove the line.", row)
+    return table
+
+
+def above_total(table: Table) -> Table:
+    """To judge the columns by, since a total would spoil their shapes. Nothing is checked."""
+    has_total = len(table) > 1 and plain(last := table.first.cell(-1)) and may_be_total(last)
+    return table.take(slice(-1)) if has_total else table
+
+
+def without_total_column(table: Table, positions: list[int]) -> list[int]:
+    """Leave out a first or last column that is named as a total and is the sum of the others."""
+    for edge, others in ((positions[-1], positions[:-1]), (positions[0], positions[1:])):
+        if others and table.header[edge] and may_be_total(table.header[edge]):
+            sums = np.nansum(table.block(others).values.clip(0, LARGEST_COUNT), axis=1)
+            if ((column := table.at(edge)).values == sums).all():
+                message = f"The column {column.label} is the sum of the others, and is not read."
+                table.source.note("total_column", message)
+                return others
+    return positions
+
+
+def unnamed_subtotals(cells: Cells) -> str:
+    """Words about it if the rows fall into runs, each with its own sum above it or under it.
+
+    A pivot table names such a row only for its family, and so only the arithmetic tells.
+    """
+    sizes = np.nan_to_num(cells.values).clip(0, LARGEST_COUNT).reshape(len(cells.lines), -1).sum(1)
+    # Among ranked counts, one is often the sum of the next few.
+    is_ranked = (np.diff(sizes) <= 0).all() or (np.diff(sizes) >= 0).all()
+    for step in () if is_ranked else (1, -1):
+        ends, starts = sizes[::step].cumsum(), [0]
+        targets = ends + sizes[::step]
+        while (row := starts[-1]) < len(ends):
+            end = int(np.searchsorted(ends, targets[row] + 1e-6))
+            if end <= row + 1 or ends[end - 1] < targets[row] - 1e-6:
+                break
+            starts.append(end)
+        else:
+            rows = np.arange(len(sizes))[::step][starts[:-1]]
+            telling = (np.diff(starts) > 2) & (sizes[rows] >= LEAST_SUBTOTAL)
+            if telling.sum() >= max(FEWEST_RUNS, len(rows) / 5):
+                places = listed(list(map(cells.place, sorted(rows))), most=3)
+                return SUBTOTALS.format(places, "under" if step > 0 else "above")
+    return ""
+
+
+def _is_subtotal(label: Column, row: int) -> bool:
+    """For a row that adds up those above it. A pivot table writes "Carabidae Total"."""
+    text, is_own = label.cell(row), label.cell(row) != label.cell(row - 1)
+    return (row > 1 and is_total(text)) or (is_own and not TOTAL.isdisjoint(words(text)[1:][-1:]))
+
+
+def _end_of_data(names: Column) -> int:
+    """Where the last rows begin that are named like statistics, each by a name of its own."""
+
+    def start(is_statistic: Callable[[str], bool]) -> int:
+        row = len(names.lines) - 1
+        while row and is_statistic(names.cell(row)) and (names.codes == names.codes[row]).sum() < 2:
+            row -= 1
+        return row + 1
+
+    end = start(_may_be_statistic)
+    if names.cell(end - 1) and may_be_total(names.cell(end - 1)):
+        return end
+    return start(lambda name: plain(name) in map(plain, STATISTICS) or _counts_things(name))
+
+
+def _may_be_statistic(name: str) -> bool:
+    return _counts_things(name) or (is_usual(name, PERHAPS_STATISTICS) and not is_total(name))
+
+
+def _counts_things(name: str) -> bool:
+    said = set(words(name))
+    return bool(said & COUNTING and said & THINGS) and said <= COUNTING | THINGS

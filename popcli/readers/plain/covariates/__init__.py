@@ -1,0 +1,1 @@
+"""Formulas, and the columns that describe the units."""

@@ -1,0 +1,59 @@
+"""Cells without a value, and units that were never seen."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from popcli.core.arrays import Integers, Mask
+from popcli.errors import InputError
+from popcli.readers.limits import LARGEST_FREQUENCY
+from popcli.readers.records.table import Column, Table
+from popcli.wording import counted, listed
+
+TOO_LOW = (
+    "{units} left the estimate, because {labels} is missing ({place}). The population is "
+    "estimated without them and those like them, so it is too low."
+)
+
+
+class Incomplete(InputError):
+    """A refusal that --drop-missing settles."""
+
+
+def complete_rows(
+    gaps: Sequence[tuple[Column, Mask]],
+    weights: Integers,
+    drop: bool,
+    noun: str = "unit",
+    effect: str = TOO_LOW,
+) -> Mask:
+    """The rows without a gap in any column. Others are refused, unless the user said to drop."""
+    if not (gaps := [(column, where) for column, where in gaps if where.any()]):
+        return np.ones(len(weights), dtype=bool)
+    first, incomplete = gaps[0][0], np.any([where for _, where in gaps], axis=0)
+    lines = list(map(str, first.lines[incomplete].tolist()))
+    place = f"{first.place(0).split()[0]}{'s' * (len(lines) > 1)} {listed(lines, most=5)}"
+    labels = listed(list(dict.fromkeys(column.label for column, _ in gaps)), "or")
+    units = counted(int(weights[incomplete].sum()), noun)
+    if incomplete.all():
+        raise first.source.refusal(f"{labels} is missing in every row.")
+    if not drop:
+        cause = f"{labels} is missing. Fill it in, or leave out {units} with --drop-missing."
+        raise Incomplete(first.source.name, cause, place)
+    first.source.warn("dropped_missing", effect.format(units=units, labels=labels, place=place))
+    return ~incomplete
+
+
+def seen_rows(table: Table, seen: Mask, weights: Integers) -> Mask:
+    """The rows that stand for units that were seen."""
+    if weights.sum(dtype=float) > LARGEST_FREQUENCY:
+        raise table.refusal(f"there are more units than the limit of {LARGEST_FREQUENCY:,}.")
+    if not (kept := seen & (weights > 0)).any():
+        raise table.refusal("no unit was seen: every count or frequency is 0.")
+    if unseen := int(weights[~seen].sum()):
+        message = (
+            f"Set aside: {counted(unseen, 'unit')} with a count of 0. The estimate is made from "
+            "the units that were seen, and already includes all that were not."
+        )
+        table.source.note("zeros_set_aside", message)
+    return kept

@@ -1,0 +1,85 @@
+"""A table's cells as codes: all of them, or for a log each distinct row once."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from popcli.core.arrays import Integers
+from popcli.readers.records.lexicon import Lexicon
+from popcli.readers.records.numbering import Codes, Numbering, Vocabulary, with_room
+from popcli.readers.records.record import Grid, check_cells
+from popcli.readers.records.source import Source
+from popcli.readers.records.table.shares import without_shares
+
+NO_LINE = np.iinfo(np.int64).max
+
+
+@dataclass(frozen=True, eq=False)
+class Contents:
+    """`places` maps a column's position in the file to that of its codes."""
+
+    source: Source
+    vocabulary: Vocabulary
+    places: dict[int, int]
+    codes: Codes
+    lines: Integers
+    repeats: Integers | None
+    _decoded: dict[tuple[int, ...], tuple[Lexicon, Codes]] = field(default_factory=dict)
+
+    def decoded(self, positions: tuple[int, ...]) -> tuple[Lexicon, Codes]:
+        """The distinct texts of some columns, and each cell's place among them."""
+        if positions not in self._decoded:
+            codes = self.codes.take([self.places[at] for at in positions], axis=1)
+            spelt, codes = self.vocabulary.decode(codes)
+            source = self.source
+            lexicon = Lexicon(spelt, source.decimal, source.delimiter, source.exact)
+            name = source.names[positions[0]] if positions else ""
+            self._decoded[positions] = without_shares(*lexicon.tidied(codes), name)
+        return self._decoded[positions]
+
+
+def load(source: Source, grid: Grid, positions: list[int], *, tally: bool) -> Contents:
+    vocabulary = Vocabulary()
+    rows = grid.rows(positions) if positions else ()
+    pieces = ((vocabulary.encode(each.data, each.starts, each.ends), each.lines) for each in rows)
+    width = len(positions)
+    coded = _tallied(pieces, width) if tally else _joined(source, pieces, width)
+    vocabulary.close()
+    if not len(coded[1]):
+        cause = ": there is a header, and no row under it." if grid.header_line else "."
+        left_out = "".join(f" {note.message}" for note in source.notes)
+        raise source.refusal(f"the table is empty{cause}{left_out}", grid.header_line or None)
+    places = {position: place for place, position in enumerate(positions)}
+    return Contents(source, vocabulary, places, *coded)
+
+
+def _joined(
+    source: Source, pieces: Iterable[tuple[Codes, Integers]], width: int
+) -> tuple[Codes, Integers, None]:
+    codes, lines = [np.empty((0, width), dtype=np.int32)], [np.empty(0, dtype=np.int64)]
+    for more_codes, more_lines in pieces:
+        codes.append(more_codes)
+        lines.append(more_lines)
+        check_cells(source, width * sum(map(len, lines)))
+    return np.concatenate(codes), np.concatenate(lines), None
+
+
+def _tallied(
+    pieces: Iterable[tuple[Codes, Integers]], width: int
+) -> tuple[Codes, Integers, Integers]:
+    """Equal rows are kept once, with their first line, so memory follows the distinct rows."""
+    rows = Numbering(width)
+    repeats = firsts = np.zeros(0, dtype=np.int64)
+    size = 0
+    for codes, lines in pieces:
+        # The codes of a single column number its rows already.
+        numbers = rows.number(codes.astype(np.uint64)) if width > 1 else codes[:, 0]
+        new = np.flatnonzero(numbers >= size)
+        size = max(size, int(numbers.max(initial=-1)) + 1)
+        repeats, firsts = with_room(repeats, size), with_room(firsts, size, NO_LINE)
+        np.add.at(repeats, numbers, 1)
+        np.minimum.at(firsts, numbers[new], lines[new])
+    order = np.argsort(firsts[:size])
+    kept = rows.keys[order] if width > 1 else order[:, None]
+    return kept.astype(np.int32), firsts[order], repeats[order]
