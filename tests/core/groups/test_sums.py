@@ -2,8 +2,9 @@ import math
 
 import pytest
 
+from popcli.core.groups.parts import Part, repeated_warnings
+from popcli.core.groups.sums import counted_twice, total
 from popcli.core.results import Estimate, Note, Status
-from popcli.core.sums import Part, total
 
 
 def part(name, observed, *numbers):
@@ -43,7 +44,7 @@ def test_a_group_without_an_upper_limit_leaves_the_total_none(numbers, status, s
 
 
 def test_a_group_without_an_answer_is_not_left_out():
-    found = total([FIRST, Part("south", 0, None)], 0.95)
+    found = total([FIRST, Part("south", None, None)], 0.95)
     assert (found.status, found.estimate, found.lower) == ("undefined", None, None)
     assert "south" in found.notes[0].message
 
@@ -54,3 +55,22 @@ def test_an_open_group_with_a_standard_error_is_named(code, interval):
     found = total([FIRST, Part("south", 20, south.answer.noting(Note(code, "")))], 0.95)
     assert (found.estimate, found.interval, found.notes[0].code) == (220, interval, "open_group")
     assert (found.upper is None) == (interval == "added")
+
+
+def test_a_group_where_nothing_was_seen_counts_as_0():
+    found = total([FIRST, Part("south", 0, None)], 0.95)
+    assert (found.estimate, found.se) == (100, 30)
+    assert [(note.code, note.is_warning) for note in found.notes] == [("empty_group", True)]
+    assert total([Part(name, 0, None) for name in "ab"], 0.95).status == "undefined"
+
+
+def test_identifiers_in_several_groups_are_counted():
+    assert counted_twice([{"a", "b"}, {"c"}]) == []
+    (note,) = counted_twice([{"a", "b"}, {"a", "c"}, {"a", "c", "d"}])
+    assert "2 of the 4 seen are in two or more" in note.message
+
+
+def test_warnings_are_repeated_once_counted_and_named():
+    notes = {"a": [Note.warning("x", "Odd 1.")], "b": [], "c": [Note.warning("x", "Odd 2.")]}
+    (note,) = repeated_warnings([Part(name, 5, None, None, own) for name, own in notes.items()])
+    assert note == Note.warning("x", "In 2 of 3 groups (a and c), as in a: Odd 1.")

@@ -1,0 +1,1 @@
+"""The results of several data sets together: their total, or a comparison."""
