@@ -70,7 +70,8 @@ class Counts:
         for at, index in found.items():
             values[at], variances[at] = index.value, index.variance
         rough = [parts[at].name for at in usable if _is_rough(usable[at], found[at])]
-        return Measures(INDEX, values, variances, LACK, list(_pooled_tails(rough)))
+        unstable = [parts[at].name for at in usable if found[at].is_unstable]
+        return Measures(INDEX, values, variances, LACK, list(_doubts(rough, unstable)))
 
 
 def _has_size(part: Part[CountData]) -> bool:
@@ -108,10 +109,16 @@ def _is_rough(data: CountData, index: Index) -> bool:
     )
 
 
-def _pooled_tails(names: Sequence[str]) -> Iterator[Note]:
-    if names:
+def _doubts(rough: Sequence[str], unstable: Sequence[str]) -> Iterator[Note]:
+    if unstable:
+        yield Note.warning(
+            "unstable_index",
+            f"A few units that were seen very often set the index of {some(unstable)}, so it may "
+            "say little about the rest. Compare again without those units.",
+        )
+    if rough:
         yield Note.warning(
             "pooled_tail",
-            f"The index takes the pooled row of {some(names)} at its lowest count, which can bias "
+            f"The index takes the pooled row of {some(rough)} at its lowest count, which can bias "
             "the comparison. Give the counts in full if you have them.",
         )

@@ -33,11 +33,15 @@ class FrequencyTable:
 
 
 class Index(NamedTuple):
-    """The units expected when each sighting is `kept` with that chance, and its log's variance."""
+    """The units expected when each sighting is `kept` with that chance, and its log's variance.
+
+    It `is_unstable` if far less thinning gives the same share of singletons again.
+    """
 
     value: float
     variance: float
     kept: float
+    is_unstable: bool
 
 
 def indexes(tables: Sequence[FrequencyTable]) -> list[Index]:
@@ -48,32 +52,39 @@ def indexes(tables: Sequence[FrequencyTable]) -> list[Index]:
 
 def _index(table: FrequencyTable, share: float) -> Index:
     y, f = table.counts, table.weights
-    kept = _least_chance_kept(table, share)
+    steps, seen_by_step, shares = _thinnings(table, share)
+    kept = _least_chance_kept(table, share, steps, shares)
     seen, once = _chances(y, kept)
     seen_slope = y * _all_lost(y - 1, kept)
     once_slope = seen_slope - y * (y - 1) * kept * _all_lost(np.maximum(y - 2, 0), kept)
     gain, steepness = f @ seen_slope, f @ (once_slope - share * seen_slope)
     value = float(f @ seen)
+    is_unstable = bool(share and (shares[seen_by_step > 2 * value] > share - ROUNDING).any())
     if gain and abs(steepness) < ROUNDING * gain:
-        return Index(value, np.inf, kept)
+        return Index(value, np.inf, kept, is_unstable)
     # A unit counts for itself, and for how it moves the chance that gives the share.
     influence = seen - (gain / steepness if gain else 0) * (once - share * seen)
     variance = f @ influence**2 - (f @ influence) ** 2 / table.size
-    return Index(value, float(variance) / value**2, kept)
+    return Index(value, float(variance) / value**2, kept, is_unstable)
 
 
-def _least_chance_kept(table: FrequencyTable, share: float) -> float:
-    """The share of singletons starts at 1, and need not fall steadily: so search, then bisect."""
+def _thinnings(table: FrequencyTable, share: float) -> tuple[Array, Array, Array]:
+    """Chances of keeping a sighting, up to 1, with the units seen and the share of singletons."""
+    # Below this, even the highest count leaves more singletons than that.
+    least = np.log((1 - share) / table.counts.max())
+    steps = np.exp(np.linspace(least, 0, int(-least / SEARCH_STEP) + 2))
+    seen, once = (each @ table.weights for each in _chances(table.counts, steps[:, None]))
+    return steps, seen, once / seen
+
+
+def _least_chance_kept(table: FrequencyTable, share: float, steps: Array, shares: Array) -> float:
+    """The share of singletons starts at 1, and need not fall steadily: so bisect the first fall."""
 
     def is_above(kept: float, margin: float = 0) -> bool:
         seen, once = _chances(table.counts, kept)
         return bool(table.weights @ once > (share - margin) * (table.weights @ seen))
 
-    # Below this, even the highest count leaves more singletons than that.
-    least = np.log((1 - share) / table.counts.max())
-    steps = np.exp(np.linspace(least, 0, int(-least / SEARCH_STEP) + 2))
-    seen, once = _chances(table.counts, steps[:, None])
-    passed = once @ table.weights < (share - ROUNDING) * (seen @ table.weights)
+    passed = shares < share - ROUNDING
     if not passed.any():
         passed[-1] = True
         if is_above(1 - 1e-6, ROUNDING):

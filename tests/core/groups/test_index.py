@@ -80,8 +80,14 @@ def test_a_sparse_group_is_left_out_before_the_share_is_taken(repeats, takes_par
     assert (values[0] == 100) != takes_part
 
 
-@pytest.mark.parametrize(("pooled_from", "codes"), [(3, ["pooled_tail"]), (40, [])])
-def test_a_pooled_row_that_thinning_reaches_is_said(pooled_from, codes):
-    thinned = part({1: 50, 2: 40, pooled_from: 15}, pooled_from=pooled_from)
-    notes = Counts().measures([part({1: 50, 2: 50}), thinned]).notes
+@pytest.mark.parametrize(("singletons", "codes"), [(150, ["pooled_tail"]), (50, [])])
+def test_a_pooled_row_that_thinning_reaches_is_said(singletons, codes):
+    thinned = part({1: 50, 2: 40, 3: 15}, pooled_from=3)
+    notes = Counts().measures([part({1: singletons, 2: 50}), thinned]).notes
+    assert [note.code for note in notes] == codes
+
+
+@pytest.mark.parametrize(("highest", "codes"), [(10_000, ["unstable_index"]), (100, [])])
+def test_an_index_that_one_unit_sets_is_said(highest, codes):
+    notes = Counts().measures([part({1: 500, 2: 150, highest: 1}), part({1: 90, 2: 50})]).notes
     assert [note.code for note in notes] == codes
