@@ -1,7 +1,7 @@
 """Capture histories: which units were seen on which lists or occasions."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Self
 
@@ -84,3 +84,66 @@ class Histories:
         seen = np.zeros((len(self.weights), self.occasions), dtype=bool)
         seen[self.rows, self.columns] = True
         return seen
+
+    @cached_property
+    def first_caught(self) -> Integers:
+        """The units seen for the first time on each occasion."""
+        return self.by_occasion(self.first, self.weights)
+
+    @cached_property
+    def patterns(self) -> Integers:
+        """A number for each row, from 0, which is the same for rows with the same history."""
+        times = self.times_seen
+        starts, codes = np.cumsum(times) - times, np.zeros(len(times), dtype=np.int64)
+        going, used = np.arange(len(times)), 1
+        # Rows are told apart by one capture at a time, so each capture is looked at once.
+        for step in range(int(times.max(initial=0))):
+            going = going[times[going] > step]
+            so_far = codes[going] * self.occasions + self.columns[starts[going] + step]
+            known, places = np.unique(so_far, return_inverse=True)
+            codes[going], used = used + places, used + len(known)
+        return np.unique(codes, return_inverse=True)[1].astype(np.int64)
+
+    def take(self, kept: Mask) -> Self:
+        """Only these rows. Their covariates go, since a design is made for all its rows."""
+        own = kept[self.rows]
+        return replace(
+            self,
+            rows=(np.cumsum(kept) - 1)[self.rows[own]],
+            columns=self.columns[own],
+            weights=self.weights[kept],
+            lost=self.lost[kept],
+            design=None,
+            strata=(),
+        )
+
+    def merged(self, cells: Integers | None = None) -> Self:
+        """A row for each distinct history, in order of first appearance, without covariates.
+
+        `cells` may divide the rows more finely than their `patterns` do.
+        """
+        cells = self.patterns if cells is None else cells
+        _, firsts, cells = np.unique(cells, return_index=True, return_inverse=True)
+        is_first = np.zeros(len(cells), dtype=bool)
+        is_first[firsts] = True
+        weights, lost = (
+            np.bincount(cells, each).astype(np.int64)[cells[is_first]]
+            for each in (self.weights, self.lost)
+        )
+        return replace(self.take(is_first), weights=weights, lost=lost)
+
+    def regrouped(self, names: Sequence[str], places: Integers) -> Self:
+        """Column j becomes `names[places[j]]`, or is left out for -1. Columns may so be merged.
+
+        Every row stays, with its covariates: `take` away any that have no capture left.
+        """
+        moved = places[self.columns]
+        rows, columns = sorted_captures(self.rows[moved >= 0], moved[moved >= 0], len(names))
+        return replace(self, names=tuple(names), rows=rows, columns=columns)
+
+
+def sorted_captures(rows: Integers, columns: Integers, occasions: int) -> tuple[Integers, Integers]:
+    """In the order that `Histories` needs, and each once."""
+    pairs = np.sort(rows.astype(np.int64) * occasions + columns)
+    rows, columns = np.divmod(pairs[np.diff(pairs, prepend=-1) > 0], occasions)
+    return rows, columns
