@@ -4,7 +4,6 @@ Data can prove a lower limit and never an upper one, so the lower limit is the l
 bound or any model allows, and the upper one is held near a reach that rests on a stated assumption.
 """
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -12,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from popcli.core.arrays import Array, Mask
+from popcli.core.numerics.ranking import SOLVED_WITHIN, ranked
 from popcli.core.results import Estimate, Note, finite
 
 INTERVAL = "envelope"
@@ -104,11 +104,10 @@ class Envelope:
             method, terms = (name, None) if isinstance(name, str) else (None, name)
             own, used = (finite(observed + each[at, table]) for each in (self.own, self.used))
             found[name] = Ingredient(method, terms, own, used, weight)
-        return sorted(found.values(), key=_lightness)
-
-
-def _lightness(ingredient: Ingredient) -> float:
-    return -round(math.log(ingredient.weight), 4) if ingredient.weight else math.inf
+        merged = list(found.values())
+        with np.errstate(divide="ignore"):
+            lightness = -np.log([each.weight for each in merged])
+        return [merged[at] for at in ranked(lightness, SOLVED_WITHIN)]
 
 
 def envelope(
@@ -184,7 +183,8 @@ def as_part_of(whole: Envelope, stratum: Envelope, share_without_models: Array) 
 def weighted_mean(unseen: Array, criterion: Array) -> Array:
     """The geometric mean over the first axis, with weights exp(-criterion/2). NaN takes no part."""
     weights = _weights(unseen, criterion)
-    return np.exp((weights * np.where(weights > 0, np.log(unseen), 0)).sum(axis=0))
+    logs = np.where(weights > 0, np.log(unseen), 0)
+    return np.exp((weights * logs).sum(axis=0) / weights.sum(axis=0))
 
 
 def _weights(unseen: Array, criterion: Array) -> Array:

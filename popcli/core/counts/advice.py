@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from popcli.core.counts.catalogue import (
     ALL_COUNTS,
     COMPARED,
@@ -12,13 +14,16 @@ from popcli.core.counts.catalogue import (
     are_few,
 )
 from popcli.core.counts.cells import Cells
+from popcli.core.numerics.ranking import SOLVED_WITHIN, ranked
 from popcli.core.results import Estimate, doubt_about
 
 
 def ranked_by_aic(estimates: Sequence[Estimate], window: Window = ALL_COUNTS) -> list[Estimate]:
     """The finite fits to one window of counts, best first. AICs of other counts do not compare."""
     alike = (e for e in estimates if e.method in MODELS and MODELS[e.method].window == window)
-    return sorted((e for e in alike if e.aic is not None), key=lambda e: e.aic or 0)
+    finite = [each for each in alike if each.aic is not None]
+    gaps = np.array([each.aic for each in finite], dtype=float)
+    return [finite[at] for at in ranked(gaps - gaps.min(initial=np.inf), SOLVED_WITHIN)]
 
 
 def recommend(estimates: Sequence[Estimate], cells: Cells) -> str | None:

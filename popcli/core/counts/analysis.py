@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 
 from popcli.core.arrays import Array
 from popcli.core.counts.catalogue import (
@@ -16,14 +16,20 @@ from popcli.core.counts.cells import Cells
 from popcli.core.counts.closed_forms import estimate_closed_form
 from popcli.core.counts.combinations.combined import estimate_combined, poor_fit_notes
 from popcli.core.counts.combinations.floor import estimate_mixture
+from popcli.core.counts.combinations.recipe import RobustEstimates
 from popcli.core.counts.combinations.robust import estimate_robust
-from popcli.core.counts.combinations.robust_regression import estimate_robust_regression
+from popcli.core.counts.combinations.robust_regression import (
+    estimate_robust_regression,
+    estimate_stratum,
+    weak_estimate_notes,
+)
 from popcli.core.counts.data import Factor
 from popcli.core.counts.diagnostics.expected import misfits
 from popcli.core.counts.diagnostics.singletons import few_singletons_notes, one_inflation_notes
 from popcli.core.counts.fits import Fits
 from popcli.core.counts.models.fitting import Fit, FitOptions
-from popcli.core.counts.models.parameters import Stratum, by_stratum, share_of
+from popcli.core.counts.models.parameters import by_stratum, share_of
+from popcli.core.counts.parts import Stratum
 from popcli.core.estimates import Estimates
 from popcli.core.results import POOR_FIT, Estimate, Note
 
@@ -57,6 +63,11 @@ class Analysis:
     def fit_if_model(self, name: str) -> Fit | None:
         return self.fit(name) if name in MODELS and self.applies(name) else None
 
+    @cached_property
+    def robust(self) -> RobustEstimates:
+        estimate = estimate_robust_regression if self.cells.covariates else estimate_robust
+        return estimate(self.fits, self.level)
+
     def estimates(self, name: str) -> Estimates:
         method = METHODS[name]
         if not self.applies(name):
@@ -68,10 +79,8 @@ class Analysis:
                 return estimate_combined(self._combined_fits(), self.level)
             case "mixture":
                 return estimate_mixture(self.cells, self.level, self.options.least_chance)
-            case "robust" if self.cells.covariates:
-                return estimate_robust_regression(self.fits, self.level)
             case "robust":
-                return estimate_robust(self.fits, self.level)
+                return self.robust
             case "chao":
                 return self.fits.chao
         return self.fits[name].estimates
@@ -87,6 +96,8 @@ class Analysis:
     def _poor_fit_notes(self, name: str) -> dict[int, Note]:
         if name == "combined" and self.applies(name):
             return poor_fit_notes(self._combined_fits())
+        if name == "robust" and self.cells.covariates:
+            return weak_estimate_notes(self.fits, self.robust)
         fit = self.fit_if_model(name)
         if fit is None or fit.likelihood.model.window.is_finite:
             return {}
@@ -103,7 +114,7 @@ class Analysis:
             return by_stratum(fit.cells, factors, partial(share_of, fit, self.level))
 
         def robust(weights: Array) -> Estimate:
-            own = estimate_robust_regression(self.fits, self.level, weights)
+            own = estimate_stratum(self.fits, self.level, self.robust.unseen, weights)
             return own.rows(own.limits(self.level))[0]
 
         return by_stratum(self.cells, factors, robust) if name == "robust" else []

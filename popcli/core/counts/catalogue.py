@@ -96,14 +96,16 @@ class ClosedForm:
     """Its formula is the function of the same name in closed_forms.py.
 
     It needs each frequency up to the count `needs`; infinity means the sum of all counts. `lacks`
-    is what a table lacks when the formula divides by zero. One `by_occasions` takes their number.
+    is what a table lacks when the formula divides by zero. One that `needs_occasions` has no
+    value without their number, and one that `uses_occasions` takes it where it is known.
     """
 
     name: str
     needs: float
     assumes: str
     lacks: str = ""
-    by_occasions: bool = False
+    needs_occasions: bool = False
+    uses_occasions: bool = False
 
 
 @dataclass(frozen=True)
@@ -200,9 +202,18 @@ _ROWS: tuple[Method, ...] = (
         "that the unseen are like those seen up to ten times",
         "some units seen 2 to 10 times",
     ),
-    ClosedForm("jackknife1", 1, "no distribution, and runs low when most units are unseen"),
     ClosedForm(
-        "jackknife2", 2, "no distribution, and has less bias but more noise than jackknife1"
+        "jackknife1",
+        1,
+        "no distribution, and runs low when most units are unseen",
+        uses_occasions=True,
+    ),
+    ClosedForm(
+        "jackknife2",
+        2,
+        "no distribution, and has less bias but more noise than jackknife1",
+        "two occasions or more",
+        uses_occasions=True,
     ),
     Combination(
         "robust",
@@ -223,9 +234,18 @@ _ROWS: tuple[Method, ...] = (
         Rule.WINDOW,
         "Poisson counts whose rates are lognormal (a long tail, as with many species)",
     ),
-    ClosedForm("chao2", 2, "what chao does, with a limited number of occasions", by_occasions=True),
     ClosedForm(
-        "ichao2", 4, "what ichao does, with a limited number of occasions", by_occasions=True
+        "chao2", 2, "what chao does, with a limited number of occasions", needs_occasions=True
+    ),
+    ClosedForm(
+        "ichao2", 4, "what ichao does, with a limited number of occasions", needs_occasions=True
+    ),
+    ClosedForm(
+        "ice",
+        10,
+        "what ace does, with a limited number of occasions",
+        "some units seen on 2 to 10 occasions",
+        needs_occasions=True,
     ),
 )
 
@@ -240,7 +260,7 @@ ONE_INFLATED = ("oiztpoisson", "oiztgeom", "oiztnegbin")
 COMPARED = ("chao", "zelterman", "lb", "lcmp", *COMBINED, "ycmp", "combined", "robust")
 COMPARED_WITH_OCCASIONS = (*COMPARED, "chao2", "ichao2")
 COMPARED_WITH_COVARIATES = ("chao", "zelterman", "ztpoisson", "ztgeom", "ztnegbin", "robust")
-# With more occasions than this, counts are as good as unlimited.
+# With up to this many occasions, methods that take counts as unlimited can be far off.
 FEW_OCCASIONS = 30
 
 # The multiples of the effort made that `extrapolate` shows, and the most that it takes.
@@ -267,7 +287,7 @@ def takes_occasions(method: Method) -> bool:
     """Whether it allows for a unit being seen at most once on each occasion."""
     if isinstance(method, Combination):
         return method.has_floor
-    return isinstance(method, ClosedForm) and method.by_occasions
+    return isinstance(method, ClosedForm) and (method.needs_occasions or method.uses_occasions)
 
 
 def are_few(occasions: int | None) -> bool:

@@ -61,24 +61,38 @@ def turing(f: Frequencies) -> Array:
 
 def ace(f: Frequencies) -> Array:
     """(r + f1 γ²)/C - r, over the r rare units, whose coverage is C and squared CV is γ²."""
+    return _by_coverage(f, f[1], 1)
+
+
+def ice(f: Frequencies) -> Array:
+    """ace for T occasions: C discounts f1 by the doubletons, and γ² has the factor T/(T - 1)."""
+    singles = (f.occasions - 1) * f[1]
+    missed = np.where(f[2] > 0, f[1] * singles / (singles + 2 * f[2]), f[1])
+    return _by_coverage(f, missed, f.occasions / max(f.occasions - 1, 1))
+
+
+def _by_coverage(f: Frequencies, missed: Array, correction: float) -> Array:
+    """`missed` is how many of the rare units' sightings stand for units unseen."""
     rare = range(1, RARE + 1)
     units = sum(f[y] for y in rare)
     repeats = sum(y * f[y] for y in rare[1:])
-    sightings = f[1] + repeats
-    coverage = repeats / sightings
+    sightings, covered = f[1] + repeats, repeats + (f[1] - missed)
     pairs = sum(y * (y - 1) * f[y] for y in rare)
-    spread = np.maximum(units * pairs / (repeats * (sightings - 1)) - 1, 0)
-    return f[1] * (units / sightings + spread) / coverage
+    spread = np.maximum(correction * units * pairs / (covered * (sightings - 1)) - 1, 0)
+    return (units * missed + sightings * f[1] * spread) / covered
 
 
 def jackknife1(f: Frequencies) -> Array:
-    """f1."""
-    return f[1]
+    """f1, and with T occasions f1 (T - 1)/T."""
+    return f[1] * (1 - 1 / f.occasions) if f.occasions else f[1]
 
 
 def jackknife2(f: Frequencies) -> Array:
-    """2 f1 - f2, and at least 0."""
-    return np.maximum(2 * f[1] - f[2], 0)
+    """2 f1 - f2, and with T occasions f1 (2T - 3)/T - f2 (T - 2)²/(T (T - 1)). At least 0."""
+    if not f.occasions:
+        return np.maximum(2 * f[1] - f[2], 0)
+    t = float(f.occasions)
+    return np.maximum(f[1] * (2 * t - 3) / t - f[2] * (t - 2) ** 2 / (t * (t - 1)), 0)
 
 
 BIAS_CORRECTED = Note(
@@ -96,7 +110,7 @@ NO_OCCASIONS = Note(
 def estimate_closed_form(name: str, cells: Cells) -> Estimates:
     method = METHODS[name]
     assert isinstance(method, ClosedForm)
-    if method.by_occasions and not cells.occasions:
+    if method.needs_occasions and not cells.occasions:
         return Estimates.undefined(name, cells.observed, NO_OCCASIONS)
     if is_hidden(method.needs, cells):
         return Estimates.undefined(name, cells.observed, hidden_by_pooling(cells.pooled_from))

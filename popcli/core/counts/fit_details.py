@@ -1,6 +1,5 @@
 """Everything that `fit` says about a data set."""
 
-import re
 from dataclasses import dataclass
 
 from popcli.core.counts.analysis import Analysis
@@ -9,16 +8,11 @@ from popcli.core.counts.cells import Cells
 from popcli.core.counts.data import CountData
 from popcli.core.counts.diagnostics.influence import Influence, influential_units
 from popcli.core.counts.models.fitting import FitOptions
-from popcli.core.counts.models.parameters import (
-    Coefficient,
-    Parameter,
-    Stratum,
-    coefficients,
-    parameters,
-)
+from popcli.core.counts.models.parameters import coefficients, parameters
 from popcli.core.counts.models.selection import Step, select_terms
+from popcli.core.counts.parts import Coefficient, Parameter, Stratum, shared_rate_notes
+from popcli.core.envelope import Ingredient
 from popcli.core.results import Estimate, Note
-from popcli.wording import listed
 
 
 @dataclass(frozen=True)
@@ -42,6 +36,7 @@ class FitDetails:
     strata: list[Stratum]
     selection: list[Step]
     influence: list[Influence]
+    ingredients: list[Ingredient]
 
 
 def fit_details(members: list[CountData], cells: Cells, request: FitRequest) -> list[FitDetails]:
@@ -60,7 +55,7 @@ def fit_details(members: list[CountData], cells: Cells, request: FitRequest) -> 
     fitted = parameters(fit) if fit else [[] for _ in members]
     slopes = coefficients(fit, first.design) if fit and first.design else {}
     parts = analysis.strata(method, first.strata)
-    shared = _shared_rate_notes(first) if parts else []
+    shared = shared_rate_notes(first.design, first.strata) if parts else []
 
     def influence(data: CountData) -> list[Influence]:
         if not request.influence:
@@ -70,21 +65,15 @@ def fit_details(members: list[CountData], cells: Cells, request: FitRequest) -> 
 
     return [
         FitDetails(
-            data, row, [*data.notes, *notes, *shared], own, slopes, parts, steps, influence(data)
+            data,
+            rows[table],
+            [*data.notes, *warnings[table], *shared],
+            fitted[table],
+            slopes,
+            parts,
+            steps,
+            influence(data),
+            analysis.robust.ingredients(table) if method == "robust" else [],
         )
-        for data, row, notes, own in zip(members, rows, warnings, fitted, strict=True)
+        for table, data in enumerate(members)
     ]
-
-
-def _shared_rate_notes(data: CountData) -> list[Note]:
-    """Strata that the formula does not tell apart only share out one rate's unseen."""
-    columns = (
-        name for each in data.strata for name in re.findall(r"(?:^|, )([^,]+?)=", each.labels[0])
-    )
-    terms = [term.name for term in data.design.terms] if data.design else []
-    absent = [name for name in dict.fromkeys(columns) if not any(name in term for term in terms)]
-    message = (
-        f"The strata are taken as equally easy to see, since no formula has {listed(absent)}. If "
-        "they differ, their estimates and intervals are wrong: add that to --formula, or use --by."
-    )
-    return [Note.warning("shared_rate", message)] if absent else []

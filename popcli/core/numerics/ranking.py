@@ -6,6 +6,8 @@ from numpy.typing import ArrayLike
 from popcli.core.arrays import Integers
 
 TOLERANCE = 1e-8
+# For what an iteration found, such as a fit's AIC or its estimate.
+SOLVED_WITHIN = 1e-6
 
 
 def ranked(values: ArrayLike, tolerance: float = TOLERANCE) -> Integers:

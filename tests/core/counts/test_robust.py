@@ -200,9 +200,9 @@ def test_few_occasions_hide_the_methods_that_ignore_them(popcli):
     assert "Warning: A unit could be seen at most 8 times" in popcli(f"fit {TEES}").prose
 
 
-def test_above_thirty_occasions_counts_are_unlimited(popcli):
+def test_from_sixty_occasions_counts_are_unlimited(popcli):
     line = f"fit {FILE} --method robust --json"
-    assert popcli(f"{line} --occasions 31").estimates == popcli(line).estimates
+    assert popcli(f"{line} --occasions 60").estimates == popcli(line).estimates
     assert popcli(line).estimates["robust"]["upper"] > 886
 
 
@@ -230,4 +230,6 @@ def test_a_separated_level_leaves_the_plain_lower_limit(popcli):
     assert (row["status"], codes(row), row["upper"]) == ("unbounded", ["separation"], None)
     assert 85 < row["lower"] == pytest.approx(plain["lower"])
     few = popcli("compare - --formula 'y ~ g' --weights n --occasions 4 --json", text)
-    assert few.estimates["robust"]["lower"] - 85 == pytest.approx(3 / 4 * (plain["lower"] - 85))
+    chao2 = popcli("fit --frequencies 59,20,6 --occasions 4 --method chao2 --json").estimates
+    assert few.estimates["robust"]["lower"] == pytest.approx(chao2["chao2"]["lower"])
+    assert chao2["chao2"]["estimate"] - 85 == pytest.approx(3 / 4 * (plain["estimate"] - 85))

@@ -14,6 +14,7 @@ from popcli.core.counts.notes import hidden_by_pooling, is_hidden
 from popcli.core.envelope import weighted_mean
 from popcli.core.estimates import Estimates, Verdicts
 from popcli.core.numerics.profile import allowed_drop
+from popcli.core.numerics.ranking import SOLVED_WITHIN
 from popcli.core.results import POOR_FIT, Note, Status
 
 # These two contain the Poisson and the geometric.
@@ -93,4 +94,5 @@ def lowest_aic(estimates: list[Estimates], finite_only: bool) -> tuple[Array, Ar
     if finite_only:
         aic = np.where([each.verdicts.has_estimate for each in estimates], aic, np.nan)
     aic = np.nan_to_num(aic, nan=np.inf)
-    return aic.argmin(axis=0), aic.min(axis=0)
+    lowest = aic.min(axis=0)
+    return (aic <= lowest + SOLVED_WITHIN).argmax(axis=0), lowest

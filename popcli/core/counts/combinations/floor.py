@@ -59,6 +59,13 @@ class Floor:
     is_given: Mask
     asked: Array
 
+    def lower_of(self, other: "Floor") -> "Floor":
+        """The lower of the two for each table. It is the user's only where both are."""
+        is_lower = self.least_chance <= other.least_chance
+        chances = np.where(is_lower, self.least_chance, other.least_chance)
+        found = np.where(is_lower, self.found, other.found)
+        return Floor(chances, found, self.is_given & other.is_given, self.asked)
+
     def remark(self, verdicts: Verdicts) -> None:
         verdicts.remark(
             ~self.is_given & ~np.isnan(self.asked),

@@ -16,6 +16,8 @@ POOLED_FROM = 11
 HIGHEST_RATE = 40
 # The points of the grid of rates. For further effort it starts far lower, and needs more.
 RATES, RATES_FOR_EFFORT = 100, 200
+# A test of one cell's fit takes a finer grid, which is never refined.
+RATES_FOR_TESTS = 400
 # With more units than this, the grid is refined near the rates in use until the fit settles.
 MANY_UNITS = 1e6
 SETTLED_LOGLIK = 0.01
@@ -45,9 +47,7 @@ class Mixture(Profile):
         self.occasions, self.floor = cells.occasions, floor
         self.further = np.full(len(cells), np.inf) if effort is None else effort - 1
         self.rates = RATES if effort is None else RATES_FOR_EFFORT
-        self.last = min(cells.pooled_from or math.inf, cells.occasions or math.inf, POOLED_FROM)
-        slots = np.minimum(cells.counts, self.last)[:, None] == np.arange(1, self.last + 1)
-        self.frequencies = cells.weights @ slots
+        self.frequencies = _pooled_frequencies(cells)
         self.observed = cells.observed
         loglik, unseen = self._best(np.arange(len(cells)), None)
         super().__init__(cells.observed, unseen, loglik, unseen + (unseen / 4) ** 2)
@@ -114,25 +114,49 @@ class Mixture(Profile):
 
     def chances(self, log_rates: Array, further: Array) -> Array:
         """(tables, cells, rates): the first cell is for being unseen now, and seen later."""
-        rates = np.exp(log_rates)
-        counts = np.arange(1.0, self.last)[:, None]
-        if self.occasions is None:
-            head = np.exp(counts * log_rates[:, None] - rates[:, None] - log_factorial(counts))
-            tail = np.exp(log_poisson_tail(int(self.last), log_rates))
-        else:
-            head, tail = _binomial(self.occasions, int(self.last), rates)
-        later = np.exp(-rates) * -np.expm1(-further * rates)
-        finite = np.concatenate([later[:, None], head, tail[:, None]], axis=1)
-        certain = np.zeros((*finite.shape[:2], 1))
-        certain[:, -1] = 1
-        return np.concatenate([finite, certain], axis=2)
+        return _chances(log_rates, further, self.frequencies.shape[1], self.occasions)
+
+
+def best_frequencies(cells: Cells, floor: float, lowest_count: int) -> tuple[Array, Array]:
+    """The frequencies from this count up, pooled as `mixture` pools them, and the best fit's."""
+    frequencies = _pooled_frequencies(cells)
+    log_rates = np.linspace(np.log(floor), np.log(HIGHEST_RATE), RATES_FOR_TESTS)[None]
+    every = _chances(log_rates, np.array(np.inf), frequencies.shape[1], cells.occasions)
+    own = every[:, lowest_count:] / every[:, lowest_count:].sum(axis=1, keepdims=True)
+    frequencies = frequencies[:, lowest_count - 1 :]
+    fitted = np.empty_like(frequencies)
+    for start in range(0, len(cells), TABLES_AT_ONCE):
+        rows = slice(start, start + TABLES_AT_ONCE)
+        components = np.repeat(own, len(frequencies[rows]), axis=0)
+        fitted[rows] = fitted_by(components, best_weights(components, frequencies[rows]))
+    return frequencies, fitted * (frequencies.sum(axis=1) / fitted.sum(axis=1))[:, None]
+
+
+def _pooled_frequencies(cells: Cells) -> Array:
+    last = min(cells.pooled_from or math.inf, cells.occasions or math.inf, POOLED_FROM)
+    return cells.weights @ (np.minimum(cells.counts, last)[:, None] == np.arange(1, last + 1))
+
+
+def _chances(log_rates: Array, further: Array, last: int, occasions: int | None) -> Array:
+    rates = np.exp(log_rates)
+    counts = np.arange(1.0, last)[:, None]
+    if occasions is None:
+        head = np.exp(counts * log_rates[:, None] - rates[:, None] - log_factorial(counts))
+        tail = np.exp(log_poisson_tail(last, log_rates))
+    else:
+        head, tail = _binomial(occasions, last, rates)
+    later = np.exp(-rates) * -np.expm1(-further * rates)
+    finite = np.concatenate([later[:, None], head, tail[:, None]], axis=1)
+    certain = np.zeros((*finite.shape[:2], 1))
+    certain[:, -1] = 1
+    return np.concatenate([finite, certain], axis=2)
 
 
 def _peaks(weights: Array) -> Integers:
     """The places of the highest local maxima: a rate between two points weighs on both."""
     padded = np.pad(weights, ((0, 0), (1, 1)))
     is_peak = (weights > padded[:, :-2]) & (weights >= padded[:, 2:])
-    return np.argsort(-weights * is_peak, axis=1)[:, :RATES_IN_USE]
+    return np.argsort(-weights * is_peak, axis=1, kind="stable")[:, :RATES_IN_USE]
 
 
 def _binomial(occasions: int, last: int, rates: Array) -> tuple[Array, Array]:

@@ -1,26 +1,30 @@
 """`robust` for plain counts: Chao's bound below, five models between, and the mixture above."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from popcli.core.arrays import Array, Mask
-from popcli.core.counts.catalogue import COMBINED, are_few
+from popcli.core.counts.catalogue import COMBINED
 from popcli.core.counts.cells import Cells
 from popcli.core.counts.closed_forms import BIAS_CORRECTED, estimate_closed_form
-from popcli.core.counts.combinations.floor import (
-    ONLY_SINGLETONS,
-    concluded,
-    hidden,
-    settled_floor,
-)
+from popcli.core.counts.combinations.floor import ONLY_SINGLETONS, Floor, hidden, settled_floor
 from popcli.core.counts.combinations.mixture import POOLED_FROM, Mixture
+from popcli.core.counts.combinations.recipe import (
+    Recipe,
+    RobustEstimates,
+    as_estimates,
+    as_robust,
+    blended,
+    no_models,
+    unseen_limits,
+)
 from popcli.core.counts.fits import Fits
 from popcli.core.counts.intervals.profile import FitProfile, mostly_pooled
 from popcli.core.counts.notes import NO_SINGLETONS, is_hidden
+from popcli.core.counts.occasions import blend, unlimited_share
 from popcli.core.envelope import INTERVAL, UPPER_LIMIT_ASSUMED, Models, Span, envelope
-from popcli.core.estimates import Estimates, Limits, Verdicts
-from popcli.core.numerics.normal_limits import log_interval
+from popcli.core.estimates import Verdicts
 from popcli.core.numerics.profile import allowed_drop, joint_limits
 from popcli.core.results import Note, Status
 from popcli.wording import whole
@@ -36,17 +40,55 @@ TOO_SPARSE = Note(
 )
 
 
-def estimate_robust(fits: Fits, level: float) -> Estimates:
+@dataclass(frozen=True)
+class Ruled:
+    """The result of one rule: that for few occasions, or that for unlimited counts."""
+
+    recipe: Recipe
+    floor: Floor
+    reach: Array
+
+
+def estimate_robust(fits: Fits, level: float) -> RobustEstimates:
     cells, observed = fits.cells, fits.cells.observed
     if is_hidden(2, cells):
-        return hidden("robust", INTERVAL, level, cells)
-    if are_few(cells.occasions):
+        return as_robust(hidden("robust", INTERVAL, level, cells))
+    share, rules = unlimited_share(cells.occasions), []
+    if share < 1:
+        rules.append(_rule(fits, level, cells.occasions))
+    if share > 0:
+        rules.append(_rule(fits, level, None))
+    few, many = rules[0], rules[-1]
+    recipe = blended(cells.occasions, [each.recipe for each in rules])
+    reach = blend(cells.occasions, lambda: few.reach, lambda: many.reach)
+    floor = few.floor.lower_of(many.floor)
+
+    verdicts = Verdicts(len(cells))
+    verdicts.rule(_no_repeats(cells), Status.UNBOUNDED, ONLY_SINGLETONS)
+    verdicts.rule(np.isposinf(reach), Status.UNBOUNDED, TOO_SPARSE)
+    floor.remark(verdicts)
+    verdicts.remark(
+        recipe.found.most > reach + 0.5,
+        lambda table: Note(
+            "upper_limit_widened",
+            f"The upper limit was widened from {whole(observed[table] + reach[table])}, since "
+            "the counts suggest a long tail of units that are hard to see.",
+        ),
+    )
+    verdicts.remark(recipe.found.assumed, UPPER_LIMIT_ASSUMED)
+    verdicts.remark(cells.frequency(1) == 0, NO_SINGLETONS)
+    verdicts.remark((cells.frequency(1) > 0) & (cells.frequency(2) == 0), BIAS_CORRECTED)
+    return as_estimates(recipe, observed, verdicts, level, floor.least_chance)
+
+
+def _rule(fits: Fits, level: float, occasions: int | None) -> Ruled:
+    cells = replace(fits.cells, occasions=occasions)
+    if occasions:
         bound, models = estimate_closed_form("chao2", cells), no_models(len(cells))
-        without_models = improved_bound(cells)
+        stand_in, without_models = _improved(cells), improved_bound(cells)
     else:
-        cells = replace(cells, occasions=None)
         bound, models = fits.chao, _models(pooled_fits(fits), level)
-        without_models = bound.unseen
+        stand_in, without_models = "chao", bound.unseen
     chao = unseen_limits(bound.unseen, bound.variance, level)
 
     def reach_of(mixture: Mixture) -> Array:
@@ -54,41 +96,23 @@ def estimate_robust(fits: Fits, level: float) -> Estimates:
 
     least = np.fmin(chao.least, models.limits.least)
     floor = settled_floor(cells, fits.options.least_chance, reach_of, least)
-    reach = np.where(no_repeats := cells.extremes()[1] == 1, np.inf, floor.found[-1])
-    found = envelope(chao, models, reach, widen=~floor.is_given)
-
-    verdicts = Verdicts(len(cells))
-    verdicts.rule(no_repeats, Status.UNBOUNDED, ONLY_SINGLETONS)
-    verdicts.rule(np.isposinf(reach), Status.UNBOUNDED, TOO_SPARSE)
-    floor.remark(verdicts)
-    verdicts.remark(
-        found.most > reach + 0.5,
-        lambda table: Note(
-            "upper_limit_widened",
-            f"The upper limit was widened from {whole(observed[table] + reach[table])}, since "
-            "the counts suggest a long tail of units that are hard to see.",
-        ),
-    )
-    verdicts.remark(found.assumed, UPPER_LIMIT_ASSUMED)
-    verdicts.remark(cells.frequency(1) == 0, NO_SINGLETONS)
-    verdicts.remark((cells.frequency(1) > 0) & (cells.frequency(2) == 0), BIAS_CORRECTED)
-    unseen = np.where(np.isnan(found.unseen), without_models, found.unseen)
-    limits = Limits(INTERVAL, level, observed + found.least, observed + found.most)
-    return concluded("robust", observed, unseen, limits, verdicts, floor.least_chance)
+    reach = np.where(_no_repeats(cells), np.inf, floor.found[-1])
+    found = envelope(chao, models, reach, ~floor.is_given, without_models)
+    recipe = Recipe(found, () if occasions else AVERAGED)
+    return Ruled(recipe.with_stand_in(stand_in, without_models), floor, reach)
 
 
-def unseen_limits(unseen: Array, variance: Array, level: float) -> Span:
-    return Span(*log_interval(np.zeros_like(unseen), unseen, variance, level))
-
-
-def no_models(tables: int) -> Models:
-    nothing = np.full((1, tables), np.nan)
-    return Models(Span(nothing[0], nothing[0]), nothing, nothing)
+def _no_repeats(cells: Cells) -> Mask:
+    return cells.extremes()[1] == 1
 
 
 def improved_bound(cells: Cells) -> Array:
     """The number unseen by `ichao2`, or by `chao2` where a pooled row hides too much."""
-    return estimate_closed_form("chao2" if is_hidden(4, cells) else "ichao2", cells).unseen
+    return estimate_closed_form(_improved(cells), cells).unseen
+
+
+def _improved(cells: Cells) -> str:
+    return "chao2" if is_hidden(4, cells) else "ichao2"
 
 
 def pooled_fits(fits: Fits) -> Fits:

@@ -11,6 +11,7 @@ from popcli.core.counts.cells import batch_sizes
 from popcli.core.counts.combinations.robust_regression import AVERAGED
 from popcli.core.counts.data import CountData
 from popcli.core.counts.models.fitting import Fit
+from popcli.core.numerics.ranking import SOLVED_WITHIN, ranked
 from popcli.core.results import finite
 
 LISTED = 10
@@ -42,7 +43,7 @@ def influential_units(analysis: Analysis, method: str, data: CountData) -> list[
         screened = [_screened(fit) for fit in fits if fit.verdicts.has_estimate[0]]
         candidates = np.unique(np.concatenate(screened))
     else:
-        order = np.argsort(cells.counts)
+        order = np.argsort(cells.counts, kind="stable")
         candidates = np.union1d(order[:BY_CHANGE], order[-BY_LEVERAGE:])
     changes = []
     for group in np.split(
@@ -53,12 +54,14 @@ def influential_units(analysis: Analysis, method: str, data: CountData) -> list[
         changes += (analysis.refitted(method, cells.weighted(weights)).total - estimate).tolist()
 
     found: list[Influence] = []
-    for rank in np.argsort(-np.nan_to_num(np.abs(changes), nan=np.inf), kind="stable")[:LISTED]:
-        cell = candidates[rank]
+    for cell, change in zip(candidates.tolist(), changes, strict=True):
         lines = data.rows.lines[data.rows.cells == cell][:LISTED].tolist() if data.rows else [None]
-        change, count = finite(changes[rank]), int(data.counts[cell])
-        found += [Influence(line, change, count, _levels(data, cell)) for line in lines]
-    return found[:LISTED]
+        count, levels = int(data.counts[cell]), _levels(data, cell)
+        found += [Influence(line, finite(change), count, levels) for line in lines]
+    # Units that change the estimate equally stand in the order of the file.
+    found.sort(key=lambda unit: unit.line or 0)
+    sizes = np.array([np.inf if unit.change is None else abs(unit.change) for unit in found])
+    return [found[at] for at in ranked(-sizes, SOLVED_WITHIN)[:LISTED]]
 
 
 def _screened(fit: Fit) -> Integers:
@@ -74,9 +77,8 @@ def _screened(fit: Fit) -> Integers:
     steps = -np.where(fit.held, 0, scores) @ fit.covariance[0]
     gradient = np.where(fit.held, 0, fit.unseen_among(fit.cells.weights)[2])[0]
     changes = steps @ gradient - 1 - fit.unseen_per_unit.value[0]
-    return np.union1d(
-        np.argsort(-np.abs(changes))[:BY_CHANGE], np.argsort(np.vecdot(steps, scores))[:BY_LEVERAGE]
-    )
+    by_change = ranked(-np.abs(changes), SOLVED_WITHIN)[:BY_CHANGE]
+    return np.union1d(by_change, ranked(np.vecdot(steps, scores), SOLVED_WITHIN)[:BY_LEVERAGE])
 
 
 def _levels(data: CountData, cell: int) -> str:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from popcli.core.counts.catalogue import Rule
 from popcli.core.counts.cells import Cells
 from popcli.core.counts.data import Design, Factor
 from popcli.core.counts.models.fitting import Fit
+from popcli.core.counts.parts import Coefficient, Parameter, Stratum
 from popcli.core.estimates import Estimates, Verdicts
 from popcli.core.numerics.jet import Jet
 from popcli.core.results import Estimate, Note, Status, finite
@@ -18,28 +19,6 @@ from popcli.core.results import Estimate, Note, Status, finite
 NO_STRATA = Note(
     "no_model", "The model has no finite fit to these data, so it gives no estimate by stratum."
 )
-
-
-@dataclass(frozen=True)
-class Parameter:
-    """An estimate of None is infinite or unknown; an SE of None is that of a fixed parameter."""
-
-    name: str
-    estimate: float | None
-    se: float | None
-
-
-@dataclass(frozen=True)
-class Coefficient(Parameter):
-    z: float | None
-    p: float | None
-
-
-@dataclass(frozen=True)
-class Stratum:
-    name: str
-    observed: int
-    result: Estimate
 
 
 def parameters(fit: Fit) -> list[list[Parameter]]:

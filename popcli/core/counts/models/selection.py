@@ -9,6 +9,7 @@ from popcli.core.counts.cells import Cells
 from popcli.core.counts.coding import with_terms
 from popcli.core.counts.data import CountData, Design
 from popcli.core.counts.models.fitting import FitOptions, fit_model
+from popcli.core.numerics.ranking import SOLVED_WITHIN
 from popcli.core.results import Note, finite
 
 AFTER_SELECTION = Note(
@@ -49,12 +50,15 @@ def select_terms(
     steps = [step]
     while droppable := _droppable(design):
         names = [term.name for term in design.terms]
-        trials = (
+        trials = [
             tried(with_terms(design, [name for name in names if name != dropped]), dropped)
             for dropped in droppable
-        )
-        value, smaller, step = min(trials, key=lambda trial: trial[0])
-        if value >= best:
+        ]
+        value, smaller, step = trials[0]
+        for trial in trials[1:]:
+            if trial[0] < value - SOLVED_WITHIN:
+                value, smaller, step = trial
+        if value >= best - SOLVED_WITHIN:
             break
         best, design = value, smaller
         steps.append(step)
