@@ -1,0 +1,131 @@
+"""Each data set's diversity at the standard, as observed, and in the limit."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from popcli.core.arrays import Array, Integers
+from popcli.core.counts.data import CountData
+from popcli.core.diversity import notes
+from popcli.core.diversity.catalogue import FARTHEST, OBSERVED, ORDERS, ROWS
+from popcli.core.diversity.coverage import deficit_at, own_deficit
+from popcli.core.diversity.hill import FOR_ESTIMATES, FOR_REPLICATES, asymptotes, hill_numbers
+from popcli.core.diversity.samples import Samples
+from popcli.core.diversity.spread import Bootstrap
+from popcli.core.diversity.standard import Standard, has_coverage, sample_of
+from popcli.core.results import Estimate, Note, Status, finite
+
+INTERVAL = "bootstrap"
+
+
+@dataclass(frozen=True)
+class AtStandard:
+    """The part of a sample, or the larger one, that the standard means. These are JSON keys."""
+
+    coverage: float | None = None
+    sightings: float | None = None
+    samples: float | None = None
+
+
+@dataclass(frozen=True)
+class Diversity:
+    """`sightings` and `coverage` are those of the sample as it is."""
+
+    data: CountData
+    sightings: float | None
+    coverage: float | None
+    at_standard: AtStandard
+    estimates: Sequence[Estimate]
+    notes: Sequence[Note]
+
+
+@np.errstate(all="ignore")
+def analyse(
+    datasets: Sequence[CountData],
+    standard: Standard,
+    bootstrap: Bootstrap,
+    advance: Callable[[int], None] = lambda replicates: None,
+) -> list[Diversity]:
+    usable = [data for data in datasets if has_coverage(data)]
+    advance((len(datasets) - len(usable)) * bootstrap.replicates)
+    found = iter(_measured(usable, standard, bootstrap, advance) if usable else [])
+    return [next(found) if has_coverage(data) else _without_coverage(data) for data in datasets]
+
+
+def _measured(
+    datasets: Sequence[CountData],
+    standard: Standard,
+    bootstrap: Bootstrap,
+    advance: Callable[[int], None],
+) -> list[Diversity]:
+    each = [sample_of(data) for data in datasets]
+    samples = Samples.joined(each)
+    sizes = standard.sizes(samples)
+
+    def of_replicates(replicates: Samples, origins: Integers) -> Array:
+        made = samples.draws[origins]
+        wanted = made if standard.is_as_observed else standard.sizes(replicates)
+        return _numbers(replicates, wanted, made, FOR_REPLICATES)
+
+    estimates = _numbers(samples, sizes, samples.draws, FOR_ESTIMATES)
+    by_occasions = [bool(data.origin.occasions) for data in datasets]
+    errors = bootstrap.errors(each, by_occasions, of_replicates, estimates, advance)
+    numbers = np.array([estimates, errors, *bootstrap.limits(estimates, errors)]).T
+    coverages = 1 - own_deficit(samples)
+    reached = 1 - deficit_at(samples, np.maximum(sizes, 1))
+
+    found = []
+    for at, data in enumerate(datasets):
+        size, draws, sightings = (float(v[at]) for v in (sizes, samples.draws, samples.sightings))
+        rows = [_row(*row, bootstrap.level) for row in zip(ROWS, numbers[at], strict=True)]
+        remarks = notes.on_sample(data)
+        if reason := _out_of_reach(data, standard, size, draws):
+            rows[: len(ORDERS)] = [_undefined(name, reason) for name in ORDERS]
+            at_standard = AtStandard(**{standard.kind: standard.value})
+        else:
+            remarks += notes.on_standard(standard, size / draws, float(coverages[at]))
+            in_samples = size if by_occasions[at] else None
+            at_standard = AtStandard(float(reached[at]), size * (sightings / draws), in_samples)
+        remarks += notes.on_poor_samples(standard)
+        found.append(Diversity(data, sightings, float(coverages[at]), at_standard, rows, remarks))
+    return found
+
+
+def _numbers(samples: Samples, sizes: Array, made: Array, series_from: float) -> Array:
+    """A row for each of ROWS. `made` is the size of the sample as observed."""
+    at_standard = hill_numbers(samples, np.maximum(sizes, 1), series_from)
+    return np.vstack([at_standard, hill_numbers(samples, made, series_from), asymptotes(samples)])
+
+
+def _out_of_reach(data: CountData, standard: Standard, size: float, draws: float) -> Note | None:
+    if not standard.suits(data.origin):
+        return notes.NO_OCCASIONS if standard.kind == "samples" else notes.HAS_OCCASIONS
+    if size < 1:
+        return notes.BELOW_ONE_DRAW
+    return notes.BEYOND_REACH if round(size / draws, 12) > FARTHEST else None
+
+
+def _row(name: str, numbers: Array, level: float) -> Estimate:
+    estimate, se, lower, upper = map(finite, numbers)
+    if estimate is None:
+        return _undefined(name, notes.NO_PAIRS)
+    if se is None or upper is None:
+        return Estimate(name, Status.OK, estimate, notes=(notes.FAILED_REPLICATES,))
+    return Estimate(name, Status.OK, estimate, se, lower, upper, INTERVAL, level)
+
+
+def _undefined(name: str, reason: Note) -> Estimate:
+    return Estimate(name, Status.UNDEFINED, notes=(reason,))
+
+
+def _without_coverage(data: CountData) -> Diversity:
+    """A pooled row leaves only the species seen. In a single draw, they are all equally common."""
+    is_pooled = data.pooled_from is not None
+    reason, known = (notes.POOLED, OBSERVED[:1]) if is_pooled else (notes.ONE_DRAW, OBSERVED)
+    species = float(data.weights.sum())
+    rows = [
+        Estimate(name, Status.OK, species) if name in known else _undefined(name, reason)
+        for name in ROWS
+    ]
+    return Diversity(data, None if is_pooled else species, None, AtStandard(), rows, [])

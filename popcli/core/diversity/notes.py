@@ -1,0 +1,105 @@
+"""Why a diversity is missing, or is not to be trusted."""
+
+import shlex
+from collections.abc import Sequence
+
+from popcli.core.counts.data import CountData
+from popcli.core.diversity.catalogue import FARTHEST
+from popcli.core.diversity.standard import Standard
+from popcli.core.results import Note, Origin
+from popcli.wording import chance, listed
+
+BEYOND_REACH = Note(
+    "too_far",
+    f"The standard needs over {FARTHEST} times the effort made, which these formulas cannot "
+    "foresee. Choose a lower one, or see popcli extrapolate for the richness.",
+)
+BELOW_ONE_DRAW = Note(
+    "too_far",
+    "A single sighting or sample already has a higher coverage than the standard, so no part of "
+    "the data matches it. Choose a higher --coverage, or compare at one size.",
+)
+NO_OCCASIONS = Note(
+    "no_occasions", "--samples needs presences in a known number of samples. Use --sightings."
+)
+HAS_OCCASIONS = Note(
+    "has_occasions", "These are presences in samples, which are kept whole. Use --samples."
+)
+POOLED = Note(
+    "pooled_tail",
+    "The pooled last row hides the counts of the common species, which coverage and diversity "
+    "need. Give the counts in full.",
+)
+ONE_DRAW = Note(
+    "no_repeats", "A single sighting or sample cannot show how complete it is, or what it missed."
+)
+NO_PAIRS = Note("no_repeats", "No species was seen twice, so any number could be equally common.")
+FAILED_REPLICATES = Note(
+    "failed_replicates", "Too many bootstrap samples have no finite value to give an interval."
+)
+ONLY_SINGLETONS = Note.warning(
+    "no_repeats",
+    "No species was seen twice, so the coverage is all but 0, and the numbers say only how much "
+    "was collected. Sample more.",
+)
+ONE_SPECIES = Note(
+    "one_species", "Only one species was seen, so nothing shows how many rare ones were missed."
+)
+NO_SINGLETONS = Note.warning(
+    "no_singletons",
+    "No species was seen exactly once, so the coverage is taken as 100%. If singletons were "
+    "filtered out, as by denoising, that is false: compare at one size, by Shannon or Simpson.",
+)
+FEW_SINGLETONS = Note.warning(
+    "few_singletons",
+    "Fewer species were seen once than the other counts imply. If singletons were filtered out, "
+    "the coverage is too high: compare at one size, by Shannon or Simpson.",
+)
+EXTRAPOLATED = Note(
+    "extrapolated",
+    "The standard lies beyond the effort made. The richness is then a forecast that tends to run "
+    "low, and Shannon's a little.",
+)
+UNEQUAL_COVERAGE = Note.warning(
+    "unequal_coverage",
+    "No sample that still has singletons reaches a coverage of 100%. The numbers are those of the "
+    "sample as it is, so they depend on its effort.",
+)
+
+
+def on_sample(data: CountData) -> list[Note]:
+    if data.counts.max() == 1:
+        return [ONLY_SINGLETONS]
+    if data.weights.sum() == 1:
+        return [ONE_SPECIES]
+    return [NO_SINGLETONS] if data.counts.min() > 1 else []
+
+
+def on_standard(standard: Standard, effort: float, coverage: float) -> list[Note]:
+    """`effort` is the multiple of the effort made that the standard takes."""
+    if standard.is_as_observed and coverage < 1:
+        return [UNEQUAL_COVERAGE]
+    return [EXTRAPOLATED] if effort > 1 else []
+
+
+def on_poor_samples(standard: Standard) -> list[Note]:
+    if standard.without_poor is None:
+        return []
+    names = listed([origin.group or origin.source for origin in standard.poor])
+    is_one = len(standard.poor) == 1
+    message = (
+        f"{names} {'drags' if is_one else 'drag'} the standard down to a coverage of "
+        f"{as_coverage(standard.value)}, from {as_coverage(standard.without_poor)}, so the others "
+        f"lose much of their data. To leave {'it' if is_one else 'them'} out, "
+        f"{_leaving_out(standard.poor)}."
+    )
+    return [Note.warning("low_standard", message)]
+
+
+def as_coverage(share: float) -> str:
+    """A percentage of one decimal, or as many as show that it is neither 0 nor 100."""
+    return chance(share) if 0 < min(share, 1 - share) < 0.001 else f"{share:.1%}"
+
+
+def _leaving_out(origins: Sequence[Origin]) -> str:
+    return "add " + shlex.join([])
