@@ -19,7 +19,7 @@ POINTS_BEYOND = 5
 
 @dataclass(frozen=True)
 class Curve:
-    """`numbers` is (orders, points), and a band is (2, orders, points). `made` is the sample's size.
+    """`numbers` is (orders, points), and a band is (2, orders, points). `made` is R.
 
     The bands differ, since at a given coverage the size is uncertain too.
     """

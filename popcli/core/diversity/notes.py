@@ -102,4 +102,12 @@ def as_coverage(share: float) -> str:
 
 
 def _leaving_out(origins: Sequence[Origin]) -> str:
-    return "add " + shlex.join([])
+    if all(origin.group is None for origin in origins):
+        return "give only the other files"
+    if all(len(origin.keys) == 1 for origin in origins):
+        conditions = [f"{key}!={value}" for each in origins for key, value in each.keys.items()]
+        if not any("," in condition for condition in conditions):
+            return "add " + " ".join(f"--where {shlex.quote(each)}" for each in conditions)
+    if all(origin.layout == "samples-in-columns" and not origin.keys for origin in origins):
+        return "add --skip-columns " + shlex.quote(",".join(each.group or "" for each in origins))
+    return "name the rows with --skip-lines, or keep the others with --where"

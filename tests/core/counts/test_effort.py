@@ -123,3 +123,24 @@ def test_one_occasion_predicts_nothing(popcli):
 def test_a_sighting_finds_at_most_one_unit(popcli):
     found = rows(popcli, "--frequencies 80 --sightings 1,40,160")
     assert [row["upper"] for row in found] == pytest.approx([1, 40, 160])
+
+
+def test_nothing_jumps_between_few_occasions_and_many(popcli):
+    def at(occasions):
+        (row,) = rows(popcli, f"--frequencies 24,9,5,2,2,1,1 --effort 20 {occasions}")
+        return np.array([row[key] - 44 for key in ("lower", "estimate", "upper")])
+
+    few, next_one, last, many = (at(f"--occasions {each}") for each in (30, 31, 59, 60))
+    assert many[1] > 1.05 * few[1]
+    assert next_one == pytest.approx(few, rel=0.02)
+    assert last == pytest.approx(many, rel=0.02)
+    assert many == pytest.approx(at(""))
+
+
+@pytest.mark.parametrize(
+    "data", ["182,6,1", "60,10,4,3,2,2,1,1,1,0,0,0,1", "24,9,5 --occasions 45"]
+)
+def test_more_effort_finds_no_more_than_there_are(popcli, data):
+    total = popcli(f"fit --method robust --frequencies {data} --json").json["estimates"][0]
+    (row,) = rows(popcli, f"--frequencies {data} --effort 1000")
+    assert row["lower"] <= row["estimate"] <= max(total["estimate"], row["lower"]) * (1 + 1e-6)

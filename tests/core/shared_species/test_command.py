@@ -131,7 +131,7 @@ def test_abundance_tables_are_summed(popcli, two_files):
 
 
 def test_a_lower_limit_that_may_fail_is_warned_of_above_the_table(popcli):
-    prose = popcli(f"shared-species {SAMPLES}frequencies.csv --total-units 67,34").prose
+    prose = popcli(f"shared-species {SAMPLES}frequencies.csv --total-units 100,34").prose
     warning = prose.index("Warning: Over 40%")
     assert prose.index("by the robust method") < warning < prose.index("method estimate")
 
@@ -148,7 +148,9 @@ def test_the_sample_files_agree_and_hold_their_true_overlap(popcli):
     [
         ("", "robust"),
         ("--total-units 49,59", "wbb1"),
-        ("--total-units 50,59", "robust"),
+        ("--total-units 50,60", "robust"),
+        ("--total-units 99,30", "wbb1"),
+        ("--total-units 100,30", "robust"),
         ("--total-units 20,600", "robust"),
         ("--method pan", None),
     ],

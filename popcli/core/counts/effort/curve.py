@@ -31,9 +31,7 @@ HIDDEN_DOUBLETONS = Note(
 ONE_OCCASION = Note(
     "no_repeats", "One occasion cannot show how many of a second one's units would be new."
 )
-TOO_FAR = Note(
-    "too_far", f"That many sightings is over the limit of {MOST_EFFORT:,} times the effort made."
-)
+TOO_FAR = Note("too_far", f"That is over the limit of {MOST_EFFORT:,} times the effort made.")
 NO_REPEATS = Note(
     "no_repeats",
     "No unit was seen twice, so nothing shows the curve bending yet. The estimate takes nearly "
@@ -48,11 +46,15 @@ NO_SINGLETONS = Note(
 
 @dataclass(frozen=True)
 class AtEffort(Estimate):
-    """`effort` is a multiple of the effort made, and `new` the units beyond those seen."""
+    """`effort` is a multiple of the effort made, and `new` the units beyond those seen.
+
+    `samples` is the effort in occasions, where the data have them.
+    """
 
     effort: float | None = None
     sightings: float | None = None
     new: float | None = None
+    samples: float | None = None
 
 
 def at_efforts(
@@ -105,6 +107,7 @@ def at_efforts(
                 effort=finite(multiple),
                 sightings=finite(multiple * sightings[row]),
                 new=estimate and max(estimate - float(observed[row]), 0),
+                samples=cells.occasions and finite(multiple * cells.occasions),
             )
         )
     return [

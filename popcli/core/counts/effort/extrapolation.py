@@ -5,13 +5,19 @@ from dataclasses import replace
 import numpy as np
 
 from popcli.core.arrays import Array, Integers
-from popcli.core.counts.catalogue import MODELS, are_few
+from popcli.core.counts.catalogue import MODELS
 from popcli.core.counts.cells import Cells
 from popcli.core.counts.combinations.mixture import POOLED_FROM, Mixture, singleton_rate
-from popcli.core.counts.combinations.robust import AVERAGED, improved_bound, model_bic
+from popcli.core.counts.combinations.robust import (
+    AVERAGED,
+    estimate_robust,
+    improved_bound,
+    model_bic,
+)
 from popcli.core.counts.fits import Fits
 from popcli.core.counts.models.distributions import distribution_of
 from popcli.core.counts.models.fitting import Fit
+from popcli.core.counts.occasions import blend
 from popcli.core.envelope import weighted_mean
 from popcli.core.numerics.jet import Jet
 from popcli.core.numerics.profile import allowed_drop
@@ -22,15 +28,29 @@ NUMERICAL_FLOOR = 1e-3
 
 def added(cells: Cells, tables: Integers, effort: Array, level: float) -> Array:
     """The estimate and its two limits, for each of these tables at its multiple of the effort."""
-    cells = cells.pooled(POOLED_FROM)
-    if cells.occasions and are_few(cells.occasions):
-        candidates, bic = _by_occasions(cells, tables, effort)[None], np.zeros((1, len(tables)))
-    else:
-        cells = replace(cells, occasions=None)
-        fits = Fits(cells)
+    fits = Fits(cells.pooled(POOLED_FROM))
+
+    def by_occasions() -> Array:
+        candidates = _by_occasions(fits.cells, tables, effort)[None]
+        return _within_limits(fits.cells, tables, effort, level, candidates, 0 * candidates)
+
+    def unlimited() -> Array:
         names = [name for name in AVERAGED if distribution_of(MODELS[name].family).has_rates]
         candidates = np.array([_by_model(fits[name], tables, effort) for name in names])
         bic = np.array([model_bic(fits, name)[tables] for name in names])
+        counts = replace(fits.cells, occasions=None)
+        return _within_limits(counts, tables, effort, level, candidates, bic)
+
+    estimate, least, most = blend(cells.occasions, by_occasions, unlimited)
+    # No effort finds more units than there are.
+    estimate = np.fmin(estimate, estimate_robust(fits, level).unseen[tables])
+    return np.array([np.clip(estimate, least, most), least, most])
+
+
+def _within_limits(
+    cells: Cells, tables: Integers, effort: Array, level: float, candidates: Array, bic: Array
+) -> Array:
+    """The candidates' weighted mean, and the mixture's limits, which each is kept within."""
 
     def mixture_of(rows: Integers | slice) -> Mixture:
         own = cells.weighted(cells.weights[tables[rows]])

@@ -14,6 +14,7 @@ from popcli.core.surveys.shared_species.methods import (
 )
 from popcli.core.surveys.shared_species.notes import method_notes, survey_notes
 from popcli.core.surveys.shared_species.samples import Community, Survey, describe, shared_cells
+from popcli.core.surveys.shared_species.similarity import Similarity, similarities
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,7 @@ class Analysis:
     estimates: Sequence[Estimate]
     suited: str
     notes: Sequence[Note]
+    similarity: Sequence[Similarity]
 
     @property
     def recommended(self) -> str | None:
@@ -48,6 +50,7 @@ def analyse(survey: Survey, methods: Sequence[str], level: float) -> Analysis:
         [_estimate(name, overlap, level) for name in methods or default_methods(efforts)],
         recommended_method(efforts),
         [*survey.notes, *survey_notes(communities, overlap)],
+        similarities(*survey.frequencies),
     )
 
 

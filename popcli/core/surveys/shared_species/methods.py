@@ -57,7 +57,13 @@ def default_methods(efforts: Efforts) -> list[str]:
 def recommended_method(efforts: Efforts) -> str:
     if efforts[0].units is None:
         return "pan"
-    return "wbb1" if all(effort.fraction > LARGE_FRACTION for effort in efforts) else "robust"
+    return "wbb1" if are_large_fractions(efforts) else "robust"
+
+
+def are_large_fractions(efforts: Efforts) -> bool:
+    """By their geometric mean, which in simulation parts the designs that suit each method."""
+    first, second = efforts
+    return round(first.fraction * second.fraction - LARGE_FRACTION**2, 12) > 0
 
 
 def estimate_tables(name: str, cells: Array, efforts: Efforts, level: float) -> Estimates:

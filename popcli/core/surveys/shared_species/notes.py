@@ -7,8 +7,8 @@ from collections.abc import Iterator, Sequence
 
 from popcli.core.results import Note
 from popcli.core.surveys.shared_species.formulas import Overlap
-from popcli.core.surveys.shared_species.methods import LARGE_FRACTION, METHODS
-from popcli.core.surveys.shared_species.samples import Community
+from popcli.core.surveys.shared_species.methods import LARGE_FRACTION, METHODS, are_large_fractions
+from popcli.core.surveys.shared_species.samples import Community, Efforts
 from popcli.wording import listed, percent
 
 LOW_COVERAGE = 0.9
@@ -74,7 +74,7 @@ def _reliability(communities: Sequence[Community], q: Overlap) -> Iterator[Note]
 def method_notes(name: str, q: Overlap) -> Iterator[Note]:
     if not q.observed:
         return
-    yield from _fraction_notes(name, [effort.fraction for effort in q.efforts])
+    yield from _fraction_notes(name, q.efforts)
     if name in ("pan", "bb", "robust") and q.lacks_pan_denominator:
         yield Note(
             "bias_corrected",
@@ -91,15 +91,15 @@ def method_notes(name: str, q: Overlap) -> Iterator[Note]:
         yield from _empty_cell_notes(name, q)
 
 
-def _fraction_notes(name: str, fractions: Sequence[float]) -> Iterator[Note]:
+def _fraction_notes(name: str, efforts: Efforts) -> Iterator[Note]:
     threshold = percent(LARGE_FRACTION, 0)
-    if not METHODS[name].needs_totals and max(fractions) > LARGE_FRACTION:
+    if not METHODS[name].needs_totals and max(each.fraction for each in efforts) > LARGE_FRACTION:
         yield Note(
             "large_fraction",
             f"Over {threshold} of a community's units were sampled. The formula assumes sampling "
             "with replacement, so even its lower limit can be too high.",
         )
-    if name in ("wbb1", "wbb2") and min(fractions) <= LARGE_FRACTION:
+    if name in ("wbb1", "wbb2") and not are_large_fractions(efforts):
         yield Note(
             "small_fraction",
             f"No more than {threshold} of a community's units were sampled. The formula is then "
