@@ -14,7 +14,12 @@ REPLICATES = 500
 DESIGNS = {
     "with replacement": [((units, units), None) for units in (10, 30, 70)],
     "10% or 30% of the units": [((units, units), (100, 100)) for units in (10, 30)],
-    "30% of one's units, 70% of the other's": [((30, 70), (100, 100))],
+    "unequal shares, of geometric mean up to 40%": [
+        (units, (100, 100)) for units in ((5, 70), (10, 45), (90, 10), (20, 70), (45, 30))
+    ],
+    "unequal shares, of geometric mean over 40%": [
+        (units, (100, 100)) for units in ((90, 20), (30, 70), (90, 30), (40, 50), (40, 90))
+    ],
     "45% to 70% of the units": [((9, 9), (20, 20)), ((50, 50), (100, 100)), ((70, 70), (100, 100))],
 }
 

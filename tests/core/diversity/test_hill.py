@@ -86,8 +86,8 @@ def test_the_orders_fall_and_a_coverage_finds_its_size(frequencies, effort):
     own = sample(frequencies)
     size = np.maximum(effort * own.draws, 1)
     richness, shannon, simpson = at(own, size[0])
-    assert min(richness, shannon) >= simpson * 0.999 >= 0.99
-    assert richness * 1.001 >= shannon or effort > 1
+    assert min(richness, shannon, simpson) >= 0.999
+    assert richness * 1.001 >= shannon >= simpson * 0.999 or effort > 1
     if (deficit := deficit_at(own, size)[0]) > 1e-9:
         assert deficit_at(own, size_for(own, deficit)) == pytest.approx(deficit)
 
