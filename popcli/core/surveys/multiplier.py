@@ -22,7 +22,7 @@ NONE_LISTED = Note(
     "Nobody in the survey was on the list, so there is no upper limit. Report the lower limit "
     "alone.",
 )
-ALL_LISTED = Note(
+ALL_LISTED = Note.warning(
     "at_boundary",
     "Everybody in the survey was on the list, so the estimate is the list's size. Check that the "
     "survey did not recruit through the service.",

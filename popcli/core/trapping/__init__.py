@@ -1,0 +1,1 @@
+"""Capture histories in time: closed models, the tests of what they assume, and open ones."""
