@@ -15,7 +15,7 @@ import pytest
 from popcli.core.results import Estimate, Origin, Status
 from popcli.report.blocks import Grid
 from popcli.report.outcome import Outcome
-from popcli.report.records import as_table
+from popcli.report.tables import main_table
 from popcli.report.terminal import render
 
 VANCOUVER = "sample_data/vancouver.csv"
@@ -63,7 +63,8 @@ def test_every_command_has_the_same_keys(popcli, line):
 
 def test_csv_has_the_json_rows_at_full_precision(popcli):
     rows = list(csv.DictReader(io.StringIO(popcli(f"compare {VANCOUVER} --format csv").out)))
-    assert list(rows[0]) == ["source", "group", *ESTIMATE_KEYS.split(), "error", "least_chance"]
+    later = ["error", "least_chance", "lower_from", "upper_from"]
+    assert list(rows[0]) == ["source", "group", *ESTIMATE_KEYS.split(), *later]
     estimates = popcli(f"compare {VANCOUVER} --json").json["estimates"]
     assert [float(row["estimate"]) for row in rows] == [each["estimate"] for each in estimates]
     assert rows[3]["notes"] == "slope_above_one;one_inflation"
@@ -195,7 +196,7 @@ def test_later_csv_columns_stand_after_the_first_releases():
         extra: int = 7
 
     rows = [Estimate("a", Status.OK), Wider("b", Status.OK)]
-    columns, cells = as_table([Outcome(list, Origin("x"), rows, details={"seed": 1})])
+    columns, cells = main_table([Outcome(list, Origin("x"), rows, details={"seed": 1})])
     assert columns == ["source", "group", *ESTIMATE_KEYS.split(), "seed", "error", "extra"]
     assert [row[-1] for row in cells] == [None, 7]
 

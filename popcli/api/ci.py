@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any, Literal
+from typing import Any, Unpack
 
 from popcli.api.caller import progress
 from popcli.api.count_input import CountInput, Counts
 from popcli.api.function import public
 from popcli.api.inputs import Path, write_beside
+from popcli.api.loop import analysed, one_by_one
 from popcli.api.options import LEVEL, METHOD, REPLICATES, USUAL_INTERVALS, seed_from
-from popcli.api.results import OneOrMany, results
+from popcli.api.reading_options import CountKeywords
+from popcli.api.results import OneOrMany
 from popcli.api.values import Names, name
 from popcli.core.counts.analysis import Analysis
 from popcli.core.counts.catalogue import BOOTSTRAPS, INTERVALS, METHODS, Combination, interval_kinds
@@ -21,7 +23,6 @@ from popcli.core.counts.data import CountData
 from popcli.core.counts.intervals.kinds import Intervals, curve_around, intervals
 from popcli.core.counts.intervals.least_chances import chance_curve
 from popcli.core.counts.models.fitting import FitOptions
-from popcli.core.results import Unreadable
 from popcli.errors import UsageError
 from popcli.report.counts.ci import ci_outcome, replicates_csv
 from popcli.report.outcome import Outcome
@@ -38,28 +39,12 @@ def ci(
     seed: int | None = None,
     save_replicates: Path | None = None,
     least_chance: float | None = None,
-    frequencies: Iterable[int] | None = None,
-    layout: str | None = None,
-    count: str | None = None,
-    weights: str | None = None,
-    id: str | None = None,
-    seen_in: str | None = None,
-    lists: Names = None,
-    occasions: int | Literal["first"] | None = None,
-    incidence: bool = False,
-    pool: bool = False,
-    groups: int | None = None,
-    by: str | None = None,
-    drop_missing: bool = False,
     formula: str | None = None,
     exposure: str | None = None,
     inflation_formula: str | None = None,
     dispersion_formula: str | None = None,
-    encoding: str | None = None,
-    delimiter: str | None = None,
-    decimal: str | None = None,
-    sheet: str | int | None = None,
     level: float = 0.95,
+    **shared: Unpack[CountKeywords],
 ) -> OneOrMany:
     """Set several kinds of interval side by side. `lower` and `upper` are the first kind's.
 
@@ -87,21 +72,18 @@ def ci(
         raise UsageError(f"--save-replicates needs an --interval of {listed(BOOTSTRAPS, 'or')}.")
     save = write_beside(save_replicates, source.data) if save_replicates else None
 
-    datasets = source.read()
-    outcomes: list[Outcome | Unreadable] = []
-    drawn = []
-    with progress("Resampling", bootstraps * replicates * len(datasets)) as advance:
-        for each in datasets:
-            if isinstance(each, Unreadable):
-                outcomes.append(each)
-                continue
+    found, drawn = source.read(), []
+    with progress("Resampling", bootstraps * replicates * len(found.readable)) as advance:
+
+        def analyse(each: CountData) -> Outcome:
             analysis = Analysis(Cells.of(each), level, options)
-            found = intervals(analysis, method, kinds, replicates, seed, advance)
+            own = intervals(analysis, method, kinds, replicates, seed, advance)
             warnings = analysis.warnings()[0] if isinstance(METHODS[method], Combination) else []
-            outcome = ci_outcome(each, found, warnings, replicates, seed)
-            outcomes.append(replace(outcome, plot=partial(_plot, each, level, options, found)))
-            drawn.append((each.origin, found))
-    result = results("ci", outcomes, batch=source.is_batch)
+            drawn.append((each.origin, own))
+            outcome = ci_outcome(each, own, warnings, replicates, seed)
+            return replace(outcome, plot=partial(_plot, each, level, options, own))
+
+        result = analysed("ci", found, one_by_one(analyse))
     if save:
         save(replicates_csv(drawn).encode())
     return result

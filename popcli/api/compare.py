@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any, Literal
+from typing import Any, Unpack
 
-from popcli.api.count_input import CountInput, Counts
+from popcli.api.count_input import CountInput, Counts, by_batch
 from popcli.api.function import public
+from popcli.api.group_options import SumKeywords
+from popcli.api.loop import analysed
 from popcli.api.options import LEVEL, METHOD
+from popcli.api.reading_options import CountKeywords
 from popcli.api.results import OneOrMany
+from popcli.api.spanning import Spanning
 from popcli.api.values import SWITCH, Names
 from popcli.core.counts.advice import recommend, usual_methods
 from popcli.core.counts.analysis import Analysis
@@ -24,6 +28,10 @@ from popcli.report.counts.compare import applicable, compare_view
 from popcli.report.outcome import Outcome
 
 
+class Keywords(CountKeywords, SumKeywords):
+    pass
+
+
 @public
 def compare(
     data: Counts | None = None,
@@ -31,26 +39,10 @@ def compare(
     method: Names = None,
     all: bool = False,
     least_chance: float | None = None,
-    frequencies: Iterable[int] | None = None,
-    layout: str | None = None,
-    count: str | None = None,
-    weights: str | None = None,
-    id: str | None = None,
-    seen_in: str | None = None,
-    lists: Names = None,
-    occasions: int | Literal["first"] | None = None,
-    incidence: bool = False,
-    pool: bool = False,
-    groups: int | None = None,
-    by: str | None = None,
-    drop_missing: bool = False,
     formula: str | None = None,
     exposure: str | None = None,
-    encoding: str | None = None,
-    delimiter: str | None = None,
-    decimal: str | None = None,
-    sheet: str | int | None = None,
     level: float = 0.95,
+    **shared: Unpack[Keywords],
 ) -> OneOrMany:
     """Give the best answer, beside several methods. Start here.
 
@@ -63,7 +55,7 @@ def compare(
     method: The methods to include. `popcli compare --help` lists them.
     all: Include every method.
     """
-    source = CountInput.of(locals())
+    source, spanning = CountInput.of(locals()), Spanning.of(locals())
     level, asked = LEVEL.of(level), METHOD.each("--method", method)
     if SWITCH.of("--all", all):
         if asked:
@@ -81,11 +73,19 @@ def compare(
             plot = partial(_plot, rows if asked else applicable(data, rows))
             shown = asked or ["robust"]
             outcomes.append(
-                Outcome(view, data.origin, rows, best, notes, batch_methods=shown, plot=plot)
+                Outcome(
+                    view,
+                    data.origin,
+                    rows,
+                    [best] if best else [],
+                    notes,
+                    batch_methods=shown,
+                    plot=plot,
+                )
             )
         return outcomes
 
-    return source.analysed("compare", analyse)
+    return analysed("compare", source.read(), by_batch(analyse), spanning)
 
 
 def _plot(shown: Sequence[Estimate], outcome: Outcome) -> Any:

@@ -1,40 +1,38 @@
 """From a function's arguments to data sets of counts, and then, batch by batch, to results."""
 
 import os
-from collections.abc import Callable, Iterable, Mapping, Sequence, Set
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, replace
 from typing import Any, Self, SupportsFloat, TypeAlias, cast
 
-from popcli.api.caller import progress
+from popcli.api.function import arguments_of
 from popcli.api.inputs import (
     Tables,
     file_options,
     is_batch,
     is_pandas,
     is_table,
-    refuse_several,
     tables,
 )
+from popcli.api.loop import Analyser, Found, read_each
 from popcli.api.options import (
-    COUNT_OPTIONS,
     COVARIATE_OPTIONS,
-    FREQUENCIES,
     LEAST_CHANCE,
     SHAPE_OPTIONS,
     checked,
+    declared,
     flag_of,
 )
-from popcli.api.results import OneOrMany, results
+from popcli.api.reading_options import CountKeywords, TableKeywords
 from popcli.api.values import TEXT
 from popcli.core.counts.catalogue import METHODS, MODELS, Combination
 from popcli.core.counts.cells import Cells, in_batches
 from popcli.core.counts.data import CountData
 from popcli.core.counts.notes import notes_on_data
-from popcli.core.results import Origin, Unreadable
+from popcli.core.results import Unreadable
 from popcli.errors import InputError, UsageError
 from popcli.readers.layouts.counts.datasets import TYPED, read_counts, typed_counts
 from popcli.readers.options import CountOptions, FileOptions
-from popcli.readers.records.source import source_name
 from popcli.report.outcome import Outcome
 from popcli.wording import listed, quoted
 
@@ -55,11 +53,12 @@ class CountInput:
     options: CountOptions
 
     @classmethod
-    def of(cls, arguments: Mapping[str, Any]) -> Self:
+    def of(cls, variables: Mapping[str, Any]) -> Self:
         """From a function's `locals()`, before it has changed any."""
-        options = checked([*COUNT_OPTIONS, *COVARIATE_OPTIONS, *SHAPE_OPTIONS], arguments)
+        arguments, own = arguments_of(variables), declared(CountKeywords, but=TableKeywords)
+        options = checked([*own, *COVARIATE_OPTIONS, *SHAPE_OPTIONS], arguments)
         strata = tuple(TEXT.each("--strata", arguments.get("strata")))
-        frequencies = checked([FREQUENCIES], arguments).get("frequencies")
+        frequencies = options.pop("frequencies", None)
         data, of_files = _in_plain_types(arguments["data"]), file_options(arguments)
         return cls(data, frequencies, of_files, CountOptions(**options, strata=strata))
 
@@ -98,42 +97,19 @@ class CountInput:
             )
         return chance
 
-    def read(self, one_plot_each: bool = True) -> list[CountData | Unreadable]:
+    def read(self) -> Found[CountData]:
         datasets = [self._typed()] if self._is_typed else self._from_tables()
-        if one_plot_each:
-            refuse_several(len(datasets))
-        return [
+        noted = [
             replace(data, notes=(*data.notes, *notes_on_data(data)))
             if isinstance(data, CountData)
             else data
             for data in datasets
         ]
+        return Found(noted, self.is_batch)
 
     @property
     def is_batch(self) -> bool:
         return not self._is_typed and is_batch(self.data)
-
-    def analysed(
-        self,
-        command: str,
-        analyse: Callable[[list[CountData], Cells], list[Outcome]],
-        **showing: Any,
-    ) -> OneOrMany:
-        """A result for each data set, in the input's order. `analyse` takes a batch of them.
-
-        `showing` is as in `Report`.
-        """
-        datasets = self.read(one_plot_each="together" not in showing)
-        readable = [data for data in datasets if isinstance(data, CountData)]
-        done: dict[int, Outcome] = {}
-        with progress("Estimating", len(readable)) as advance:
-            for positions, cells in in_batches(readable):
-                members = [readable[position] for position in positions]
-                done.update(zip(positions, analyse(members, cells), strict=True))
-                advance(len(positions))
-        in_order = (done[position] for position in range(len(readable)))
-        outcomes = [next(in_order) if isinstance(data, CountData) else data for data in datasets]
-        return results(command, outcomes, batch=self.is_batch, **showing)
 
     @property
     def _is_typed(self) -> bool:
@@ -164,16 +140,19 @@ class CountInput:
         return typed_counts(f"the {source}", reading, self.data, self.options)
 
     def _from_tables(self) -> list[CountData | Unreadable]:
-        datasets: list[CountData | Unreadable] = []
         sources = tables(self.data, " or --frequencies")
-        with progress("Reading", len(sources)) as advance:
-            for source in sources:
-                try:
-                    datasets += read_counts(source, self.file_options, self.options)
-                except InputError as error:
-                    datasets.append(Unreadable(Origin(source_name(source)), error))
-                advance(1)
-        return datasets
+        return read_each(sources, lambda each: read_counts(each, self.file_options, self.options))
+
+
+def by_batch(analyse: Callable[[list[CountData], Cells], list[Outcome]]) -> Analyser[CountData]:
+    """For an analysis that takes many tables at once: some data sets, and their cells."""
+
+    def analyser(datasets: Sequence[CountData]) -> Iterator[tuple[int, Outcome]]:
+        for positions, cells in in_batches(datasets):
+            members = [datasets[position] for position in positions]
+            yield from zip(positions, analyse(members, cells), strict=True)
+
+    return analyser
 
 
 def _in_plain_types(data: Any) -> Any:

@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
-from typing import Any, Literal
+from typing import Any, Unpack
 
 import numpy as np
 
-from popcli.api.count_input import CountInput, Counts
+from popcli.api.count_input import CountInput, Counts, by_batch
 from popcli.api.function import public
+from popcli.api.loop import analysed
 from popcli.api.options import LEVEL
+from popcli.api.reading_options import CountKeywords
 from popcli.api.results import OneOrMany
-from popcli.api.values import Names, number, several, whole_number
+from popcli.api.values import number, several, whole_number
 from popcli.core.counts.catalogue import MOST_EFFORT, USUAL_EFFORTS
 from popcli.core.counts.cells import Cells
 from popcli.core.counts.data import CountData
@@ -36,24 +38,8 @@ def extrapolate(
     *,
     effort: float | Iterable[float] | None = None,
     sightings: int | Iterable[int] | None = None,
-    frequencies: Iterable[int] | None = None,
-    layout: str | None = None,
-    count: str | None = None,
-    weights: str | None = None,
-    id: str | None = None,
-    seen_in: str | None = None,
-    lists: Names = None,
-    occasions: int | Literal["first"] | None = None,
-    incidence: bool = False,
-    pool: bool = False,
-    groups: int | None = None,
-    by: str | None = None,
-    drop_missing: bool = False,
-    encoding: str | None = None,
-    delimiter: str | None = None,
-    decimal: str | None = None,
-    sheet: str | int | None = None,
     level: float = 0.95,
+    **shared: Unpack[CountKeywords],
 ) -> OneOrMany:
     """Say how many units more effort would find, or less. One effort gives one `estimate`.
 
@@ -89,11 +75,14 @@ def extrapolate(
             view = partial(extrapolation_view, data, rows, finite(complete), notes)
             details = {"coverage": finite(complete)}
             outcomes.append(
-                Outcome(view, data.origin, rows, None, notes, details, plot=_Curve(data))
+                Outcome(
+                    view, data.origin, rows, notes=notes, details=details, quantity="units seen"
+                )
             )
         return outcomes
 
-    return source.analysed("extrapolate", analyse, overview=samples_view, together=_plot)
+    found = source.read()
+    return analysed("extrapolate", found, by_batch(analyse), overview=samples_view, together=_plot)
 
 
 def _check_reach(sightings: int, made: float) -> None:
@@ -105,20 +94,10 @@ def _check_reach(sightings: int, made: float) -> None:
         )
 
 
-@dataclass(frozen=True)
-class _Curve:
-    """An outcome's plot, which keeps its data so that several can be drawn together."""
-
-    data: CountData
-
-    def __call__(self, outcome: Outcome) -> Any:
-        return _plot([outcome])
-
-
 def _plot(outcomes: Sequence[Outcome]) -> Any:
     from popcli.report.plots.effort import effort_plot
 
-    datasets = [each.plot.data for each in outcomes if isinstance(each.plot, _Curve)]
+    datasets = [each.data for each in outcomes]
     rows: list[Any] = [each.estimates for each in outcomes]
     ends = [max(row.effort if row.estimate else 1 for row in own) for own in rows]
     curves = smooth_curves(datasets, np.array(ends), rows[0][0].level)

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import Literal
+from typing import Unpack
 
-from popcli.api.count_input import CountInput, Counts
+from popcli.api.count_input import CountInput, Counts, by_batch
 from popcli.api.function import public
+from popcli.api.group_options import SumKeywords
+from popcli.api.loop import analysed
 from popcli.api.options import CRITERION, LEVEL, METHOD, SOLVER
+from popcli.api.reading_options import CountKeywords
 from popcli.api.results import OneOrMany
+from popcli.api.spanning import Spanning
 from popcli.api.values import SWITCH, Names, Settings, settings
 from popcli.core.counts.catalogue import METHODS, MODELS, takes_covariates
 from popcli.core.counts.cells import Cells
@@ -22,6 +25,10 @@ from popcli.report.outcome import Outcome
 from popcli.wording import listed
 
 
+class Keywords(CountKeywords, SumKeywords):
+    pass
+
+
 @public
 def fit(
     data: Counts | None = None,
@@ -33,28 +40,12 @@ def fit(
     select: str | None = None,
     influence: bool = False,
     least_chance: float | None = None,
-    frequencies: Iterable[int] | None = None,
-    layout: str | None = None,
-    count: str | None = None,
-    weights: str | None = None,
-    id: str | None = None,
-    seen_in: str | None = None,
-    lists: Names = None,
-    occasions: int | Literal["first"] | None = None,
-    incidence: bool = False,
-    pool: bool = False,
-    groups: int | None = None,
-    by: str | None = None,
-    drop_missing: bool = False,
     formula: str | None = None,
     exposure: str | None = None,
     inflation_formula: str | None = None,
     dispersion_formula: str | None = None,
-    encoding: str | None = None,
-    delimiter: str | None = None,
-    decimal: str | None = None,
-    sheet: str | int | None = None,
     level: float = 0.95,
+    **shared: Unpack[Keywords],
 ) -> OneOrMany:
     """Estimate with one method, and give its parameters.
 
@@ -71,7 +62,7 @@ def fit(
     select: "aic" or "bic". Drop terms of the formula while that criterion improves.
     influence: List the ten units whose removal moves the estimate most.
     """
-    source = CountInput.of(locals())
+    source, spanning = CountInput.of(locals()), Spanning.of(locals())
     method, solver = METHOD.of("--method", method), SOLVER.of("--solver", solver)
     select = CRITERION.optional("--select", select)
     source.check_formulas([method])
@@ -91,7 +82,7 @@ def fit(
     def analyse(members: list[CountData], cells: Cells) -> list[Outcome]:
         return list(map(fit_outcome, fit_details(members, cells, request)))
 
-    return source.analysed("fit", analyse)
+    return analysed("fit", source.read(), by_batch(analyse), spanning)
 
 
 def _check_solver(method: str, solver: str, covariates: bool) -> None:

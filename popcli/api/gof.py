@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Unpack
 
-from popcli.api.count_input import CountInput, Counts
+from popcli.api.count_input import CountInput, Counts, by_batch
 from popcli.api.function import public
+from popcli.api.loop import analysed
 from popcli.api.options import LEVEL, METHOD
+from popcli.api.reading_options import CountKeywords
 from popcli.api.results import OneOrMany
 from popcli.api.values import Names
 from popcli.core.counts.analysis import Analysis
@@ -30,28 +32,12 @@ def gof(
     data: Counts | None = None,
     *,
     method: Names = None,
-    frequencies: Iterable[int] | None = None,
-    layout: str | None = None,
-    count: str | None = None,
-    weights: str | None = None,
-    id: str | None = None,
-    seen_in: str | None = None,
-    lists: Names = None,
-    occasions: int | Literal["first"] | None = None,
-    incidence: bool = False,
-    pool: bool = False,
-    groups: int | None = None,
-    by: str | None = None,
-    drop_missing: bool = False,
     formula: str | None = None,
     exposure: str | None = None,
     inflation_formula: str | None = None,
     dispersion_formula: str | None = None,
-    encoding: str | None = None,
-    delimiter: str | None = None,
-    decimal: str | None = None,
-    sheet: str | int | None = None,
     level: float = 0.95,
+    **shared: Unpack[CountKeywords],
 ) -> OneOrMany:
     """Test how well models fit the counts that were seen.
 
@@ -80,7 +66,7 @@ def gof(
             for each, tests, steps in zip(members, by_table, ratios(cells), strict=True)
         ]
 
-    return source.analysed("gof", analyse)
+    return analysed("gof", source.read(), by_batch(analyse))
 
 
 def _plot(assessments: Sequence[Assessment], steps: Sequence[Ratio], outcome: Outcome) -> Figure:

@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
 from popcli.api.caller import CALLER
-from popcli.api.options import FILE_OPTIONS, checked
+from popcli.api.options import checked, declared
+from popcli.api.reading_options import TableKeywords
 from popcli.errors import UsageError
 from popcli.readers.options import FileOptions
 from popcli.readers.records.source import Input
@@ -51,18 +52,7 @@ def tables(data: object, alternative: str = "") -> Sequence[Input]:
 
 
 def file_options(arguments: Mapping[str, object]) -> FileOptions:
-    return FileOptions(**checked(FILE_OPTIONS, arguments))
-
-
-def refuse_several(datasets: int) -> None:
-    """Call this once the data sets are read, if the command has --plot."""
-    if (flag := CALLER.get().wants_one) and datasets > 1:
-        raise too_many_for(flag, datasets)
-
-
-def too_many_for(flag: str, datasets: int) -> UsageError:
-    advice = "Leave out --by, or give one file or group at a time."
-    return UsageError(f"{flag} takes one data set, and the input has {datasets:,}. {advice}")
+    return FileOptions(**checked(declared(TableKeywords), arguments))
 
 
 def write_beside(path: Path, data: object) -> Callable[[bytes], None]:

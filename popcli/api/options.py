@@ -6,17 +6,15 @@ The flags, the functions' docstrings and the checks all come from here. Free of 
 
 import os
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.util import find_spec
 from typing import Any
 
-from popcli.api.values import SWITCH, TEXT, Value, name, number, several, whole_number
+from popcli.api.values import TEXT, Value, name, number, whole_number
 from popcli.core.counts.catalogue import ALIASES, METHODS
 from popcli.errors import UsageError
-from popcli.readers.options import LAYOUTS
 
 MOST_REPLICATES = 1_000_000
-DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 PLOT_FORMATS = ("png", "svg", "pdf")
 METHOD = name("method", METHODS, ALIASES)
 SOLVER = name("solver", ["newton", "em"])
@@ -36,13 +34,33 @@ class Option:
     metavar: str | None
     meaning: str
     value: Value[Any] = TEXT
+    repeatable: bool = False
 
     @property
     def flag(self) -> str:
         return flag_of(self.keyword)
 
     def of(self, given: object) -> Any:
+        if self.repeatable:
+            return tuple(self.value.each(self.flag, given))
         return self.value.of(self.flag, given)
+
+
+def described(
+    metavar: str | None, meaning: str, value: Value[Any] = TEXT, repeatable: bool = False
+) -> Option:
+    """For `Annotated`, in a TypedDict of keywords: the one declaration of a shared option."""
+    return Option("", metavar, meaning, value, repeatable)
+
+
+def declared(keywords: type, but: type | None = None) -> list[Option]:
+    """The options of such a TypedDict, `but` for those that another has too."""
+    others = but.__annotations__ if but else {}
+    return [
+        replace(annotation.__metadata__[0], keyword=keyword)
+        for keyword, annotation in keywords.__annotations__.items()
+        if keyword not in others
+    ]
 
 
 def checked(options: Iterable[Option], arguments: Mapping[str, object]) -> dict[str, Any]:
@@ -51,105 +69,6 @@ def checked(options: Iterable[Option], arguments: Mapping[str, object]) -> dict[
     return {each.keyword: each.of(value) for each, value in given if value is not None}
 
 
-def _parse_encoding(given: object) -> str:
-    try:
-        "".encode(encoding := TEXT.parse(given).strip())
-    except LookupError:
-        raise ValueError(f'there is no encoding "{given}". Try utf-8 or cp1252.') from None
-    return encoding
-
-
-def _parse_delimiter(given: object) -> str:
-    text = TEXT.parse(given)
-    character = DELIMITER_NAMES.get(text.lower(), text)
-    if len(character) != 1 or character in '"\r\n':
-        raise ValueError(f'"{text}" should be one character, "tab" or "space".')
-    return character
-
-
-def _parse_occasions(given: object) -> int | str:
-    return "first" if str(given).strip().lower() == "first" else whole_number(1).parse(given)
-
-
-FILE_OPTIONS = (
-    Option(
-        "encoding",
-        "NAME",
-        "The file's encoding, such as cp1250. Default: detected.",
-        Value(_parse_encoding),
-    ),
-    Option(
-        "delimiter",
-        "CHAR",
-        'What stands between columns: a character, "tab" or "space". Default: detected.',
-        Value(_parse_delimiter),
-    ),
-    Option(
-        "decimal",
-        ".|,",
-        "The decimal mark, where 4.000 could be four or four thousand. Default: detected.",
-        name("decimal mark", [".", ","]),
-    ),
-    Option("sheet", "NAME", "The sheet of a workbook, by name or number."),
-)
-FREQUENCIES = Option(
-    "frequencies",
-    "F1,F2,...",
-    "In place of a file: how many units were seen once, twice, and so on.",
-    several(whole_number()),
-)
-BY = Option("by", "COL", "Give one result for each value of this column.")
-WEIGHTS = Option("weights", "COL", "The column of how many units a row stands for.")
-ID = Option("id", "COL", "The column that names the unit, in a file with a row for each sighting.")
-SEEN_IN = Option(
-    "seen_in",
-    "COL",
-    "With --id: the column of the occasion, plot or list. Repeats within one count once.",
-)
-LISTS = Option(
-    "lists", "A,B,...", "The columns that are the lists or occasions of histories.", several(TEXT)
-)
-GROUPS = Option(
-    "groups",
-    "N",
-    "How many of a MARK file's columns are frequencies. The rest are covariates.",
-    whole_number(1),
-)
-COUNT_OPTIONS = (
-    Option(
-        "layout",
-        "NAME",
-        f"What a row of the file is: {', '.join(LAYOUTS)}. Default: detected.",
-        name("layout", LAYOUTS),
-    ),
-    Option("count", "COL", "The column of how many times a unit was seen."),
-    WEIGHTS,
-    ID,
-    SEEN_IN,
-    LISTS,
-    Option(
-        "occasions",
-        "T|first",
-        'A unit could be seen at most T times. "first" takes T from the first number of each '
-        "data set, as SpadeR and iNEXT write it.",
-        Value(_parse_occasions),
-    ),
-    Option(
-        "incidence",
-        None,
-        "In a table of samples: the samples are the occasions, and a species counts once in each.",
-        SWITCH,
-    ),
-    Option("pool", None, "In a table of samples: add the samples up.", SWITCH),
-    GROUPS,
-    BY,
-    Option(
-        "drop_missing",
-        None,
-        "Leave out rows that lack a count, an identifier, a group or a covariate, and say so.",
-        SWITCH,
-    ),
-)
 COVARIATE_OPTIONS = (
     Option(
         "formula", "FORMULA", "Let the rate depend on covariates, as in 'count ~ sex + log(age)'."
@@ -193,17 +112,7 @@ SEED = Option(
     "The same seed gives the same output. Default: drawn, and reported.",
     whole_number(),
 )
-SHARED = (
-    LEAST_CHANCE,
-    FREQUENCIES,
-    *COUNT_OPTIONS,
-    *COVARIATE_OPTIONS,
-    *SHAPE_OPTIONS,
-    *FILE_OPTIONS,
-    REPLICATES,
-    SEED,
-    LEVEL,
-)
+SHARED = (LEAST_CHANCE, *COVARIATE_OPTIONS, *SHAPE_OPTIONS, REPLICATES, SEED, LEVEL)
 
 
 def seed_from(given: object) -> int:

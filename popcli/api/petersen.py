@@ -5,31 +5,35 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable
 from functools import partial
+from typing import Unpack
 
+from popcli.api.capture_input import read_recaptures, recapture_input
+from popcli.api.capture_options import RecaptureKeywords
 from popcli.api.function import public
+from popcli.api.group_options import SumKeywords
 from popcli.api.inputs import Tables
+from popcli.api.loop import analysed, one_by_one
 from popcli.api.results import OneOrMany
-from popcli.api.survey_input import FOR_HISTORIES, HISTORY_COLUMNS, Read, SurveyInput, typed
-from popcli.api.values import SWITCH, Names, several, whole_number
+from popcli.api.spanning import Spanning
+from popcli.api.survey_input import Read, typed
+from popcli.api.values import SWITCH, several, whole_number
 from popcli.core.results import DataSet
 from popcli.core.surveys import recapture
 from popcli.core.surveys.captures import Captures, tested
 from popcli.core.surveys.samples import Series, TwoSamples
 from popcli.core.surveys.series import estimate_series
 from popcli.errors import UsageError
-from popcli.readers.layouts.captures.lists import refuse_list_files
 from popcli.readers.layouts.surveys.recapture import (
-    ROLES,
-    RecaptureOptions,
     Recaptures,
-    plan_recaptures,
 )
 from popcli.report.outcome import Outcome
 from popcli.report.surveys.recapture import recapture_outcome
-from popcli.wording import counted
 
 PAIR = ("marked", "caught", "recaptured")
-SAMPLE_COLUMNS = [role.flag for role in ROLES]
+
+
+class Keywords(RecaptureKeywords, SumKeywords):
+    pass
 
 
 @public
@@ -43,23 +47,8 @@ def petersen(
     sizes: int | Iterable[int] | None = None,
     samples: int | None = None,
     distinct: int | None = None,
-    caught_column: str | None = None,
-    recaptured_column: str | None = None,
-    marked_column: str | None = None,
-    released: str | None = None,
-    weights: str | None = None,
-    id: str | None = None,
-    seen_in: str | None = None,
-    lists: Names = None,
-    groups: int | None = None,
-    drop_missing: bool = False,
-    by: str | None = None,
-    sum: bool = False,
-    encoding: str | None = None,
-    delimiter: str | None = None,
-    decimal: str | None = None,
-    sheet: str | int | None = None,
     level: float = 0.95,
+    **shared: Unpack[Keywords],
 ) -> OneOrMany:
     """Estimate a population's size by marking and recapture.
 
@@ -73,13 +62,9 @@ def petersen(
     inverse: The second sample went on until that many were recaptured.
     sizes, samples, distinct: In place of data: each sample's size, or one size and the
         number of samples; and the number of different units in all of them.
-    caught_column, recaptured_column, marked_column, released: The columns of a table of
-        samples, if their names are not the usual ones.
-    sum: Add a last result, with the total of the groups.
     """
-    columns = [*SAMPLE_COLUMNS, *HISTORY_COLUMNS]
-    source = SurveyInput(locals(), columns, [PAIR, ("sizes", "distinct")])
-    source.refuse_both(SAMPLE_COLUMNS, FOR_HISTORIES)
+    source = recapture_input(locals(), [PAIR, ("sizes", "distinct")])
+    spanning = Spanning.of(locals())
     analyse = partial(_analysed, SWITCH.of("--inverse", inverse), source.level)
     if samples is not None and sizes is None:
         raise UsageError("--samples goes with --sizes and --distinct.")
@@ -91,17 +76,12 @@ def petersen(
         series = Series(_tallied(sizes, samples), whole_number().of("--distinct", distinct))
         found = typed("totals", "a series", series)
     else:
-        options = source.for_histories(RecaptureOptions)
-        found = source.read(options, plan_recaptures, _size, options.lists, refuse_list_files)
-    return source.results("petersen", found, analyse)
+        found = read_recaptures(source)
+    return analysed("petersen", found, one_by_one(analyse), spanning)
 
 
 def _samples(data: Recaptures) -> TwoSamples | Series:
     return data.samples if isinstance(data, Captures) else data
-
-
-def _size(data: Recaptures) -> str:
-    return counted(_samples(data).distinct, "unit")
 
 
 def _analysed(inverse: bool, level: float, found: DataSet[Recaptures]) -> Outcome:

@@ -4,11 +4,15 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 from popcli.api.function import public
+from popcli.api.group_options import AcrossKeywords
 from popcli.api.inputs import is_pandas
+from popcli.api.loop import analysed, one_by_one
+from popcli.api.reading_options import RowKeywords
 from popcli.api.results import OneOrMany
+from popcli.api.spanning import Spanning
 from popcli.api.survey_input import AMOUNT, Read, SurveyInput, as_table, typed
 from popcli.api.values import SWITCH, several, whole_number
 from popcli.core.results import DataSet
@@ -31,6 +35,10 @@ EXCLUSIVE = [
 ]
 
 
+class Keywords(RowKeywords, AcrossKeywords):
+    pass
+
+
 @public
 def quadrat(
     data: Counts | None = None,
@@ -47,13 +55,8 @@ def quadrat(
     id: str | None = None,
     strata: str | None = None,
     stratum_area: str | None = None,
-    weights: str | None = None,
-    by: str | None = None,
-    encoding: str | None = None,
-    delimiter: str | None = None,
-    decimal: str | None = None,
-    sheet: str | int | None = None,
     level: float = 0.95,
+    **shared: Unpack[Keywords],
 ) -> OneOrMany:
     """Estimate a density and a total from quadrats.
 
@@ -107,7 +110,7 @@ def quadrat(
             findings = estimate_strata(each.data, region, source.level)
         return quadrat_outcome(each.origin, findings.after(each.notes))
 
-    return source.results("quadrat", found, analyse)
+    return analysed("quadrat", found, one_by_one(analyse), Spanning.of(source.arguments))
 
 
 def _from_series(series: Any) -> object:

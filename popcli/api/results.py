@@ -8,35 +8,40 @@ from typing import TYPE_CHECKING, Any, TypeAlias, overload
 import numpy as np
 
 from popcli.api.caller import CALLER
-from popcli.api.inputs import too_many_for
 from popcli.api.options import plot_format
+from popcli.api.values import TEXT
 from popcli.core.results import Unreadable
 from popcli.errors import InputError, UsageError
-from popcli.report.batch import batch_view, failures
+from popcli.report.batch import batch_view
 from popcli.report.blocks import Block, Bullets
-from popcli.report.outcome import Outcome
-from popcli.report.records import Table, as_table, record
+from popcli.report.failures import failures
+from popcli.report.outcome import Outcome, Outcomes
+from popcli.report.provenance import Call
+from popcli.report.records import record
+from popcli.report.tables import Table, main_table, named_table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from pandas import DataFrame
-
-Outcomes = Sequence[Outcome | Unreadable]
 
 
 @dataclass(frozen=True)
 class Report:
     """A call's outcomes, and how they are shown. The command line writes this.
 
-    `overview` is the view of several outcomes, and `table` gives the CSV's columns and rows.
-    `together` draws one or more outcomes in one figure, in place of each one's own `plot`.
+    `overview` is the view of several outcomes, and `usual_table` gives the CSV's columns and
+    rows. `together` draws several outcomes in one figure, or one that has no `plot` of its own.
     """
 
     command: str
     outcomes: Outcomes
     overview: Callable[[Outcomes], Sequence[Block]] = batch_view
-    table: Callable[[Outcomes], Table] = as_table
+    usual_table: Callable[[Outcomes], Table] = main_table
     together: Callable[[Sequence[Outcome]], "Figure"] | None = None
+    call: Call | None = None
+
+    def table(self, name: str | None = None) -> Table:
+        return named_table(self.outcomes, name) if name else self.usual_table(self.outcomes)
 
     @np.errstate(all="ignore")
     def view(self) -> Sequence[Block]:
@@ -50,13 +55,13 @@ class Report:
         if not read:
             errors = (each.error for each in self.outcomes if isinstance(each, Unreadable))
             raise next(errors, InputError("the results", "there is no data set."))
+        if len(self.outcomes) == 1 and read[0].plot:
+            return read[0].plot(read[0])
         if self.together:
             return self.together(read)
         if read[0].plot is None:
             raise UsageError(f"{self.command} has no plot.")
-        if len(self.outcomes) > 1:
-            raise too_many_for("--plot", len(self.outcomes))
-        return read[0].plot(read[0])
+        raise too_many_for("--plot", len(self.outcomes))
 
     def part(self, outcomes: Outcomes) -> "Report":
         return replace(self, outcomes=outcomes)
@@ -66,11 +71,14 @@ class Report:
 class Shown:
     _report: Report
 
-    def to_frame(self) -> "DataFrame":
-        """The rows of the command's CSV, as a pandas DataFrame."""
+    def to_frame(self, table: str | None = None) -> "DataFrame":
+        """The rows of the command's CSV, as a pandas DataFrame.
+
+        `table` names another, such as "recommended" (a row for each data set) or "strata".
+        """
         from pandas import DataFrame
 
-        columns, rows = self._report.table(self._report.outcomes)
+        columns, rows = self._report.table(TEXT.optional("--table", table))
         frame = DataFrame(rows, columns=columns)
         return frame.astype(dict.fromkeys(frame.columns[frame.isna().all()], float))
 
@@ -208,3 +216,12 @@ def results(command: str, outcomes: Outcomes, *, batch: bool = False, **showing:
 
 def report_of(shown: Shown) -> Report:
     return shown._report
+
+
+def made_by(call: Call, shown: Shown) -> Shown:
+    return replace(shown, _report=replace(shown._report, call=call))
+
+
+def too_many_for(flag: str, datasets: int) -> UsageError:
+    advice = "Leave out --by, or give one file or group at a time."
+    return UsageError(f"{flag} takes one data set, and the input has {datasets:,}. {advice}")

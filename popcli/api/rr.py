@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
-from typing import Any
+from typing import Any, Unpack
 
 from popcli.api.function import public
 from popcli.api.inputs import Tables, is_pandas
+from popcli.api.loop import analysed, one_by_one
 from popcli.api.options import flag_of
+from popcli.api.reading_options import RowKeywords
 from popcli.api.results import OneOrMany
 from popcli.api.survey_input import SurveyInput, as_table, flags, typed
 from popcli.api.values import PROBABILITY, TEXT, name, several, whole_number
@@ -48,13 +50,8 @@ def rr(
     formula: str | None = None,
     drop_missing: bool = False,
     group: str | None = None,
-    weights: str | None = None,
-    by: str | None = None,
-    encoding: str | None = None,
-    delimiter: str | None = None,
-    decimal: str | None = None,
-    sheet: str | int | None = None,
     level: float = 0.95,
+    **shared: Unpack[RowKeywords],
 ) -> OneOrMany:
     """Estimate the share with a sensitive trait, from randomised responses.
 
@@ -99,7 +96,7 @@ def rr(
             findings = with_regression(findings, each.data.described, *line, level)
         return share_outcome(each.origin, answers, chances, findings.after(each.notes))
 
-    return source.results("rr", found, analyse)
+    return analysed("rr", found, one_by_one(analyse))
 
 
 def _tallied(data: Any) -> Any:

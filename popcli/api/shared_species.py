@@ -3,28 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import cast
+from typing import Unpack
 
-from popcli.api.function import public
-from popcli.api.inputs import Tables, file_options, tables
+from popcli.api.function import arguments_of, public
+from popcli.api.inputs import Tables
+from popcli.api.loop import analysed, one_by_one
 from popcli.api.options import LEVEL
-from popcli.api.results import Result, results
-from popcli.api.values import SWITCH, Names, T, Value, name, several, whole_number
+from popcli.api.results import Result
+from popcli.api.species_input import read_communities
+from popcli.api.species_options import SpeciesKeywords
+from popcli.api.values import Names, name
+from popcli.core.results import DataSet
 from popcli.core.surveys.shared_species.analysis import analyse
 from popcli.core.surveys.shared_species.methods import METHODS
+from popcli.core.surveys.shared_species.samples import Survey
 from popcli.errors import UsageError
-from popcli.readers.layouts.surveys.communities import read_survey
-from popcli.readers.layouts.surveys.species import TableOptions
-from popcli.readers.options import IN_COLUMNS, IN_ROWS
+from popcli.report.outcome import Outcome
 from popcli.report.surveys.shared_species import shared_species_outcome
-
-
-def pair(item: Value[T]) -> Value[tuple[T, T]]:
-    """A value for each community."""
-    return cast(Value[tuple[T, T]], several(item, 2))
-
-
-UNITS = pair(whole_number(2))
 
 
 @public
@@ -35,12 +30,8 @@ def shared_species(
     total_units: Iterable[int] | None = None,
     abundance: bool = False,
     method: Names = None,
-    layout: str | None = None,
-    encoding: str | None = None,
-    delimiter: str | None = None,
-    decimal: str | None = None,
-    sheet: str | int | None = None,
     level: float = 0.95,
+    **shared: Unpack[SpeciesKeywords],
 ) -> Result:
     """Estimate how many species two communities share.
 
@@ -55,23 +46,14 @@ def shared_species(
     total_units: The units that exist in each community, for sampling without replacement.
     abundance: The numbers count individuals, not units.
     method: The methods, which `popcli shared-species --help` lists. Default: all that apply.
-    layout: "samples-in-columns" (the default), or "samples-in-rows" as vegan has them.
     """
-    totals = UNITS.optional("--total-units", total_units)
-    options = TableOptions(
-        UNITS.optional("--units", units),
-        SWITCH.of("--abundance", abundance),
-        name("layout", [IN_COLUMNS, IN_ROWS]).optional("--layout", layout),
-    )
-    reading, level = file_options(locals()), LEVEL.of(level)
+    arguments, level = arguments_of(locals()), LEVEL.of(level)
     methods = name("method", METHODS).each("--method", method)
-    if options.abundance and (options.units or totals):
-        flag = "--units" if options.units else "--total-units"
-        raise UsageError(f"{flag} does not go with --abundance, which counts individuals.")
     for each in methods:
-        if METHODS[each].needs_totals and not totals:
+        if METHODS[each].needs_totals and total_units is None:
             raise UsageError(f"{each} needs presences in units, and --total-units.")
-    if len(inputs := tables(data)) > 2:
-        raise UsageError(f"give one file or two, not {len(inputs)}: two communities are compared.")
-    analysis = analyse(read_survey(inputs, reading, options, totals), methods, level)
-    return results("shared-species", [shared_species_outcome(analysis)])
+
+    def outcome(pair: DataSet[Survey]) -> Outcome:
+        return shared_species_outcome(analyse(pair.data, methods, level))
+
+    return analysed("shared-species", read_communities(arguments), one_by_one(outcome))

@@ -8,7 +8,7 @@ from popcli.api.caller import progress
 from popcli.api.function import public
 from popcli.api.options import LEVEL, REPLICATES, refuse_beside_study, seed_from
 from popcli.api.results import OneOrMany, results
-from popcli.api.shared_species import UNITS, pair
+from popcli.api.species_input import UNITS, pair
 from popcli.api.values import SWITCH, Names, name, whole_number
 from popcli.report.records import plain
 from popcli.report.simulated import scenario_outcomes, study_overview

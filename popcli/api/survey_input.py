@@ -1,22 +1,23 @@
-"""What the functions for surveys share: numbers in place of a table, batches, and `sum`."""
+"""What the functions for surveys share: numbers in place of a table, and batches."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from popcli.api.function import arguments_of
+from popcli.api.group_options import SumKeywords
 from popcli.api.inputs import file_options, is_batch, is_table, tables
-from popcli.api.options import FILE_OPTIONS, GROUPS, LEVEL, LISTS, checked, flag_of
-from popcli.api.results import OneOrMany, results
+from popcli.api.loop import Found, read_each
+from popcli.api.options import LEVEL, checked, declared, flag_of
+from popcli.api.reading_options import HistoryKeywords, RowKeywords, TableKeywords
 from popcli.api.values import SWITCH, TEXT, number
 from popcli.core.results import DataSet, Origin, Unreadable
 from popcli.errors import InputError, UsageError
 from popcli.readers.layouts.plans import Plan, data_sets
 from popcli.readers.options import HistoryOptions
-from popcli.readers.records.source import Columns, source_name
+from popcli.readers.records.source import Columns, Input
 from popcli.readers.tables.table import Table, read_table
-from popcli.report.outcome import Outcome
-from popcli.report.sums import with_sum
 from popcli.wording import listed
 
 if TYPE_CHECKING:
@@ -24,14 +25,14 @@ if TYPE_CHECKING:
 
 Data = TypeVar("Data")
 Options = TypeVar("Options", bound="DataclassInstance")
-Read = Sequence[DataSet[Data] | Unreadable]
+Read = Found[DataSet[Data]]
 ForHistories = TypeVar("ForHistories", bound=HistoryOptions)
 
 HISTORY_COLUMNS = ("by", "weights", "id", "seen_in")
 FOR_HISTORIES = ("weights", "id", "seen_in", "lists", "groups")
 SWITCHES = ("sum", "drop_missing")
 FOR_TABLES = ["lists", "groups", "formula", "yes_value", *SWITCHES]
-FOR_TABLES += [each.keyword for each in FILE_OPTIONS]
+FOR_TABLES += [each.keyword for kind in (TableKeywords, SumKeywords) for each in declared(kind)]
 # An area or an effort. The range is wide enough for any unit, and too narrow to overflow.
 AMOUNT = number(lambda value: 1e-30 <= value <= 1e30, "above 0, from 1e-30 to 1e30")
 
@@ -41,7 +42,7 @@ def flags(keywords: Iterable[str]) -> str:
 
 
 def typed(layout: str, reading: str, data: Data) -> Read[Data]:
-    return [DataSet(Origin("command line", layout=layout, reading=reading), data)]
+    return Found([DataSet(Origin("command line", layout=layout, reading=reading), data)])
 
 
 def as_table(data: Any, name: str) -> Any:
@@ -67,6 +68,7 @@ class SurveyInput:
     ways: Sequence[Sequence[str]]
 
     def __post_init__(self) -> None:
+        self.arguments = arguments_of(self.arguments)
         switches = {key: SWITCH.of(flag_of(key), self.arguments.get(key)) for key in SWITCHES}
         self.arguments, self.data = {**self.arguments, **switches}, self.arguments["data"]
         self.level: float = LEVEL.of(self.arguments["level"])
@@ -95,8 +97,10 @@ class SurveyInput:
 
     def for_histories(self, kind: type[ForHistories], unnamed: bool = False) -> ForHistories:
         """With `unnamed`, --seen-in needs no --id."""
-        given: dict[str, Any] = self.named | checked([LISTS, GROUPS], self.arguments)
-        options = kind(**given, drop_missing=self.arguments["drop_missing"])
+        given: dict[str, Any] = self.named | checked(
+            declared(HistoryKeywords, but=RowKeywords), self.arguments
+        )
+        options = kind(**given)
         (replace(options, seen_in=None) if unnamed else options).check()
         return options
 
@@ -120,45 +124,27 @@ class SurveyInput:
             ]
             return replace(found, parts=parts)
 
-        found: list[DataSet[Data] | Unreadable] = []
         is_log = {"id", "seen_in"} <= self.named.keys()
         named, how = (
             [*self.named.values(), *(() if is_log else further)],
             file_options(self.arguments),
         )
-        unread = []
-        otherwise = f", or {flags(self.ways[0])}"
-        for each in [self.data] if isinstance(self.data, Columns) else tables(self.data, otherwise):
-            table = None
+        unread: list[Table] = []
+
+        def read(source: Input) -> list[DataSet[Data] | Unreadable]:
+            table = read_table(source, how, named=named, tally=is_log)
             try:
-                table = read_table(each, how, named=named, tally=is_log)
-                found += data_sets(table, options, checked_plan, size)
-            except InputError as error:
-                found.append(Unreadable(Origin(source_name(each)), error))
-                unread += [table] if table else []
+                return data_sets(table, options, checked_plan, size)
+            except InputError:
+                unread.append(table)
+                raise
+
+        if isinstance(self.data, Columns):
+            return Found(read_each([self.data], read))
+        found = read_each(tables(self.data, f", or {flags(self.ways[0])}"), read)
         if together and len(unread) == len(found):
             together(unread, options)
-        return found
-
-    def results(
-        self, command: str, found: Read[Data], analyse: Callable[[DataSet[Data]], Outcome]
-    ) -> OneOrMany:
-        outcomes: list[Outcome | Unreadable] = []
-        for each in found:
-            try:
-                outcomes.append(each if isinstance(each, Unreadable) else analyse(each))
-            except UsageError as error:
-                # The options do not suit this data set. They may suit the others.
-                if len(found) == 1:
-                    raise
-                failure = InputError(each.origin.source, str(error), group=each.origin.group)
-                outcomes.append(Unreadable(each.origin, failure))
-        several = is_batch(self.data) and not isinstance(self.data, Columns)
-        if self.arguments["sum"]:
-            if not several and isinstance(found[0], DataSet) and found[0].origin.group is None:
-                raise UsageError("--sum adds up groups: give --by, or several files.")
-            outcomes = with_sum(outcomes, self.level)
-        return results(command, outcomes, batch=several)
+        return Found(found, is_batch(self.data))
 
 
 def _possible(source: str, read: Callable[[], Data]) -> Data:

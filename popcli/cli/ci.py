@@ -11,14 +11,15 @@ from popcli.api.options import (
     SHAPE_OPTIONS,
     USUAL_INTERVALS,
 )
+from popcli.api.reading_options import CountKeywords
 from popcli.cli.command import Command
 from popcli.cli.flags import (
-    count_input,
     flag,
     method_section,
     one_method,
     output,
     plot,
+    reading,
     resampling,
     shared,
     target,
@@ -56,7 +57,8 @@ from popcli.wording import listed
 @target("--save-replicates", text="Write each replicate's estimate to a CSV file.")
 @plot("the profile curve and the replicates, or the limits of robust,")
 @shared(LEAST_CHANCE)
-@count_input(*COVARIATE_OPTIONS, *SHAPE_OPTIONS)
+@shared(*COVARIATE_OPTIONS, *SHAPE_OPTIONS)
+@reading(CountKeywords)
 @shared(LEVEL)
 @output
 def command(**given: Any) -> int:

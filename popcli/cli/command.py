@@ -13,7 +13,16 @@ EXIT_CODES = (
     ("130", "interrupted"),
 )
 
+# The headings of the flags, in the order of the help.
+OWN, SPANNING, OUTPUT, READING = "Options", "Several data sets", "Output", "Reading the file"
+
 Definitions = Sequence[tuple[str, str]]
+
+
+class Flag(click.Option):
+    def __init__(self, *args: Any, heading: str = OWN, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.heading = heading
 
 
 class Command(click.Command):
@@ -29,6 +38,19 @@ class Command(click.Command):
         super().__init__(*args, **kwargs)
         self.examples = examples
         self.sections = sections
+
+    def flag_sections(self, ctx: click.Context) -> list[tuple[str, Definitions]]:
+        """The flags under their headings, so that the command's own stay on the first screen."""
+        rows: dict[str, list[tuple[str, str]]] = {OWN: [], SPANNING: [], OUTPUT: [], READING: []}
+        for each in self.get_params(ctx):
+            if record := each.get_help_record(ctx):
+                rows[getattr(each, "heading", OWN)].append(record)
+        return [(heading, own) for heading, own in rows.items() if own]
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        for heading, rows in self.flag_sections(ctx):
+            with formatter.section(heading):
+                formatter.write_dl(rows, col_max=24)
 
     def format_epilog(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         for title, definitions in self.sections:
@@ -62,7 +84,7 @@ class LazyGroup(Command, click.Group):
             formatter.write_text(title)
             with formatter.indentation():
                 formatter.write_dl(rows)
-        click.Command.format_options(self, ctx, formatter)
+        super().format_options(ctx, formatter)
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.modules)

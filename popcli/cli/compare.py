@@ -4,9 +4,19 @@ from typing import Any
 
 import click
 
+from popcli.api.group_options import SumKeywords
 from popcli.api.options import COVARIATE_OPTIONS, LEAST_CHANCE, LEVEL
+from popcli.api.reading_options import CountKeywords
 from popcli.cli.command import Command
-from popcli.cli.flags import count_input, flag, method_section, output, plot, shared
+from popcli.cli.flags import (
+    flag,
+    method_section,
+    output,
+    plot,
+    reading,
+    shared,
+    spanning,
+)
 from popcli.cli.skin import run
 from popcli.core.counts.catalogue import COMPARED, COMPARED_WITH_COVARIATES, METHODS
 
@@ -34,7 +44,9 @@ from popcli.core.counts.catalogue import COMPARED, COMPARED_WITH_COVARIATES, MET
 @flag("--all", None, "Include every method.")
 @plot("the estimates and their intervals")
 @shared(LEAST_CHANCE)
-@count_input(*COVARIATE_OPTIONS)
+@shared(*COVARIATE_OPTIONS)
+@spanning(SumKeywords)
+@reading(CountKeywords)
 @shared(LEVEL)
 @output
 def command(**given: Any) -> int:

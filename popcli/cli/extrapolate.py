@@ -5,8 +5,9 @@ from typing import Any
 import click
 
 from popcli.api.options import LEVEL
+from popcli.api.reading_options import CountKeywords
 from popcli.cli.command import Command
-from popcli.cli.flags import count_input, flag, output, plot, shared
+from popcli.cli.flags import flag, output, plot, reading, shared
 from popcli.cli.skin import run
 from popcli.core.counts.catalogue import MOST_EFFORT, USUAL_EFFORTS
 
@@ -30,7 +31,7 @@ from popcli.core.counts.catalogue import MOST_EFFORT, USUAL_EFFORTS
 )
 @flag("--sightings", "N,...", "Totals of sightings, in place of multiples.")
 @plot("the curve of each data set")
-@count_input()
+@reading(CountKeywords)
 @shared(LEVEL)
 @output
 def command(**given: Any) -> int:

@@ -4,6 +4,7 @@ from typing import Any
 
 import click
 
+from popcli.api.group_options import SumKeywords
 from popcli.api.options import (
     COVARIATE_OPTIONS,
     CRITERION,
@@ -12,8 +13,17 @@ from popcli.api.options import (
     SHAPE_OPTIONS,
     SOLVER,
 )
+from popcli.api.reading_options import CountKeywords
 from popcli.cli.command import Command
-from popcli.cli.flags import count_input, flag, method_section, one_method, output, shared
+from popcli.cli.flags import (
+    flag,
+    method_section,
+    one_method,
+    output,
+    reading,
+    shared,
+    spanning,
+)
 from popcli.cli.skin import run
 from popcli.core.counts.catalogue import MODELS
 
@@ -55,7 +65,9 @@ PARAMETERS = dict.fromkeys(name for model in MODELS.values() for name in model.p
 )
 @flag("--influence", None, "List the ten units whose removal moves the estimate most.")
 @shared(LEAST_CHANCE)
-@count_input(*COVARIATE_OPTIONS, *SHAPE_OPTIONS)
+@shared(*COVARIATE_OPTIONS, *SHAPE_OPTIONS)
+@spanning(SumKeywords)
+@reading(CountKeywords)
 @shared(LEVEL)
 @output
 def command(**given: Any) -> int:

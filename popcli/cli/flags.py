@@ -6,8 +6,8 @@ from functools import reduce
 
 import click
 
-from popcli.api.options import COUNT_OPTIONS, FILE_OPTIONS, FREQUENCIES, REPLICATES, SEED, Option
-from popcli.cli.command import Definitions
+from popcli.api.options import REPLICATES, SEED, Option, declared
+from popcli.cli.command import OUTPUT, OWN, READING, SPANNING, Definitions, Flag
 from popcli.core.counts.catalogue import ALIASES, METHODS, Method
 
 Callback = Callable[..., int]
@@ -17,12 +17,20 @@ FORMATS = ("table", "json", "csv")
 
 
 def flag(
-    name: str, metavar: str | None, text: str, *, names: Iterable[str] = (), multiple: bool = False
+    name: str,
+    metavar: str | None,
+    text: str,
+    *,
+    names: Iterable[str] = (),
+    multiple: bool = False,
+    heading: str = OWN,
 ) -> Decorator:
     """Without a `metavar` it is a switch. A shell completes `names`."""
     known = list(names)
     return click.option(
         name,
+        cls=Flag,
+        heading=heading,
         metavar=metavar,
         help=text,
         # An explicit False would make the value optional.
@@ -36,13 +44,36 @@ def together(*decorators: Decorator) -> Decorator:
     return lambda callback: reduce(lambda inner, outer: outer(inner), decorators[::-1], callback)
 
 
-def shared(*options: Option) -> Decorator:
-    return together(*(flag(e.flag, e.metavar, e.meaning, names=e.value.names) for e in options))
+def shared(*options: Option, heading: str = OWN) -> Decorator:
+    return together(
+        *(
+            flag(
+                e.flag,
+                e.metavar,
+                e.meaning,
+                names=e.value.names,
+                multiple=e.repeatable,
+                heading=heading,
+            )
+            for e in options
+        )
+    )
+
+
+def reading(keywords: type) -> Decorator:
+    """The files, and the flags of a TypedDict that say how to read them."""
+    files = click.argument("files", nargs=-1, type=click.Path(readable=False), metavar="[FILE]...")
+    return together(files, shared(*declared(keywords), heading=READING))
+
+
+def spanning(keywords: type) -> Decorator:
+    return shared(*declared(keywords), heading=SPANNING)
 
 
 def target(*names: str, text: str) -> Decorator:
     """A file to write."""
-    return click.option(*names, type=click.Path(readable=False), metavar="FILE", help=text)
+    path = click.Path(readable=False)
+    return click.option(*names, cls=Flag, heading=OUTPUT, type=path, metavar="FILE", help=text)
 
 
 def plot(subject: str) -> Decorator:
@@ -54,25 +85,31 @@ def resampling(replicates: int) -> Decorator:
     return shared(replace(REPLICATES, meaning=meaning), SEED)
 
 
-files = together(
-    click.argument("files", nargs=-1, type=click.Path(readable=False), metavar="[FILE]..."),
-    shared(*FILE_OPTIONS),
-)
 output = together(
     flag(
         "--format",
-        "|".join(FORMATS),
-        "Default: table, unless the name after -o ends in .json or .csv.",
+        "NAME",
+        "table, json, csv, or html for a report. Default: table, or by the ending of -o.",
         names=FORMATS,
+        heading=OUTPUT,
     ),
-    flag("--json", None, "Short for --format json."),
+    flag("--json", None, "Short for --format json.", heading=OUTPUT),
+    flag(
+        "--table",
+        "NAME",
+        "Write this table as CSV: recommended (a row for each data set), notes, strata and so on.",
+        names=("recommended", "estimates", "notes", "strata", "coefficients", "tests"),
+        heading=OUTPUT,
+    ),
     target("-o", "--output", text="Write to FILE: whole, and only if the command succeeds."),
+    flag(
+        "--keep-going",
+        None,
+        "Succeed though some data sets have no estimate, if another has one.",
+        heading=OUTPUT,
+    ),
 )
 one_method = flag("--method", "NAME", "See below. Default: chao.", names=METHODS)
-
-
-def count_input(*further: Option) -> Decorator:
-    return together(shared(FREQUENCIES, *COUNT_OPTIONS, *further), files)
 
 
 def method_section(methods: Mapping[str, Method] = METHODS) -> tuple[str, Definitions]:

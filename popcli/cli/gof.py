@@ -5,8 +5,16 @@ from typing import Any
 import click
 
 from popcli.api.options import COVARIATE_OPTIONS, LEVEL, SHAPE_OPTIONS
+from popcli.api.reading_options import CountKeywords
 from popcli.cli.command import Command
-from popcli.cli.flags import count_input, flag, method_section, output, plot, shared
+from popcli.cli.flags import (
+    flag,
+    method_section,
+    output,
+    plot,
+    reading,
+    shared,
+)
 from popcli.cli.skin import run
 from popcli.core.counts.catalogue import MODELS, TESTED
 
@@ -28,7 +36,8 @@ from popcli.core.counts.catalogue import MODELS, TESTED
     multiple=True,
 )
 @plot("the rootograms and the ratio plot")
-@count_input(*COVARIATE_OPTIONS, *SHAPE_OPTIONS)
+@shared(*COVARIATE_OPTIONS, *SHAPE_OPTIONS)
+@reading(CountKeywords)
 @shared(LEVEL)
 @output
 def command(**given: Any) -> int:

@@ -4,9 +4,11 @@ from typing import Any
 
 import click
 
-from popcli.api.options import BY, GROUPS, ID, LEVEL, LISTS, SEEN_IN, WEIGHTS
+from popcli.api.group_options import SumKeywords
+from popcli.api.options import LEVEL
+from popcli.api.reading_options import HistoryKeywords
 from popcli.cli.command import Command
-from popcli.cli.flags import files, flag, output, plot, shared
+from popcli.cli.flags import flag, output, plot, reading, shared, spanning
 from popcli.cli.skin import run
 from popcli.core.lists.catalogue import METHODS, MOST_LISTS
 
@@ -34,10 +36,8 @@ from popcli.core.lists.catalogue import METHODS, MOST_LISTS
 @flag("--model", "TERMS", "Fit this one model. In 'a*b + c', lists a and b depend on each other.")
 @flag("--heterogeneity", None, "Add to --model a term for units that differ in how easily listed.")
 @plot("the overlaps, and each good model's estimate")
-@shared(LISTS, WEIGHTS, ID, SEEN_IN, GROUPS, BY)
-@flag("--sum", None, "Add the total of the groups, as a last data set.")
-@flag("--drop-missing", None, "Leave out records that lack an identifier or a list, and say so.")
-@files
+@spanning(SumKeywords)
+@reading(HistoryKeywords)
 @shared(LEVEL)
 @output
 def command(**given: Any) -> int:

@@ -53,9 +53,8 @@ def _page(context: click.Context, name: str, names: list[str]) -> Iterator[str]:
     children = [
         (key, child.get_short_help_str(200)) for key, child in _subcommands(context).items()
     ]
-    flags = (each for each in command.get_params(context) if isinstance(each, click.Option))
-    options = list(filter(None, (flag.get_help_record(context) for flag in flags)))
-    for title, definitions in [("Commands", children), ("Options", options), *command.sections]:
+    flags = command.flag_sections(context)
+    for title, definitions in [("Commands", children), *flags, *command.sections]:
         yield from _section(title, definitions)
     yield ".SH EXAMPLES"
     for purpose, line in command.examples:

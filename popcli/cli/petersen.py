@@ -4,11 +4,12 @@ from typing import Any
 
 import click
 
-from popcli.api.options import BY, LEVEL
+from popcli.api.capture_options import RecaptureKeywords
+from popcli.api.group_options import SumKeywords
+from popcli.api.options import LEVEL
 from popcli.cli.command import Command
-from popcli.cli.flags import files, flag, output, shared
+from popcli.cli.flags import flag, output, reading, shared, spanning
 from popcli.cli.skin import run
-from popcli.cli.survey_flags import histories, sum_flag
 
 FILES = [
     ("series", "a row a sample: caught, recaptured, perhaps released (or n, m, R)"),
@@ -44,14 +45,8 @@ EXAMPLES = [
 @flag("--sizes", "A,B,...", "The size of each sample.")
 @flag("--samples", "K", "The number of samples, if of one size.")
 @flag("--distinct", "V", "Different units in all the samples.")
-@flag("--caught-column", "COL", "The column of the number caught.")
-@flag("--recaptured-column", "COL", "The column of how many of those were marked.")
-@flag("--marked-column", "COL", "The column of the marks at large before the catch.")
-@flag("--released", "COL", "The column of how many went back, all marked.")
-@histories
-@shared(BY)
-@sum_flag
-@files
+@spanning(SumKeywords)
+@reading(RecaptureKeywords)
 @shared(LEVEL)
 @output
 def command(**given: Any) -> int:

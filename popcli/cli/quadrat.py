@@ -4,9 +4,11 @@ from typing import Any
 
 import click
 
-from popcli.api.options import BY, LEVEL, WEIGHTS
+from popcli.api.group_options import AcrossKeywords
+from popcli.api.options import LEVEL
+from popcli.api.reading_options import RowKeywords
 from popcli.cli.command import Command
-from popcli.cli.flags import files, flag, output, shared
+from popcli.cli.flags import flag, output, reading, shared, spanning
 from popcli.cli.skin import run
 
 METHODS = [
@@ -49,8 +51,8 @@ EXAMPLES = [
 )
 @flag("--strata", "COL", "The column of each quadrat's stratum.")
 @flag("--stratum-area", "COL", "The column of that stratum's whole area, in the quadrats' unit.")
-@shared(BY, WEIGHTS)
-@files
+@spanning(AcrossKeywords)
+@reading(RowKeywords)
 @shared(LEVEL)
 @output
 def command(**given: Any) -> int:

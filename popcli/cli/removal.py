@@ -4,11 +4,12 @@ from typing import Any
 
 import click
 
-from popcli.api.options import BY, LEVEL
+from popcli.api.capture_options import RemovalKeywords
+from popcli.api.group_options import SumKeywords
+from popcli.api.options import LEVEL
 from popcli.cli.command import Command
-from popcli.cli.flags import files, flag, output, shared
+from popcli.cli.flags import flag, output, reading, shared, spanning
 from popcli.cli.skin import run
-from popcli.cli.survey_flags import histories, sum_flag
 
 FILES = [
     ("a row a pass", "catch, and perhaps effort and pass"),
@@ -36,13 +37,9 @@ EXAMPLES = [
 )
 @flag("--catches", "A,B,...", "Each pass's catch, in order.")
 @flag("--efforts", "A,B,...", "Each pass's effort, in any one unit. Default: equal.")
-@flag("--catch", "COL", "The column of catches.")
-@flag("--effort", "COL", "The column of efforts.")
 @flag("--method", "NAME", "See below; repeatable. Default: all.", names=METHODS, multiple=True)
-@histories
-@shared(BY)
-@sum_flag
-@files
+@spanning(SumKeywords)
+@reading(RemovalKeywords)
 @shared(LEVEL)
 @output
 def command(**given: Any) -> int:

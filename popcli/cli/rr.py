@@ -4,9 +4,10 @@ from typing import Any
 
 import click
 
-from popcli.api.options import BY, LEVEL, WEIGHTS, flag_of
+from popcli.api.options import LEVEL, flag_of
+from popcli.api.reading_options import RowKeywords
 from popcli.cli.command import Command
-from popcli.cli.flags import files, flag, output, shared
+from popcli.cli.flags import flag, output, reading, shared
 from popcli.cli.skin import run
 from popcli.core.surveys.designs import CHANCES, DESIGNS
 
@@ -47,8 +48,7 @@ EXAMPLES = [
     "With two values of --p: the column that tells the groups apart. P1 is for the one that sorts "
     "first.",
 )
-@shared(BY, WEIGHTS)
-@files
+@reading(RowKeywords)
 @shared(LEVEL)
 @output
 def command(**given: Any) -> int:

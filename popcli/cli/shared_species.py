@@ -5,8 +5,9 @@ from typing import Any
 import click
 
 from popcli.api.options import LEVEL
+from popcli.api.species_options import SpeciesKeywords
 from popcli.cli.command import Command
-from popcli.cli.flags import files, flag, output, shared
+from popcli.cli.flags import flag, output, reading, shared
 from popcli.cli.skin import run
 
 METHODS = {
@@ -55,13 +56,7 @@ total_units = flag(
     names=METHODS,
     multiple=True,
 )
-@flag(
-    "--layout",
-    "NAME",
-    "samples-in-columns (the default), or samples-in-rows as vegan has them.",
-    names=["samples-in-columns", "samples-in-rows"],
-)
-@files
+@reading(SpeciesKeywords)
 @shared(LEVEL)
 @output
 def command(**given: Any) -> int:

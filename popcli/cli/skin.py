@@ -28,7 +28,8 @@ def run(function: str, flags: dict[str, Any]) -> int:
     """Call the library's function with the flags that were given, and return the exit code."""
     given = {key: value for key, value in flags.items() if value not in (None, (), False)}
     path, plot = given.pop("output", "-"), given.pop("plot", None)
-    output_format = _format(given.pop("format", None), given.pop("json", False), path)
+    table, keep_going = given.pop("table", None), given.pop("keep_going", False)
+    output_format = _format(given.pop("format", None), given.pop("json", False), table, path)
     if plot is not None:
         plot_format(plot)
     files = _expanded(given.pop("files", ()))
@@ -51,15 +52,25 @@ def run(function: str, flags: dict[str, Any]) -> int:
             result.plot(plot)
     finally:
         CALLER.reset(token)
-    return _publish(report_of(result), output_format, None if path == "-" else path, contents)
+    report = report_of(result)
+    text = _formatted(report, output_format, table, styled=path == "-" and wants_style())
+    if path != "-":
+        contents[path] = text.encode()
+    code = _write_on_success(report, contents, keep_going)
+    if path == "-":
+        write_stdout(text, None if output_format == "table" else "utf-8")
+    return code
 
 
-def _format(asked: str | None, json: bool, path: str) -> str:
+def _format(asked: str | None, json: bool, table: str | None, path: str) -> str:
     asked = name("format", FORMATS).optional("--format", asked)
     if json and asked not in (None, "json"):
         raise UsageError(f"--json and --format {asked} ask for different formats. Give one.")
-    implied = FORMAT_BY_ENDING.get(os.path.splitext(path)[1].lower(), "table")
-    return "json" if json else asked or implied
+    implied = FORMAT_BY_ENDING.get(os.path.splitext(path)[1].lower())
+    chosen = "json" if json else asked or implied
+    if table is not None and chosen not in (None, "csv"):
+        raise UsageError(f"--table picks a table for CSV, and this output is {chosen}.")
+    return chosen or ("table" if table is None else "csv")
 
 
 def _expanded(files: Sequence[str]) -> list[str]:
@@ -72,34 +83,32 @@ def _expanded(files: Sequence[str]) -> list[str]:
     return [p for e in patterns for p in ([e] if os.path.exists(e) else sorted(glob(e)) or [e])]
 
 
-def _publish(
-    report: "Report", output_format: str, path: str | None, contents: dict[str, bytes]
-) -> int:
-    """`contents` are further outputs, such as a plot. Like -o, they are written only on success."""
-    from popcli.report.batch import failures, why_unanswered
+def _write_on_success(report: "Report", contents: dict[str, bytes], keep_going: bool) -> int:
+    """Write the output files, or say why not. Give the exit code."""
+    from popcli.report.failures import failures, is_unread, why_unanswered
 
     for line in (unread := failures(report.outcomes)):
         complain(line)
     reason = "an input could not be read." if unread else why_unanswered(report.outcomes)
-    text = _formatted(report, output_format, styled=not path and wants_style())
-    if path:
-        contents[path] = text.encode()
-    if not reason:
+    has_estimate = any(getattr(each, "has_estimate", False) for each in report.outcomes)
+    if not reason or (keep_going and has_estimate and not any(map(is_unread, report.outcomes))):
         write_files(contents)
-    elif contents:
-        complain(f"{listed(list(contents))} not written: {reason}")
-    if not path:
-        write_stdout(text, None if output_format == "table" else "utf-8")
-    return UNREADABLE if unread else NO_ESTIMATE if reason else 0
+        return 0
+    if contents:
+        advice = " --keep-going writes the rest." if has_estimate and not unread else ""
+        complain(f"{listed(list(contents))} not written: {reason}{advice}")
+    return UNREADABLE if unread else NO_ESTIMATE
 
 
-def _formatted(report: "Report", output_format: str, styled: bool) -> str:
-    from popcli.report.records import as_json, csv_text
-
+def _formatted(report: "Report", output_format: str, table: str | None, styled: bool) -> str:
     if output_format == "json":
+        from popcli.report.records import as_json
+
         return as_json(report.command, report.outcomes)
     if output_format == "csv":
-        return csv_text(*report.table(report.outcomes))
+        from popcli.report.tables import csv_text
+
+        return csv_text(*report.table(table))
     from popcli.report.terminal import render
 
     return render(report.view(), styled)

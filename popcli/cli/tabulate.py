@@ -4,8 +4,9 @@ from typing import Any
 
 import click
 
+from popcli.api.reading_options import CountKeywords
 from popcli.cli.command import Command
-from popcli.cli.flags import count_input, output
+from popcli.cli.flags import output, reading
 from popcli.cli.skin import run
 
 
@@ -17,7 +18,7 @@ from popcli.cli.skin import run
         ("Keep its table, which names no one", "popcli tabulate log.csv --id person -o table.csv"),
     ],
 )
-@count_input()
+@reading(CountKeywords)
 @output
 def command(**given: Any) -> int:
     """Show the frequency table as it was read.

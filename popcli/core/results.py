@@ -33,15 +33,19 @@ class Severity(StrEnum):
 
 @dataclass(frozen=True)
 class Note:
-    """`code` is for scripts and never changes; `message` is for people, in whole sentences."""
+    """`code` is for scripts and never changes; `message` is for people, in whole sentences.
+
+    `identifiers` are the units that the message quotes. A report to hand over leaves them out.
+    """
 
     code: str
     message: str
     severity: Severity = Severity.NOTE
+    identifiers: tuple[str, ...] = field(default=(), repr=False)
 
     @classmethod
-    def warning(cls, code: str, message: str) -> Self:
-        return cls(code, message, Severity.WARNING)
+    def warning(cls, code: str, message: str, identifiers: Iterable[str] = ()) -> Self:
+        return cls(code, message, Severity.WARNING, tuple(identifiers))
 
     @property
     def is_warning(self) -> bool:
@@ -79,6 +83,9 @@ class Origin:
     With `occasions`, no unit could be seen more often than that. `flags` are the arguments that
     repeat the reading, and `keys` has the group's value in each column of --by. `unit` is the
     word for what was counted: "unit" or "species".
+
+    For results that span data sets, `traits` has its one value in each column that is compared,
+    and `identifiers` the units that it names.
     """
 
     source: str
@@ -90,6 +97,8 @@ class Origin:
     flags: tuple[str, ...] = ()
     keys: Mapping[str, str] = field(default_factory=dict, hash=False)
     unit: str = "unit"
+    traits: Mapping[str, str] = field(default_factory=dict, repr=False, compare=False)
+    identifiers: frozenset[str] = field(default=frozenset(), repr=False, compare=False)
 
     @property
     def units(self) -> str:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 
+from popcli.core.answer import least_chance
 from popcli.core.results import Estimate, Note, Origin, Unreadable
 from popcli.report.blocks import (
     Block,
@@ -13,7 +14,7 @@ from popcli.report.blocks import (
     estimate_cells,
     interval_header,
 )
-from popcli.report.outcome import Outcome, least_chance
+from popcli.report.outcome import Outcome
 from popcli.wording import ABSENT, chance, counted, listed, whole
 
 # A data set's notes of one code, with the name of each data set that has one.
@@ -22,37 +23,6 @@ LIMITS_ASSUME = (
     "Where there is a least chance, the lower limit allows for any differences between units, and "
     "the upper limit holds if every unit had at least that chance of being seen."
 )
-# So many data sets that fail for one cause are each named on a line of their own.
-FEW_FAILURES = 3
-# The particulars of a message: its quoted cells and its numbers.
-PARTICULARS = re.compile(r'"[^"]*"|[-+]?[0-9][0-9,.]*(?: times)?|once|twice')
-
-
-def failures(outcomes: Sequence[Outcome | Unreadable]) -> list[str]:
-    """A line for each data set that was not read, or one for all of many with one cause."""
-    by_cause: dict[str, list[Unreadable]] = {}
-    for each in outcomes:
-        if isinstance(each, Unreadable):
-            cause = PARTICULARS.sub("", each.message.removeprefix(each.origin.source))
-            by_cause.setdefault(cause.partition(": ")[2], []).append(each)
-    lines = []
-    for alike in by_cause.values():
-        if len(alike) <= FEW_FAILURES:
-            lines += [each.message for each in alike]
-        else:
-            many = counted(len(alike), "data set")
-            lines.append(f"{many} fail for one cause. The first is {alike[0].message}")
-    return lines
-
-
-def why_unanswered(outcomes: Sequence[Outcome | Unreadable]) -> str | None:
-    """For the first data set that was read and has no estimate, if there is one."""
-    for outcome in outcomes:
-        if isinstance(outcome, Outcome) and not outcome.has_answer:
-            notes = [note.message for each in outcome.estimates or () for note in each.notes]
-            name = data_name(outcome.origin) if outcome.origin else "the data"
-            return " ".join([f"no method gave a finite estimate for {name}.", *notes[:1]])
-    return None
 
 
 def batch_view(outcomes: Sequence[Outcome | Unreadable]) -> list[Block]:

@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
-from popcli.core.results import Estimate, Note, Origin
+from popcli.core.answer import only_answer, recommended
+from popcli.core.results import Estimate, Note, Origin, Unreadable
 from popcli.report.blocks import Block, NumberFormat
 from popcli.wording import whole
 
@@ -12,47 +14,62 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def least_chance(estimate: Estimate) -> float | None:
-    return getattr(estimate, "least_chance", None)
-
-
 @dataclass(frozen=True)
 class Outcome:
-    """`view` builds the terminal's blocks, and `details` are further JSON keys.
+    """JSON, CSV, frames and the report are written from this alone.
 
-    `csv_key` names the list that CSV shows. A simulation has no `origin` and no `estimates`.
-
-    A batch's table writes estimates with `number`, and shows `batch_methods`, or else the
-    recommended method, or else all. `batch_column`, a header and a cell for each method, takes
-    the place of its intervals.
-
-    With `withheld`, not even a lone method's row is a number to report.
-
-    `plot` draws the outcome that it is given. Results are pickled, so each function here is one
-    of a module, or a `partial` of one: never a closure or a lambda.
+    Results are pickled, so each function here is one of a module, or a `partial` of one: never a
+    closure or a lambda.
     """
 
+    # Builds the terminal's blocks.
     view: Callable[[], Sequence[Block]]
+    # A simulation has no origin and no estimates.
     origin: Origin | None = None
     estimates: Sequence[Estimate] | None = None
-    recommended: str | None = None
+    # The methods that may be recommended, the best first.
+    preferred: Sequence[str] = ()
     notes: Sequence[Note] = ()
+    # Further JSON keys: single values, and named lists of rows, which --table can give.
     details: Mapping[str, object] = field(default_factory=dict)
-    csv_key: str = "estimates"
+    tables: Mapping[str, Sequence[Any]] = field(default_factory=dict)
+    # The table that CSV shows unless told otherwise.
+    main_table: str = "estimates"
+    # What the estimates are estimates of.
+    quantity: str = "population size"
+    # In whole sentences: what the answer assumes, and a paragraph of methods for a paper.
+    assumes: str = ""
+    methods: Callable[[], str] = str
+    # With `withheld`, the data contradict every method, and no row is a number to report.
+    withheld: bool = False
+    # The answer's position, where the recommended method has several rows.
+    answer_row: int | None = None
+    # How a batch's table writes the estimates, and whose it shows if not just the answer's.
     number: NumberFormat = whole
     batch_methods: Sequence[str] = ()
+    # A header and a cell for each method, in place of the batch's intervals.
     batch_column: tuple[str, Mapping[str, str]] | None = None
-    withheld: bool = False
     plot: Callable[["Outcome"], "Figure"] | None = None
+    # What was analysed, for the results and figures that span data sets.
+    data: Any = None
 
     @property
+    def recommended(self) -> str | None:
+        best = recommended(self.estimates or (), self.preferred)
+        return best.method if best and not self.withheld else None
+
+    @cached_property
     def answer(self) -> Estimate | None:
-        """The recommended method's row, or the only method's. Of `ci`'s rows it is the first."""
-        rows = [e for e in self.estimates or () if self.recommended in (None, e.method)]
-        if self.withheld or len({e.method for e in rows}) != 1:
+        """The row to report: the recommended method's, or else the only method's."""
+        if self.withheld or not self.estimates:
             return None
-        return rows[0] if least_chance(rows[0]) or len({e.estimate for e in rows}) == 1 else None
+        if self.answer_row is not None:
+            return self.estimates[self.answer_row]
+        return recommended(self.estimates, self.preferred) or only_answer(self.estimates)
 
     @property
-    def has_answer(self) -> bool:
-        return self.estimates is None or any(e.estimate is not None for e in self.estimates)
+    def has_estimate(self) -> bool:
+        return any(each.estimate is not None for each in self.estimates or ())
+
+
+Outcomes = Sequence[Outcome | Unreadable]

@@ -14,7 +14,15 @@ Record = Mapping[str, Any]
 def scenario_outcomes(
     records: Sequence[Record], view: Callable[[Record], Sequence[Block]]
 ) -> list[Outcome]:
-    return [Outcome(partial(view, each), details=each, csv_key="results") for each in records]
+    return [
+        Outcome(
+            partial(view, each),
+            details={key: value for key, value in each.items() if key != "results"},
+            tables={"results": each["results"]},
+            main_table="results",
+        )
+        for each in records
+    ]
 
 
 def study_overview(
@@ -26,7 +34,7 @@ def study_overview(
 def _of_records(
     view: Callable[[Sequence[Record]], Sequence[Block]], outcomes: Sequence[Outcome]
 ) -> Sequence[Block]:
-    return view([outcome.details for outcome in outcomes])
+    return view([{**outcome.details, **outcome.tables} for outcome in outcomes])
 
 
 def run_sentence(record: Record) -> str:

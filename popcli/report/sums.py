@@ -32,9 +32,8 @@ def with_sum(outcomes: Sequence[Outcome | Unreadable], level: float) -> list[Out
     is_whole = all(isinstance(outcome, Outcome) for outcome in outcomes)
     seen = sum(part.observed for part in parts) if is_whole else None
     origin = Origin(source, "total", METHOD, seen)
-    recommended = None if estimate.lower is None else METHOD
     view = partial(_view, estimate, len(parts))
-    return [*outcomes, Outcome(view, origin, [estimate], recommended)]
+    return [*outcomes, Outcome(view, origin, [estimate], [METHOD])]
 
 
 def _recommended(outcome: Outcome | Unreadable) -> Estimate | None:

@@ -70,7 +70,7 @@ CALLS = {
     ),
 }
 # What these flags do, a result's methods do.
-FOR_OUTPUT = {"format", "json", "output", "plot"}
+FOR_OUTPUT = {"format", "json", "output", "plot", "table", "keep_going"}
 COMMANDS = {
     context.command_path.removeprefix("popcli "): context.command
     for context in contexts()

@@ -40,6 +40,7 @@ class Passes:
 
     catches: tuple[int, ...]
     efforts: tuple[float, ...]
+    area: float | None = None
 
     def __post_init__(self) -> None:
         if len(self.efforts) != len(self.catches):

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
+from popcli.core.answer import least_chance
 from popcli.core.counts.catalogue import METHODS, are_few, takes_occasions
 from popcli.core.counts.data import CountData
 from popcli.core.results import Estimate, Note, doubt_about, warnings_among
 from popcli.report.blocks import Block, Paragraph, as_answer, warning_paragraphs, what_was_read
-from popcli.report.outcome import least_chance
 from popcli.wording import chance, counted, listed, whole
 
 DOUBTS = {"poor_fit": ", from a poor fit and not reliable"}

@@ -4,13 +4,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
+from popcli.core.answer import least_chance
 from popcli.core.counts.data import CountData
 from popcli.core.counts.intervals.kinds import Intervals
 from popcli.core.results import Estimate, Note, Origin, finite
 from popcli.report.blocks import Block, Grid, Paragraph, interval_header, limits, notes_list
 from popcli.report.counts.answer import answer, data_read
-from popcli.report.outcome import Outcome, least_chance
-from popcli.report.records import csv_text
+from popcli.report.outcome import Outcome
+from popcli.report.tables import csv_text
 from popcli.wording import chance, confidence, whole
 
 # Limits disagree when they differ by more than this share of the narrowest interval's width.
@@ -24,7 +25,7 @@ def ci_outcome(
     details = {"replicates": replicates, "seed": seed} if found.replicates else {}
     footer = f"Each bootstrap has {replicates:,} replicates. Repeat it with --seed {seed}."
     view = partial(_view, data, found.rows, notes, footer if details else "")
-    return Outcome(view, data.origin, found.rows, None, notes, details)
+    return Outcome(view, data.origin, found.rows, notes=notes, details=details)
 
 
 def replicates_csv(drawn: Sequence[tuple[Origin, Intervals]]) -> str:

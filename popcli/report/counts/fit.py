@@ -1,6 +1,6 @@
 """`fit` in the terminal and in JSON."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 
 from popcli.core.counts.catalogue import MODELS
@@ -31,11 +31,13 @@ def fit_outcome(fitted: FitDetails) -> Outcome:
         references |= {
             name: level for name, level in further.references.items() if name not in references
         }
-    details = {
+    details: dict[str, object] = {
         "formula": design.formula if design else None,
+        "references": references,
+    }
+    tables: dict[str, Sequence[object]] = {
         "parameters": fitted.parameters,
         "coefficients": fitted.coefficients.get("rate", []),
-        "references": references,
         "strata": [
             {"name": s.name, "observed": s.observed} | vars(s.result) for s in fitted.strata
         ],
@@ -44,9 +46,9 @@ def fit_outcome(fitted: FitDetails) -> Outcome:
     }
     for name, (key, _) in FURTHER.items():
         details[f"{key}_formula"] = others[name].formula if name in others else None
-        details[f"{key}_coefficients"] = fitted.coefficients.get(name, [])
-    view = partial(_view, fitted)
-    return Outcome(view, fitted.data.origin, [fitted.estimate], None, fitted.notes, details)
+        tables[f"{key}_coefficients"] = fitted.coefficients.get(name, [])
+    view, origin = partial(_view, fitted), fitted.data.origin
+    return Outcome(view, origin, [fitted.estimate], (), fitted.notes, details, tables)
 
 
 def _view(fitted: FitDetails) -> list[Block]:

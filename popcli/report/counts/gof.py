@@ -15,7 +15,7 @@ def gof_outcome(
     data: CountData, assessments: Sequence[Assessment], ratios: Sequence[Ratio]
 ) -> Outcome:
     compared = [(each.estimate.method, each.comparison) for each in assessments if each.comparison]
-    details = {
+    tables: dict[str, Sequence[object]] = {
         "tests": [test for each in assessments for test in each.tests],
         "frequencies": [row for method, own in compared for row in _rows(method, own)],
         "pooled": [row for method, own in compared for row in _rows(method, own.pooled())],
@@ -25,7 +25,13 @@ def gof_outcome(
     estimates = [each.estimate for each in assessments]
     p_values = ("chi2 p", {each.estimate.method: p_value(each.tests[0].p) for each in assessments})
     return Outcome(
-        view, data.origin, estimates, None, data.notes, details, "tests", batch_column=p_values
+        view,
+        data.origin,
+        estimates,
+        notes=data.notes,
+        tables=tables,
+        main_table="tests",
+        batch_column=p_values,
     )
 
 

@@ -12,7 +12,7 @@ from popcli.report.batch import NotesByCode, batch_read, marks, numbered_notes, 
 from popcli.report.blocks import Block, Grid, Paragraph, notes_list, warning_paragraphs
 from popcli.report.counts.answer import data_read
 from popcli.report.outcome import Outcome
-from popcli.report.records import Table
+from popcli.report.tables import Table
 from popcli.wording import ABSENT, percent, whole
 
 # Several data sets stand side by side up to this count.
@@ -23,8 +23,9 @@ def tabulate_outcome(data: CountData) -> Outcome:
     counts, cells = np.unique(data.counts, return_inverse=True)
     pairs = zip(counts.tolist(), np.bincount(cells, data.weights).tolist(), strict=True)
     rows = [{"count": int(count), "frequency": int(frequency)} for count, frequency in pairs]
-    details = {"frequencies": rows, "pooled_from": data.pooled_from}
-    return Outcome(partial(_view, data, rows), data.origin, notes=data.notes, details=details)
+    details = {"pooled_from": data.pooled_from}
+    view, tables = partial(_view, data, rows), {"frequencies": rows}
+    return Outcome(view, data.origin, notes=data.notes, details=details, tables=tables)
 
 
 def _view(data: CountData, rows: Sequence[dict[str, int]]) -> list[Block]:
@@ -48,7 +49,7 @@ def _view(data: CountData, rows: Sequence[dict[str, int]]) -> list[Block]:
 
 
 def _frequencies(outcome: Outcome) -> dict[int, int]:
-    rows: Any = outcome.details["frequencies"]
+    rows: Any = outcome.tables["frequencies"]
     return {row["count"]: row["frequency"] for row in rows}
 
 

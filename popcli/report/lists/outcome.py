@@ -14,7 +14,7 @@ def lists_outcome(origin: Origin, findings: ListFindings, read: Sequence[Note]) 
     """`read` are the notes on how the data were read."""
     overlaps, notes = findings.overlaps, (*read, *findings.notes)
     names = overlaps.names
-    details = {
+    tables: dict[str, Sequence[object]] = {
         "lists": [
             {"name": name, "size": int(size), "alone": int(alone)}
             for name, size, alone in zip(names, overlaps.sizes, overlaps.alone, strict=True)
@@ -26,4 +26,5 @@ def lists_outcome(origin: Origin, findings: ListFindings, read: Sequence[Note]) 
         "models": findings.models,
     }
     view = partial(lists_view, origin, findings, notes)
-    return Outcome(view, origin, findings.estimates, findings.recommended, notes, details)
+    preferred = [findings.recommended] if findings.recommended else []
+    return Outcome(view, origin, findings.estimates, preferred, notes, tables=tables)

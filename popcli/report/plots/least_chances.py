@@ -3,9 +3,9 @@
 import numpy as np
 from matplotlib.figure import Figure
 
+from popcli.core.answer import least_chance
 from popcli.core.counts.intervals.least_chances import ChanceCurve
 from popcli.core.results import Estimate, Origin
-from popcli.report.outcome import least_chance
 from popcli.report.plots.canvas import BLUE, GREY, VERMILION, figure_for, number_axis
 from popcli.wording import chance, confidence, whole
 

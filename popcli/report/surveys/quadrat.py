@@ -21,7 +21,8 @@ ASSUMPTIONS = {
 def quadrat_outcome(origin: Origin, findings: QuadratFindings) -> Outcome:
     data, region, strata = findings.data, findings.region, findings.strata
     density = "Density per unit of area" if region.quadrat_area else "Density per quadrat"
-    remarks = [ASSUMPTIONS[findings.leading].format(" in each stratum" if strata else "")]
+    assumes = ASSUMPTIONS[findings.leading].format(" in each stratum" if strata else "")
+    remarks = [assumes]
     (leading,) = (each for each in findings.densities if each.method == findings.leading)
     if region.room and leading.estimate is not None:
         remarks.insert(0, f"{density}: {with_interval(leading, figure)}.")
@@ -38,9 +39,10 @@ def quadrat_outcome(origin: Origin, findings: QuadratFindings) -> Outcome:
         number=number,
         remarks=remarks,
         more=[_strata_grid(findings)] if strata else [],
-        details={
-            "quantity": "total" if region.room else "density",
-            "survey": {"quadrats": data.number, "empty": data.empty, **vars(region)},
+        quantity="total" if region.room else "density",
+        assumes=assumes,
+        details={"survey": {"quadrats": data.number, "empty": data.empty, **vars(region)}},
+        tables={
             "densities": findings.densities,
             "tests": tests_of(findings),
             "strata": [

@@ -57,9 +57,11 @@ def share_outcome(
             "survey": {"answers": groups, **decimals},
             "direct_answers": findings.direct_answers,
             "formula": findings.formula,
-            "coefficients": findings.coefficients,
             "references": findings.references,
         },
+        tables={"coefficients": findings.coefficients},
+        quantity="share",
+        assumes=ASSUMPTIONS,
     )
 
 

@@ -50,5 +50,7 @@ def recapture_outcome(
         seen=f"{start} {caught:,} caught, {recaptured:,} of them recaptured: {distinct}.",
         headline=answer_line(f"Population size{doubt}", answer),
         remarks=remarks,
-        details={"survey": totals | {"inverse": inverse}, "tests": tests_of(findings)},
+        details={"survey": totals | {"inverse": inverse}},
+        tables={"tests": tests_of(findings)},
+        assumes=ASSUMPTIONS,
     )

@@ -34,6 +34,7 @@ def removal_outcome(origin: Origin, passes: Passes, findings: RemovalFindings) -
         details={
             "survey": passes,
             "catchability": findings.catchability,
-            "tests": tests_of(findings),
         },
+        tables={"tests": tests_of(findings)},
+        assumes=ASSUMPTIONS,
     )

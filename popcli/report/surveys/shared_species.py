@@ -30,9 +30,11 @@ def shared_species_outcome(analysis: Analysis) -> Outcome:
         partial(_view, analysis, headline),
         analysis.survey.origin,
         analysis.estimates,
-        analysis.recommended,
+        [analysis.recommended] if analysis.recommended else [],
         analysis.notes,
-        {"communities": analysis.communities, "q": q_counts(analysis.overlap)},
+        {"q": q_counts(analysis.overlap)},
+        {"communities": analysis.communities},
+        quantity="shared species",
     )
 
 
