@@ -55,7 +55,12 @@ def read_counts(
         ]
         is_log = bool(options.id) and "events" in layouts and not (wanted and wanted.is_open)
         may_have_count = wanted and wanted.response and "units" in layouts
-        table = read_table(data, file_options, named=named, tally=is_log and not may_have_count)
+        table = read_table(
+            data,
+            options.with_table_of(file_options),
+            named=named,
+            tally=is_log and not may_have_count,
+        )
     found = data_sets(table, options, partial(_plan, wanted), _size)
     return [_labelled(each) if isinstance(each, DataSet) else each for each in found]
 

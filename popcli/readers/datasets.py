@@ -1,101 +1,119 @@
-"""From a table to its data sets, for every command."""
+"""From a table to its data sets, for every command: guess what is open, and then obey the Spec."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import replace
-from itertools import islice
-from typing import TYPE_CHECKING, TypeVar
+from typing import Any, TypeVar
+
+import numpy as np
 
 from popcli.core.results import DataSet, Origin, Unreadable
-from popcli.errors import InputError, UsageError
-from popcli.readers.guess.names import may_be_total
-from popcli.readers.guess.roles import Reading, Unsettled
-from popcli.readers.plain.missing import Incomplete, complete_rows
+from popcli.errors import InputError
+from popcli.readers.guess.groups import may_end_in_total
+from popcli.readers.guess.names import is_species
+from popcli.readers.guess.overview import showing_columns
+from popcli.readers.guess.roles import Unsettled, reference
+from popcli.readers.plain.groups import Groups, complete_groups
+from popcli.readers.plain.missing import NothingSeen
 from popcli.readers.plain.plans import Data, Plan
-from popcli.readers.plain.spellings import note_spellings
-from popcli.readers.records.numbers import is_number
-from popcli.readers.records.table import Table
+from popcli.readers.plain.tables import narrowed
+from popcli.readers.records.table import Column, Table
+from popcli.readers.spec import Spec
 
-if TYPE_CHECKING:
-    from _typeshed import DataclassInstance
-
-MOST_ADVISED = 6
-DROPPING = Reading("If rows with an empty cell can go", drop_missing=True)
-Options = TypeVar("Options", bound="DataclassInstance")
+Flags = TypeVar("Flags", bound=Spec)
 
 
-def data_sets(
+def read_data(
     table: Table,
-    options: Options,
-    plan: Callable[[Table, Options], Plan[Data]],
-    size: Callable[[Data], str],
+    spec: Flags,
+    guess: Callable[[Table, Flags], Flags],
+    read: Callable[[Table, Flags], Plan[Data]],
+    doubt: Callable[[Data], None] | None = None,
 ) -> list[DataSet[Data] | Unreadable]:
     """A group that cannot be read is reported in its place. Any other refusal is raised.
 
-    `size` says what a reading that is advised would give, as in "64 units".
+    `doubt` may warn of what shows only in a finished data set.
     """
-
-    def advice(readings: Sequence[Reading], guess: Reading | None = None) -> Iterator[str]:
-        """Those of the readings that work when they are tried, each with what it would give."""
-        for reading in readings:
-            try:
-                tried = plan(table, replace(options, **reading.flags))
-                for first in islice((e for e in _read(table, tried) if isinstance(e, DataSet)), 1):
-                    many = f"{len(tried.parts):,} data sets, the first of "
-                    yield reading.advice(many * (len(tried.parts) > 1) + size(first.data))
-            except Unsettled as further:
-                yield from advice(_narrowed(reading, further.options))
-            except Incomplete:
-                yield from advice(_narrowed(reading, [DROPPING]))
-            except (InputError, UsageError) as error:
-                # One bad cell must not leave only the rivals of the likeliest reading.
-                if reading is guess and (fault := str(error).removeprefix(name))[0] == ",":
-                    yield f"{reading.condition}, see{fault[1:]}"
-
-    table, name = _with_groups(table, options), table.source.name
+    source = table.source
+    spec = spec.with_table_of(source.found)
     try:
-        return list(_read(table, plan(table, options)))
-    except Unsettled as doubt:
-        ways = islice(advice(doubt.options, doubt.guess), MOST_ADVISED)
-        raise table.source.refusal(" ".join([doubt.cause, *ways]), doubt.place) from None
+        table = narrowed(table, spec)
+        if spec.exact or not may_end_in_total(table, spec):
+            table = complete_groups(table, spec)
+        if not spec.exact:
+            spec = guess(table, spec)
+            table = narrowed(table, spec)
+        plan = read(table, spec)
+        _check_faults(table, plan)
+        return list(_data_sets(table, _with_hidden(table, spec), plan, doubt))
+    except InputError as error:
+        for fault in source.faults:
+            raise source.refusal(fault.cause, fault.address) from None
+        raise (
+            showing_columns(error, table, spec) if isinstance(error, Unsettled) else error
+        ) from None
 
 
-def _with_groups(table: Table, options: object) -> Table:
-    """Checks the groups' names. Where a command has --drop-missing, that covers a missing one."""
-    by, drop = getattr(options, "by", None), getattr(options, "drop_missing", None)
-    if not by or table.source.format == "mark":
-        return table
-    note_spellings(key := table.column(by))
-    if drop is None:
-        return table
-    gaps = key.blank
-    if gaps[-1] and not (drop or gaps[:-1].any()):
-        # A total has no group either: `by_group` checks it.
-        last = (each.cell(-1) for each in table.columns)
-        gaps[-1] = not all(may_be_total(cell) or is_number(cell) for cell in last)
-    kept = complete_rows([(key, gaps)], table.repeats, drop, "row")
-    return table if kept.all() else table.take(kept)
+def data_sets(
+    table: Table, options: Any, plan: Callable[[Table, Any], Plan[Data]], size: object = None
+) -> list[DataSet[Data] | Unreadable]:
+    """For a reader that still guesses as it reads."""
+    if isinstance(options, Spec):
+        return read_data(table, options, lambda _, spec: spec, plan)
+    spec = Spec(by=getattr(options, "by", None), drop_missing=getattr(options, "drop_missing", 0))
+    return read_data(table, spec, lambda _, spec: spec, lambda rows, _: plan(rows, options))
 
 
-def _read(table: Table, plan: Plan[Data]) -> Iterator[DataSet[Data] | Unreadable]:
+def _check_faults(table: Table, plan: Plan[Data]) -> None:
+    """A cell of a workbook that has no value stops only a column that has a role."""
+    source, spare = table.source, plan.spare.header if plan.spare else {}
+    faults, source.faults = [each for each in source.faults if each.position in table.header], []
+    for fault in faults:
+        if fault.position not in spare:
+            raise source.refusal(fault.cause, fault.address)
+    for fault in faults[:1]:
+        column = table.labels([fault.position])
+        source.warn("rival_column", f"{column} is not read, and has no value in {fault.address}.")
+
+
+def _with_hidden(table: Table, spec: Flags) -> Flags:
+    """What describes the groups is left out of the reading, and so must be in its flags."""
+    hidden = [at for at in table.source.traits.values() if at not in table.header]
+    is_tally = table.contents.repeats is not None
+    return spec if is_tally else spec.without_columns(reference(table.at(at)) for at in hidden)
+
+
+def _data_sets(
+    table: Table, spec: Spec, plan: Plan[Data], doubt: Callable[[Data], None] | None
+) -> Iterator[DataSet[Data] | Unreadable]:
     """The notes so far hold for every part. Those made in reading a part are its own."""
-    source, shared = table.source, table.source.notes
-    for group, read in plan.parts:
-        origin = Origin(source.name, group, plan.layout, None, plan.reading)
-        source.notes = list(shared)
+    source, shared, flags = table.source, table.source.notes, spec.arguments()
+    groups = Groups(table, spec, plan.rows)
+    for at, (name, read) in enumerate(plan.parts):
+        origin = Origin(source.name, name, plan.layout, None, plan.reading, flags=flags)
+        origin = replace(origin, keys=groups.keys(at, name))
+        if source.traits:
+            origin = replace(origin, traits=groups.traits(at, name))
+        source.notes, source.seen = [*shared, *source.group_notes.get(name, ())], None
         try:
+            if name in source.group_errors:
+                raise source.group_errors[name]
             data = read()
+            if doubt:
+                doubt(data)
         except InputError as error:
-            if group is None:
+            if name is None:
                 raise
-            yield Unreadable(origin, error.in_group(group))
+            observed = 0 if isinstance(error, NothingSeen) else None
+            yield Unreadable(replace(origin, observed=observed), error.in_group(name))
         else:
+            origin = _with_units(origin, plan, source.seen, spec)
             yield DataSet(origin, data, tuple(dict.fromkeys(source.notes)))
 
 
-def _narrowed(reading: Reading, further: Sequence[Reading]) -> list[Reading]:
-    """The reading with each of the further choices that it leaves open."""
-    return [
-        Reading(f"{reading.condition}, and i{each.condition[1:]}", **reading.flags, **each.flags)
-        for each in further
-        if not each.flags.keys() & reading.flags.keys()
-    ]
+def _with_units(origin: Origin, plan: Plan[Data], seen: Column | None, spec: Spec) -> Origin:
+    names = seen.name.split(":") if seen else []
+    unit = plan.unit or ("species" if any(map(is_species, names[-1:])) else "unit")
+    if not (seen and spec.keep_identifiers):
+        return replace(origin, unit=unit)
+    texts = map(seen.texts.__getitem__, np.unique(seen.codes).tolist())
+    return replace(origin, unit=unit, identifiers=frozenset(texts) - {""})

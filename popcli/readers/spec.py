@@ -1,42 +1,161 @@
-"""What the user said about the input. Free of numpy, so that `--help` can import it."""
+"""The whole reading of an input, as flags. Free of numpy, so that `--help` can import it."""
 
+import re
 import shlex
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Iterable
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, ClassVar, NamedTuple, Self
 
 from popcli.errors import UsageError
 
 IN_COLUMNS, IN_ROWS = "samples-in-columns", "samples-in-rows"
 LAYOUTS = ("frequencies", "units", "events", "histories", IN_COLUMNS, IN_ROWS, "pairs")
+# "aligned" is two spaces or more. "none" is a character that no text holds.
+DELIMITERS = {"tab": "\t", "space": " ", "aligned": "  ", "none": "\0"}
+# A field's metadata: its flag is given once for each value; or it has no flag.
+REPEATED, NO_FLAG = {"repeated": True}, {"flag": False}
+CELLS = re.compile(r"([A-Z]{1,3})([1-9]\d{0,8}):([A-Z]{1,3})([1-9]\d{0,8})")
+
+Flag = str | int | float | tuple[Any, ...] | None
 
 
-@dataclass(frozen=True)
-class FileOptions:
-    """How to get a table from bytes. None means: work it out."""
+class Lines(NamedTuple):
+    """A run of lines, with both its ends."""
+
+    first: int
+    last: int
+
+    def __str__(self) -> str:
+        return str(self.first) if self.first == self.last else f"{self.first}-{self.last}"
+
+
+class Area(NamedTuple):
+    """A rectangle of cells, with its edges, which count from 1."""
+
+    top: int
+    left: int
+    bottom: int
+    right: int
+
+    @classmethod
+    def of(cls, text: str) -> Self:
+        if not (found := CELLS.fullmatch(text.upper().replace("$", ""))):
+            raise ValueError(f'"{text}" should be two corners, as in B3:H40.')
+        top, bottom = sorted([int(found[2]), int(found[4])])
+        left, right = sorted([_column_number(found[1]), _column_number(found[3])])
+        return cls(top, left, bottom, right)
+
+
+def _column_number(letters: str) -> int:
+    return sum(26**place * (ord(each) - ord("@")) for place, each in enumerate(letters[::-1]))
+
+
+@dataclass(frozen=True, kw_only=True)
+class TableSpec:
+    """Where the table is in its input, and what its cells mean."""
 
     encoding: str | None = None
     delimiter: str | None = None
     sheet: str | None = None
     decimal: str | None = None
+    range: str | None = None
+    skip_rows: int | None = None
+    no_header: bool = False
+    row_names: bool = False
+    skip_lines: tuple[Lines, ...] = ()
+    skip_columns: tuple[str, ...] = ()
+    where: tuple[str, ...] = field(default=(), metadata=REPEATED)
+    missing: tuple[str, ...] = field(default=(), metadata=REPEATED)
+    zero: tuple[str, ...] = field(default=(), metadata=REPEATED)
+    one: tuple[str, ...] = field(default=(), metadata=REPEATED)
+    # It says how the other fields are taken, and is no part of the reading itself.
+    exact: bool = field(default=False, metadata=NO_FLAG)
+    # For results that span data sets: columns that describe a group, and whether to name its units.
+    group_columns: tuple[str, ...] = field(default=(), metadata=NO_FLAG)
+    keep_identifiers: bool = field(default=False, metadata=NO_FLAG)
+
+    @property
+    def area(self) -> Area | None:
+        return Area.of(self.range) if self.range else None
+
+    @property
+    def lines_above(self) -> int:
+        return max(self.skip_rows or 0, area.top - 1 if (area := self.area) else 0)
+
+    def without_lines(self, lines: Iterable[int]) -> Self:
+        runs: list[Lines] = []
+        for run in sorted([*self.skip_lines, *(Lines(int(at), int(at)) for at in lines)]):
+            if runs and run.first <= runs[-1].last + 1:
+                runs[-1] = Lines(runs[-1].first, max(runs[-1].last, run.last))
+            else:
+                runs.append(run)
+        return replace(self, skip_lines=tuple(runs))
+
+    def without_columns(self, names: Iterable[str]) -> Self:
+        return replace(self, skip_columns=tuple(dict.fromkeys([*self.skip_columns, *names])))
+
+    def with_table_of(self, other: "TableSpec") -> Self:
+        return replace(self, **{each.name: getattr(other, each.name) for each in fields(TableSpec)})
 
 
-@dataclass(frozen=True)
-class HistoryOptions:
-    """How to get capture histories from a table."""
+@dataclass(frozen=True, kw_only=True)
+class Spec(TableSpec):
+    """Each field is the flag of its name. `guess` fills those left open, and `plain` obeys them.
 
-    weights: str | None = None
-    id: str | None = None
+    A column is given by its name, or its number from 1. A command adds its own in a subclass.
+    """
+
+    # For a refusal: the usual ways to give this command its columns.
+    PATTERNS: ClassVar[tuple[tuple[str, str], ...]] = (
+        ("If a row is a unit with its count", "--count COL, and --weights COL if it is several"),
+        ("If a row is one detection", "--id COL, and --seen-in COL for its occasion"),
+        ("For species by samples", f"--layout {IN_COLUMNS} or {IN_ROWS}"),
+    )
+
+    layout: str | None = None
     by: str | None = None
+    id: str | None = None
+    alias: str | None = None
     seen_in: str | None = None
+    count: str | None = None
+    history: str | None = None
     lists: tuple[str, ...] = ()
+    weights: str | None = None
     groups: int | None = None
+    # A number, "first", or a column.
+    occasions: int | str | None = None
+    incidence: bool = False
+    pool: bool = False
     drop_missing: bool = False
+    formula: str | None = None
+    inflation_formula: str | None = None
+    dispersion_formula: str | None = None
+    exposure: str | None = None
+    strata: tuple[str, ...] = field(default=(), metadata=REPEATED)
 
     @property
     def named(self) -> list[str]:
         """The columns that the flags name. In a log, the lists are values and not columns."""
-        lists = () if self.seen_in else self.lists
-        return list(filter(None, [self.by, self.id, self.seen_in, self.weights, *lists]))
+        lists = () if self.seen_in or self.history else self.lists
+        roles = [self.by, self.id, self.seen_in, self.weights, self.history, *lists]
+        return list(filter(None, roles))
+
+    @property
+    def occasions_column(self) -> str | None:
+        occasions = self.occasions
+        return occasions if isinstance(occasions, str) and occasions != "first" else None
+
+    @property
+    def labels(self) -> list[str]:
+        """The columns that hold no counts, marks or answers, which --zero and --one leave alone."""
+        roles = [self.by, self.id, self.alias, self.seen_in, self.exposure, self.occasions_column]
+        return list(filter(None, roles))
+
+    def need(self, name: str) -> Any:
+        """A field that only --exact leaves open."""
+        if not (value := getattr(self, name)):
+            raise UsageError(f"--exact guesses nothing: give {as_flag(name)}.")
+        return value
 
     def check(self) -> None:
         if self.seen_in and not self.id:
@@ -46,27 +165,33 @@ class HistoryOptions:
         if self.groups is not None and self.weights:
             raise UsageError("--groups and --weights both say where the frequencies are. Give one.")
 
-
-@dataclass(frozen=True)
-class CountOptions(HistoryOptions):
-    """How to get counts from a table."""
-
-    layout: str | None = None
-    count: str | None = None
-    occasions: int | Literal["first"] | None = None
-    incidence: bool = False
-    pool: bool = False
-    formula: str | None = None
-    inflation_formula: str | None = None
-    dispersion_formula: str | None = None
-    exposure: str | None = None
-    strata: tuple[str, ...] = ()
+    def arguments(self) -> tuple[str, ...]:
+        """With them and --exact, the same input gives the same data sets."""
+        found: list[str] = []
+        for each in fields(self):
+            value = getattr(self, each.name)
+            if value is None or value == each.default or not each.metadata.get("flag", True):
+                continue
+            if each.name == "delimiter":
+                value = {mark: name for name, mark in DELIMITERS.items()}.get(value, value)
+            is_repeated = each.metadata.get("repeated") and isinstance(value, tuple)
+            for item in value if is_repeated else [value]:
+                found += _argument(each.name, item)
+        return tuple(found)
 
 
-Flag = str | int | tuple[str, ...] | None
+FileOptions = Spec
+HistoryOptions = Spec
+CountOptions = Spec
 
 
 def as_flag(name: str, value: Flag = True) -> str:
+    """As it is typed in a shell."""
+    return shlex.join(_argument(name, value))
+
+
+def _argument(name: str, value: Flag) -> list[str]:
     flag = "--" + name.replace("_", "-")
-    text = ",".join(value) if isinstance(value, tuple) else str(value)
-    return flag if value is True else f"{flag} {shlex.quote(text)}"
+    if value is True:
+        return [flag]
+    return [flag, ",".join(map(str, value)) if isinstance(value, tuple) else str(value)]

@@ -3,7 +3,7 @@ import pytest
 from popcli.core.counts.data import CountData
 from popcli.errors import InputError
 from popcli.readers.counts import read_counts
-from popcli.readers.spec import CountOptions, FileOptions
+from popcli.readers.spec import CountOptions
 
 
 class Reader:
@@ -17,8 +17,7 @@ class Reader:
         return str(self.path)
 
     def all(self, content, **options):
-        own = {key: options.pop(key) for key in vars(FileOptions()) if key in options}
-        return read_counts(self.write(content), FileOptions(**own), CountOptions(**options))
+        return read_counts(self.write(content), CountOptions(**options), CountOptions(**options))
 
     def one(self, content, **options):
         (data,) = self.all(content, **options)

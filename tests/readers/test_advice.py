@@ -8,7 +8,7 @@ from collections import Counter
 import pytest
 
 TABLE = {1: 30, 2: 12, 3: 5, 4: 2, 7: 1}
-ADVICE = re.compile(r"give (--[^(.]*) \((?:(\d+) data sets, the first of )?([\d,]+) units?\)\.")
+ADVICE = re.compile(r"give (--[^.]*)\.")
 
 draw = random.Random(1)
 RANKED = sorted(Counter(TABLE).elements(), reverse=True)
@@ -202,8 +202,8 @@ def test_removal_passes_are_sent_to_their_command(read, text):
 
 def test_groups_are_advised_for_counts_that_repeat(read):
     refusal = read.refusal("group,count,frequency\na,1,5\na,2+,3\nb,1,4\nb,2,2\nb,3+,1\n")
-    assert "give --by g (2 data sets" in read.refusal("g,y,f\na,1,5\nb,1,4\nb,2,1\nSum,,10\n")
-    assert "give --by group (2 data sets, the first of 8 units)." in refusal
+    assert "give --by g" in read.refusal("g,y,f\na,1,5\nb,1,4\nb,2,1\nSum,,10\n")
+    assert "give --by group." in refusal
 
 
 @pytest.mark.parametrize(

@@ -72,9 +72,9 @@ READ = [
 ]
 
 REFUSED = [
-    ("bear,visits,den\n1,6,a\n2,3,b\n3,1,a\n", "--count visits (3 units)"),
-    ("bear,visits\n1,6\n2,1\n3,5\n4,1\n5,4\n6,2\n", "--count visits (6 units)"),
-    (units("id,count", "{few},{y}"), "--id id --weights count (3 units)"),
+    ("bear,visits,den\n1,6,a\n2,3,b\n3,1,a\n", "--count visits"),
+    ("bear,visits\n1,6\n2,1\n3,5\n4,1\n5,4\n6,2\n", "--count visits"),
+    (units("id,count", "{few},{y}"), "--id id --weights count"),
     (SPECIES + "Total,80\nMean,1\n", "line 66: the total is 80"),
     (SPECIES + "Total,86\nShannon,3\n", "line 66: a total stands among the rows"),
     (units("id,visits,cd4_count", "{i},{y},{age}0"), '"cd4_count" or "visits"'),
@@ -84,8 +84,8 @@ REFUSED = [
     (tally("arrests,unique_id"), "--weights"),
     (tally("sex,visits,count", "M,{y},{f}") + tally("", "F,{y},{f}"), '"count" or "visits"'),
     ("Times seen,Animals\none,50\ntwo,8\n", 'Write "Times seen" in digits'),
-    (tally("r,Nr"), "--count r --weights Nr (64 units)"),
-    ("site,species,count\nA,x,1\nA,y,2\nB,x,3\n", "--id species --weights count (2 units)"),
+    (tally("r,Nr"), "--count r --weights Nr"),
+    ("site,species,count\nA,x,1\nA,y,2\nB,x,3\n", "--id species --weights count"),
     ("who,at\n" + "".join(f"{i},a\n" * (1 + i % 2 * (40 - i)) for i in range(40)), "--id who"),
     ("y,f\n1,50\n2,8\n+3,2\n", 'line 4: the count "+3" may be pooled'),
     ("id,a,b\n1,x,\n2,x,x\n3,,x\n", "Write 1 for each mark"),
@@ -93,7 +93,7 @@ REFUSED = [
     (units("id,ch", "{i},{stripped}"), "leading zeros"),
     ("1000 50\n" + MARK + "Hares\n", "line 6"),
     ("date,n,m,R\nMay,20,0,20\nJune,30,4,30\n", "popcli petersen"),
-    ("a,b,c,d,e\n1,2,3,4,7\n5,3,2,2,9\n4,4,2,8,2\n", "--layout samples-in-rows --pool (5 units)"),
+    ("a,b,c,d,e\n1,2,3,4,7\n5,3,2,2,9\n4,4,2,8,2\n", "--layout samples-in-rows --pool"),
 ]
 
 
@@ -190,7 +190,7 @@ def test_one_doubt_is_not_excused_by_a_second_guess(read, header):
 
 
 def test_the_animal_is_advised_before_a_location(read):
-    assert "--id ANIMAL_ID (3 units)" in read.refusal(units("LOC_ID,ANIMAL_ID", "{age},{few}"))
+    assert "--id ANIMAL_ID" in read.refusal(units("LOC_ID,ANIMAL_ID", "{age},{few}"))
 
 
 @pytest.mark.parametrize(
@@ -216,7 +216,7 @@ def test_a_count_flag_does_not_make_a_frequency_table_units(read, order, sites):
 
 def test_numbers_of_a_few_units_are_no_frequencies(read):
     text = "turtle,captures\n101,2\n102,6\n103,4\n104,3\n105,1\n"
-    assert "--layout units --count captures (5 units)" in read.refusal(text)
+    assert "--layout units --count captures" in read.refusal(text)
     assert read.frequencies(text, count="captures") == dict.fromkeys([1, 2, 3, 4, 6], 1)
 
 

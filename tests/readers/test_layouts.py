@@ -213,7 +213,7 @@ REFUSED = [
     ("50 1\n8 2\n4 3\n2 4\n", "--count"),
     ("id,frequency\n1,5\n2,3\n3,3\n", "--layout units"),
     ("f\n50\n8\n4\n", "--"),
-    ("".join(f"{unit},{1 + unit % 7 // 5}\n" for unit in range(1, 60)), "--count 2 (59 units)"),
+    ("".join(f"{unit},{1 + unit % 7 // 5}\n" for unit in range(1, 60)), "--count 2"),
     ("Kennung,Besuche\n1001,1\n1002,2\n1003,1\n", "--count"),
     ("y,1996,1997\n1,15,13\n2,10,7\n3,2,4\n", "--weights"),
     ("y,sex,n\n1,f,10\n2,f,5\n1,m,6\n", "--weights"),
@@ -239,7 +239,7 @@ REFUSED = [
     ("g,y,n_people\na,1,5\na,2,3\nb,1,4\n", "--weights"),
     ("when,who\nMay,48213\nMay,51007\nJune,48213\n", "--id"),
     ("id y age\n1 2 30\n2 41\n3 1 28\n", "line 3: there are 2 cells"),
-    ("1000 1 23;\n1000 2 31;\n", "--groups 1 (3 units)"),
+    ("1000 1 23;\n1000 2 31;\n", "--groups 1"),
     ("y,1,2,3,Total\nf,5,2,1,9\n", "add up to 8"),
 ]
 

@@ -71,7 +71,7 @@ def test_passes_are_no_species(popcli):
 
 def test_a_short_table_with_a_hump_is_no_list_of_units(popcli):
     text = "count,episodes\n5,1\n9,2\n14,3\n9,4\n7,5\n"
-    assert "--count episodes --weights count (44 units)" in popcli("tabulate -", text).refusal()
+    assert "--count episodes --weights count" in popcli("tabulate -", text).refusal()
 
 
 def test_counts_that_thin_out_are_no_occasions(popcli):
@@ -90,7 +90,7 @@ def test_a_row_that_says_no_is_no_sighting(popcli, command, words):
         for source, mark in zip(("clinic", "police"), history, strict=True)
     )
     log = "--id person --seen-in source"
-    assert f"{log} --weights seen (12 units)" in popcli(f"{command} -", text).refusal()
+    assert f"{log} --weights seen" in popcli(f"{command} -", text).refusal()
     assert "Warning: Every unit has a row for every" in popcli(f"{command} - {log}", text).prose
     assert re.search(
         r"9 (seen )?once and 3 twice", popcli(f"{command} - {log} --weights seen", text).prose
@@ -101,7 +101,7 @@ def test_a_row_that_says_no_is_no_sighting(popcli, command, words):
 def test_secrs_file_without_its_header_gets_its_flags_first(popcli, command):
     captures = ["1 1 A1", "2 1 A2", "1 2 A3", "3 2 B1", "4 3 B2", "1 3 A1", "2 4 B2", "6 4 A2"]
     refusal = popcli(f"{command} -", "".join(f"wood {each}\n" for each in captures)).refusal()
-    assert re.findall(r"give (--[^.]*)\.", refusal)[0] == "--id 2 --seen-in 3 (5 units)"
+    assert re.findall(r"give (--[^.]*)\.", refusal)[0] == "--id 2 --seen-in 3"
 
 
 @pytest.mark.parametrize(
@@ -172,7 +172,7 @@ def test_a_units_number_of_captures_is_no_frequency(popcli, header):
 @pytest.mark.parametrize("command", ["tabulate", "lists"])
 def test_a_column_that_says_any_is_no_list(popcli, command):
     text = "clinic,police,any,count\n1,0,1,40\n0,1,1,30\n1,1,1,10\n"
-    assert "give --lists clinic,police (80 units)" in popcli(f"{command} -", text).refusal()
+    assert "give --lists clinic,police" in popcli(f"{command} -", text).refusal()
 
 
 @pytest.mark.parametrize(("top", "found"), [(999, ["doubtful_count"]), (998, []), (9, [])])
@@ -204,7 +204,7 @@ def test_genera_beside_their_species_get_a_warning(popcli):
 
 def test_passes_of_any_name_are_offered_and_each_row_is_a_survey(popcli):
     text = "creek,year,set1,set2,set3\nA,2001,77,50,37\nA,2002,30,16,9\nB,2001,80,8,4\n"
-    assert "give --lists set1,set2,set3 (3 data sets" in popcli("removal -", text).refusal()
+    assert "give --lists set1,set2,set3" in popcli("removal -", text).refusal()
     first, *others = popcli("removal - --lists set1,set2,set3 --json", text).objects
     assert first["estimates"] == popcli("removal --catches 77,50,37 --json").json["estimates"]
     assert [each["dataset"]["group"] for each in others] == ["line 3, A, 2002", "line 4, B, 2001"]

@@ -2,15 +2,17 @@
 
 import re
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
 from itertools import dropwhile
+from typing import NamedTuple
 
 from popcli.readers.guess import names
 from popcli.readers.guess.dialect import CAPTION
+from popcli.readers.plain.body import Frame, first_as_header, frame_of, unhashed
 from popcli.readers.records.delimited import SPACES
 from popcli.readers.records.numbers import MISSING, is_number
 from popcli.readers.records.record import Record, Sheet, commonest, without_comments
 from popcli.readers.records.table.cells import TRUTH
+from popcli.readers.spec import TableSpec
 
 LONGEST_PREAMBLE = 30
 COLUMNS_JUDGED = 60
@@ -22,16 +24,13 @@ DIGIT = re.compile(r"\d")
 YEAR = re.compile(r"(19|20)\d\d")
 
 
-@dataclass(frozen=True)
-class Frame:
-    """The rows begin on line `start`. `numeric` are the positions of columns of numbers.
+class Found(NamedTuple):
+    """`numeric` are the positions of columns of numbers.
 
     `comments` are the lines above that start with #, and yet look like rows.
     """
 
-    header: list[str] | None
-    width: int
-    start: int
+    frame: Frame
     numeric: Collection[int]
     comments: Sequence[int] = ()
 
@@ -98,7 +97,9 @@ def is_comment(record: Record, width: int, numeric: Collection[int], delimiter: 
     return not (is_word or is_name or (numbers and all(numbers)))
 
 
-def find_frame(sheet: Sheet, named: Collection[str], delimiter: str) -> Frame | None:
+def find_frame(
+    sheet: Sheet, spec: TableSpec, named: Collection[str], delimiter: str
+) -> Found | None:
     """None if no record holds anything. `named` are columns that the header should have."""
     records = list(dropwhile(lambda each: CAPTION.match(each.text), sheet.head))
     rows = list(dropwhile(lambda each: each.may_be_comment or CAPTION.match(each.text), records))
@@ -107,27 +108,43 @@ def find_frame(sheet: Sheet, named: Collection[str], delimiter: str) -> Frame | 
     body = Body(judged)
     comments = [row for row in records if is_comment(row, body.width, body.numeric, delimiter)]
     rows = [row for row in rows if row not in comments] or judged
+    if spec.no_header and not sheet.header:
+        return Found(frame_of(None, rows, width=max(body.width, len(rows[0].cells))), body.numeric)
+    if spec.skip_rows is not None or spec.row_names:
+        frame = first_as_header(sheet, spec, delimiter)
+        if (
+            frame.header
+            and not sheet.header
+            and _lacks_first(frame.header, rows[1:], body, delimiter)
+        ):
+            frame = frame_of(frame.header, rows[1:], row_names=True)
+        return Found(frame, body.numeric)
     if 0 not in body.numeric and body.is_data(rows[0]):
         rows = [*_hashed_names(records, rows[0], body, comments), *rows]
     top = rows[:LONGEST_PREAMBLE]
     first = next((row for row in top if body.is_data(row) or _could_be_data(row, body)), top[0])
     header = sheet.header or _header(top, first, body, named, delimiter)
     above = [each for each in records if each.line < (header or first).line]
-    last = _unhashed(above[-1], delimiter) if above and above[-1].is_hashed else None
+    last = unhashed(above[-1], delimiter) if above and above[-1].is_hashed else None
     lost = [
         each.line
         for each in above
-        if each.is_hashed and not header and _could_be_data(_unhashed(each, delimiter), body)
+        if each.is_hashed and not header and _could_be_data(unhashed(each, delimiter), body)
     ]
     if last and not sheet.header and _is_commented_header(last, header, body, delimiter):
         header, lost = last, [] if _claim(last)[0] else lost
     if header is None:
         width = max(body.width, min(len(first.cells), rows[-1].places))
         lost += [each.line for each in above if each.is_hashed and each not in comments]
-        return Frame(None, width, first.line, body.numeric, sorted(set(lost)))
-    below = [row for row in rows if row.line > header.line]
-    cells = header.cells if sheet.header else _column_names(header, below, body, delimiter)
-    return Frame(cells, len(cells), header.last_line + 1, body.numeric, lost)
+        return Found(frame_of(None, [first], width=width), body.numeric, sorted(set(lost)))
+    below = [] if sheet.header else [row for row in rows if row.line > header.line]
+    row_names = not sheet.header and _lacks_first(header, below, body, delimiter)
+    return Found(frame_of(header, below, row_names=row_names), body.numeric, lost)
+
+
+def looks_like_data(header: Record, rows: Sequence[Record]) -> bool:
+    body = Body(rows)
+    return body.is_data(header) and not _is_header_of_numbers(header, body)
 
 
 def _hashed_names(
@@ -154,16 +171,9 @@ def _header(
     return first if _is_header_of_numbers(first, body) else None
 
 
-def _unhashed(record: Record, delimiter: str) -> Record:
-    first, *rest = record.cells
-    if delimiter == SPACES and rest and not first.strip("#"):
-        return record._replace(cells=rest, places=len(rest))
-    return record._replace(cells=[first.lstrip("# "), *rest])
-
-
 def _named_header(rows: Sequence[Record], named: Collection[str], body: Body) -> Record | None:
     """A small number is a column's position, and a cell among the rows is no column's name."""
-    wanted = {name for name in map(names.plain, named) if not re.fullmatch(r"\d{0,3}", name)}
+    wanted = {name for name in named if not re.fullmatch(r"\d{0,3}", names.plain(name))}
 
     def is_data(row: Record) -> bool:
         """Where all is text, so is any row under a full one. A title fills a single column."""
@@ -174,11 +184,18 @@ def _named_header(rows: Sequence[Record], named: Collection[str], body: Body) ->
     matches = [
         row
         for above, row in zip([None, *rows], rows, strict=False)
-        if wanted and wanted <= set(map(names.plain, row.cells))
+        if wanted and _has_all(row, wanted)
         if not (above and body.is_spanned(above) and is_data(row) and not row.after_gap)
         or _is_header_of_numbers(row, body)
     ]
     return max(matches, key=lambda row: sum(map(bool, row.cells)), default=None)
+
+
+def _has_all(row: Record, wanted: Collection[str]) -> bool:
+    """A name may join several columns."""
+    cells = set(map(names.plain, row.cells))
+    absent = [name for name in wanted if names.plain(name) not in cells]
+    return all(names.plain(part) in cells for name in absent for part in re.split("[:,]", name))
 
 
 def _header_of_words(rows: Sequence[Record], body: Body, delimiter: str) -> Record | None:
@@ -260,12 +277,8 @@ def _is_commented_header(row: Record, rival: Record | None, body: Body, delimite
     return fits and is_usual if delimiter == SPACES or body.width == 1 else fits or is_usual
 
 
-def _column_names(header: Record, below: Sequence[Record], body: Body, delimiter: str) -> list[str]:
+def _lacks_first(header: Record, below: Sequence[Record], body: Body, delimiter: str) -> bool:
+    """R's write.table gives its row names no cell in the header."""
     firsts = [row.cells[0] for row in below]
-    # R's write.table gives its row names no cell in the header.
     from_r = delimiter != "," or header.is_quoted or not any(map(is_number, firsts))
-    if from_r and header.places == body.width - 1 and len(set(firsts)) == len(firsts):
-        return ["", *header.cells]
-    # Otherwise a column may lack a name only where the header has a place for it.
-    width = min(header.places, max((len(row.cells) for row in below), default=0))
-    return header.cells + [""] * (width - len(header.cells))
+    return from_r and header.places == body.width - 1 and len(set(firsts)) == len(firsts)

@@ -1,16 +1,18 @@
 """Which column has which role, for every command, and how a doubt about that is put."""
 
 from collections.abc import Callable, Collection, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
 
 from popcli.errors import InputError, UsageError
 from popcli.readers.guess import names
 from popcli.readers.guess.keys import is_label
 from popcli.readers.records.table import Column, Table
-from popcli.readers.spec import Flag, as_flag
+from popcli.readers.spec import Flag, Spec, as_flag
 from popcli.wording import LONGEST_QUOTE
 
 MOST_LISTED = 4
+Flags = TypeVar("Flags", bound=Spec)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,16 +41,13 @@ class Reading:
         self.condition = condition
         self.flags = {k: reference(v) if isinstance(v, Column) else v for k, v in flags.items()}
 
-    def advice(self, outcome: str = "") -> str:
+    def advice(self) -> str:
         flags = " ".join(as_flag(name, value) for name, value in self.flags.items() if value)
-        return f"{self.condition}, give {flags}{outcome and f' ({outcome})'}."
+        return f"{self.condition}, give {flags}."
 
 
 class Unsettled(InputError):
-    """A refusal that flags can settle. `plans.data_sets` tries them, and says what each gives.
-
-    `guess` is the one among the readings that would have been taken, but for the doubt.
-    """
+    """A refusal that flags can settle. It is shown with the table's columns."""
 
     def __init__(
         self,
@@ -56,9 +55,7 @@ class Unsettled(InputError):
         cause: str,
         *readings: Reading,
         row: int | None = None,
-        guess: Reading | None = None,
     ):
-        self.options, self.guess = readings, guess
         place = None if row is None else table.place(row)
         super().__init__(table.source.name, cause, place, [each.advice() for each in readings])
 
@@ -140,11 +137,17 @@ class Resolver:
     def doubt(self, cause: str, *readings: Reading, code: str = "rival_column") -> None:
         """Something left over refuses a guess. Where flags settled the reading, it is a warning."""
         if self.guess:
-            raise Unsettled(self.table, cause, *readings, self.guess, guess=self.guess)
+            raise Unsettled(self.table, cause, *readings, self.guess)
         warn(self.table, cause, *readings, code=code)
 
     def rival(self, role: Role, column: Column) -> None:
         self.doubt(f"{column.label} may be {role.what}.", Reading("If so", **{role.flag: column}))
+
+    def filled(self, spec: Flags) -> Flags:
+        """The Spec with a column for each role that was found."""
+        open_roles = (role for role in self.found if not getattr(spec, role))
+        found: dict[str, Any] = {role: reference(self.found[role]) for role in open_roles}
+        return replace(spec, **found)
 
     def details(self, *roles: Role) -> list[str]:
         """As in 'effort "hours"', for each role that has a column."""
@@ -153,6 +156,8 @@ class Resolver:
 
 def reference(column: Column) -> str:
     """The column as a flag's value: its name if that is safe to paste, and else its number."""
-    name = column.name
-    is_plain = 0 < len(name) <= LONGEST_QUOTE and name.isprintable() and "," not in name
-    return name if is_plain and column.source.names.count(name) == 1 else str(column.position + 1)
+    name, source, number = column.name, column.source, str(column.position + 1)
+    is_plain = 0 < len(name) <= LONGEST_QUOTE and name.isprintable() and not {",", "`"} & {*name}
+    if column.position in source.parts or (is_plain and len(source.positions(name)) == 1):
+        return name
+    return f"#{number}" if source.positions(number, names.plain) else number

@@ -16,8 +16,8 @@ TOO_LOW = (
 )
 
 
-class Incomplete(InputError):
-    """A refusal that --drop-missing settles."""
+class NothingSeen(InputError):
+    """A data set that is sound, and empty. In a total it counts as 0."""
 
 
 def complete_rows(
@@ -31,15 +31,14 @@ def complete_rows(
     if not (gaps := [(column, where) for column, where in gaps if where.any()]):
         return np.ones(len(weights), dtype=bool)
     first, incomplete = gaps[0][0], np.any([where for _, where in gaps], axis=0)
-    lines = list(map(str, first.lines[incomplete].tolist()))
-    place = f"{first.place(0).split()[0]}{'s' * (len(lines) > 1)} {listed(lines, most=5)}"
+    place = first.source.places(first.lines[incomplete].tolist())
     labels = listed(list(dict.fromkeys(column.label for column, _ in gaps)), "or")
     units = counted(int(weights[incomplete].sum()), noun)
     if incomplete.all():
         raise first.source.refusal(f"{labels} is missing in every row.")
     if not drop:
         cause = f"{labels} is missing. Fill it in, or leave out {units} with --drop-missing."
-        raise Incomplete(first.source.name, cause, place)
+        raise first.source.refusal(cause, place)
     first.source.warn("dropped_missing", effect.format(units=units, labels=labels, place=place))
     return ~incomplete
 
@@ -49,7 +48,7 @@ def seen_rows(table: Table, seen: Mask, weights: Integers) -> Mask:
     if weights.sum(dtype=float) > LARGEST_FREQUENCY:
         raise table.refusal(f"there are more units than the limit of {LARGEST_FREQUENCY:,}.")
     if not (kept := seen & (weights > 0)).any():
-        raise table.refusal("no unit was seen: every count or frequency is 0.")
+        raise NothingSeen(table.source.name, "no unit was seen: every count or frequency is 0.")
     if unseen := int(weights[~seen].sum()):
         message = (
             f"Set aside: {counted(unseen, 'unit')} with a count of 0. The estimate is made from "

@@ -6,6 +6,7 @@ from itertools import chain
 
 from popcli.readers.limits import LONGEST_LINE, MOST_COLUMNS
 from popcli.readers.records import data_files, typed
+from popcli.readers.records.cropping import blanked, cropped
 from popcli.readers.records.delimited import FEWEST_RECORDS, HEAD_SIZE, SPACES, head_records, scan
 from popcli.readers.records.formats import biom, kraken, lineages, mark, mothur, secr, stata, uniq
 from popcli.readers.records.record import Grid, Sheet, commonest, without_comments
@@ -32,14 +33,18 @@ def open_records(source: Source, find_delimiter: Callable[[str], str]) -> Sheet 
         if module.recognises(first):
             return module.read(source, whole(source, chain([first], chunks)))
     records: Sheet | Grid
+    above, area = source.options.lines_above, source.options.area
     if first.startswith(WORKBOOKS):
         from popcli.readers.records.workbook import read_sheet
 
         records = read_sheet(source, whole(source, chain([first], chunks)))
     else:
-        records = _text(source, text_blocks(source, first, chunks), find_delimiter)
+        source.is_text = True
+        records = _text(source, blanked(text_blocks(source, first, chunks), above), find_delimiter)
     if isinstance(records, Grid):
         return records
+    if area or (above and not source.is_text):
+        records = cropped(records, above, area)
     return next(filter(None, (each(source, records) for each in SHEET_FORMATS)), records)
 
 
@@ -50,7 +55,10 @@ def _text(
     for block in blocks:
         first_blocks.append(block)
         start += block.decode()
-        if len(start) > (HEAD_SIZE if start.count("\n") > FEWEST_RECORDS else LONGEST_LINE):
+        size, lines = (
+            each - source.options.lines_above for each in (len(start), start.count("\n"))
+        )
+        if size > (HEAD_SIZE if lines > FEWEST_RECORDS else LONGEST_LINE):
             break
     blocks = chain(first_blocks, blocks)
     for module in TEXT_FORMATS:

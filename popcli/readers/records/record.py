@@ -9,10 +9,10 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from popcli.core.arrays import Integers
+from popcli.core.arrays import Integers, Mask
 from popcli.readers.limits import MOST_CELLS
 from popcli.readers.records.lexicon import spell
-from popcli.readers.records.source import Source
+from popcli.readers.records.source import Fault, Source
 from popcli.wording import listed, quoted
 
 # So many records at either end are searched for titles, the header and footnotes.
@@ -105,6 +105,9 @@ class Spans:
         codes = np.arange(len(rows) * width).reshape(-1, width)
         return cls.of_codes(texts, codes, (line for line, _ in rows))
 
+    def take(self, rows: Mask | slice) -> "Spans":
+        return Spans(self.data, self.starts[rows], self.ends[rows], self.lines[rows])
+
     def only(self, positions: list[int]) -> "Spans":
         if len(positions) == self.starts.shape[1]:
             return self
@@ -122,8 +125,7 @@ class Sheet:
     head: list[Record]
     pieces: Callable[[int, int], Iterator[Spans | list[Record]]]
     header: Record | None = None
-    # The position, address and cause of each cell of a workbook that has no value.
-    faults: Sequence[tuple[int, str, str]] = ()
+    faults: Sequence[Fault] = ()
 
     def records(self, line: int) -> Iterator[Record]:
         """No row is 0 cells wide, so every piece is of records."""
@@ -132,12 +134,18 @@ class Sheet:
 
 @dataclass(frozen=True)
 class Grid:
-    """`rows(positions)` goes once through the cells of those columns."""
+    """`rows(positions)` goes once through the cells of those columns.
+
+    After that, `first` gives some first rows with all their columns. Without it, `rows` can be
+    gone through again.
+    """
 
     header: list[str] | None
     width: int
     rows: Callable[[list[int]], Iterable[Spans]]
     header_line: int = 0
+    first: Callable[[], Spans] | None = None
+    faults: Sequence[Fault] = ()
 
 
 def grid_of(header: list[str] | None, rows: Sequence[tuple[int, list[str]]]) -> Grid:

@@ -3,6 +3,7 @@
 import codecs
 import re
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import chain
 
 from popcli.readers.limits import LONGEST_LINE
@@ -76,7 +77,10 @@ def _as_utf8(source: Source, block: bytes) -> bytes:
     try:
         block.decode()
     except UnicodeDecodeError:
+        if source.options.exact:
+            raise source.refusal("this is not UTF-8 text. Give its --encoding.") from None
         if GUESSED not in source.remarks:
+            source.found = replace(source.found, encoding="cp1252")
             source.remarks.append(GUESSED)
         return block.decode(errors="surrogateescape").translate(CP1252).encode()
     return block

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from popcli.readers.records.lexicon import Lexicon
 from popcli.readers.records.numbering import Codes, Numbering, Vocabulary, with_room
 from popcli.readers.records.record import Grid, check_cells
 from popcli.readers.records.source import Source
+from popcli.readers.records.table.codes import Meanings, recoded, spellings
 from popcli.readers.records.table.shares import without_shares
 
 NO_LINE = np.iinfo(np.int64).max
@@ -26,17 +28,40 @@ class Contents:
     lines: Integers
     repeats: Integers | None
     _decoded: dict[tuple[int, ...], tuple[Lexicon, Codes]] = field(default_factory=dict)
+    _recoded: dict[Any, tuple[Lexicon, Codes]] = field(default_factory=dict)
+
+    def put(self, position: int, lexicon: Lexicon, codes: Codes) -> None:
+        """A column that is made of others."""
+        self._decoded[position,] = lexicon, codes[:, None]
+
+    def meant(self, positions: tuple[int, ...], meanings: Meanings) -> tuple[Lexicon, Codes]:
+        """As `decoded`, with each code spelt as what it means."""
+        if not meanings:
+            return self.decoded(positions)
+        if (key := (positions, meanings)) not in self._recoded:
+            self._recoded[key] = recoded(*self.decoded(positions), dict(meanings))
+        return self._recoded[key]
 
     def decoded(self, positions: tuple[int, ...]) -> tuple[Lexicon, Codes]:
         """The distinct texts of some columns, and each cell's place among them."""
+        if positions not in self._decoded and not self.places.keys() >= set(positions):
+            self._decoded[positions] = _side_by_side([self.decoded((at,)) for at in positions])
         if positions not in self._decoded:
             codes = self.codes.take([self.places[at] for at in positions], axis=1)
             spelt, codes = self.vocabulary.decode(codes)
             source = self.source
             lexicon = Lexicon(spelt, source.decimal, source.delimiter, source.exact)
             name = source.names[positions[0]] if positions else ""
-            self._decoded[positions] = without_shares(*lexicon.tidied(codes), name)
+            missing = dict.fromkeys(spellings(source.options.missing), "")
+            lexicon, codes = recoded(*lexicon.tidied(codes), missing)
+            self._decoded[positions] = without_shares(lexicon, codes, name)
         return self._decoded[positions]
+
+
+def _side_by_side(columns: list[tuple[Lexicon, Codes]]) -> tuple[Lexicon, Codes]:
+    starts = np.cumsum([0, *(len(lexicon) for lexicon, _ in columns)])
+    codes = np.hstack([own + start for (_, own), start in zip(columns, starts, strict=False)])
+    return columns[0][0].respelt((text for each, _ in columns for text in each.texts), codes)
 
 
 def load(source: Source, grid: Grid, positions: list[int], *, tally: bool) -> Contents:

@@ -1,5 +1,6 @@
 """Some rows and columns of a file."""
 
+import re
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -9,18 +10,27 @@ import numpy as np
 from popcli.core.arrays import Integers, Mask
 from popcli.errors import InputError, did_you_mean
 from popcli.readers import names
-from popcli.readers.records.lexicon import tidy
-from popcli.readers.records.numbering import combinations
+from popcli.readers.records.lexicon import Lexicon, tidy
+from popcli.readers.records.numbering import Codes, combinations
 from popcli.readers.records.source import Source
 from popcli.readers.records.table.cells import Cells
+from popcli.readers.records.table.codes import meanings_of
 from popcli.readers.records.table.column import Column
 from popcli.readers.records.table.contents import Contents
-from popcli.wording import listed
+from popcli.wording import listed, quoted
+
+NUMBER = re.compile(r"#?(\d{1,9})")
+# A misspelt name is compared with no more columns than this.
+MOST_COMPARED = 5_000
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """Some rows and columns of a file. `header` maps each column's position to its name, or ""."""
+    """Some rows and columns of a file. `header` maps each column's position to its name, or "".
+
+    The codes of --zero and --one do not touch the columns `as_written`. In `tallies` they touch no
+    number, since a frequency of 2 is not the answer that is coded 2.
+    """
 
     source: Source
     contents: Contents
@@ -28,6 +38,8 @@ class Table:
     header_line: int
     header: dict[int, str]
     rows: Integers | slice
+    as_written: frozenset[int] = frozenset()
+    tallies: frozenset[int] = frozenset()
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -50,7 +62,11 @@ class Table:
         """In a file of one column, an empty cell is an empty line, which a table leaves out."""
         lines = self.contents.lines
         first = self.header_line + 1 if self.has_header else int(lines[0])
-        return int(lines[-1]) - first + 1 - len(lines) if len(self.source.names) == 1 else 0
+        spec, last = self.source.found, int(lines[-1])
+        if len(self.source.names) > 1 or spec.where:
+            return 0
+        runs = (min(run.last, last) - max(run.first, first) + 1 for run in spec.skip_lines)
+        return last - first + 1 - len(lines) - sum(max(size, 0) for size in runs)
 
     @property
     def repeats(self) -> Integers:
@@ -65,14 +81,34 @@ class Table:
         return self.source.refusal(cause, None if row is None else self.place(row))
 
     def at(self, position: int) -> Column:
-        lexicon, codes = self.contents.decoded((position,))
+        lexicon, codes = self._meant((position,))
         name = self.source.names[position]
         return Column(self.source, lexicon, codes[self.rows, 0], self.lines, (), name, position)
 
     def block(self, positions: Iterable[int]) -> Cells:
         """Several columns as one, whose masks and numbers have the shape (rows, columns)."""
-        lexicon, codes = self.contents.decoded(chosen := tuple(positions))
+        lexicon, codes = self._meant(chosen := tuple(positions))
         return Cells(self.source, lexicon, codes[self.rows], self.lines, chosen)
+
+    def written(self, position: int) -> Column:
+        return replace(self, as_written=frozenset([position])).at(position)
+
+    def verbatim(self, names: Iterable[str], tallies: Iterable[str | None] = ()) -> "Table":
+        """With these columns `as_written`, and those as `tallies`, as far as it has them."""
+        if not (self.source.options.zero or self.source.options.one):
+            return self
+        kept, counted = (
+            {at for name in filter(None, each) for at in sought(self.source, self.header, name)}
+            for each in (names, tallies)
+        )
+        return replace(self, as_written=self.as_written | kept, tallies=self.tallies | counted)
+
+    def _meant(self, positions: tuple[int, ...]) -> tuple[Lexicon, Codes]:
+        spec = self.source.options
+        if not (spec.zero or spec.one) or self.as_written.issuperset(positions):
+            return self.contents.decoded(positions)
+        numbers = not self.tallies.issuperset(positions)
+        return self.contents.meant(positions, meanings_of(spec.zero, spec.one, numbers=numbers))
 
     @property
     def first(self) -> Column:
@@ -85,7 +121,10 @@ class Table:
 
     def column(self, name: str) -> Column:
         """By its name in any case, or by its number from 1. Refuses with a suggestion."""
-        return self.at(position_of(self.source, self.header, name))
+        return self.at(self.position(name))
+
+    def position(self, name: str) -> int:
+        return position_of(self.source, self.header, name)
 
     def named(self, test: Callable[[str], object]) -> list[Column]:
         return [self.at(position) for position, name in self.header.items() if test(name)]
@@ -107,6 +146,8 @@ class Table:
 
     def take(self, rows: Integers | Mask | slice) -> "Table":
         own = self.rows
+        if isinstance(own, slice) and isinstance(rows, slice):
+            return replace(self, rows=np.arange(*rows.indices(len(self))))
         own = np.arange(len(self.contents.lines))[own] if isinstance(own, slice) else own
         return replace(self, rows=own[rows])
 
@@ -125,19 +166,30 @@ class Table:
         return [(by.cell(row), rest.take(rows)) for row, rows in zip(firsts, members, strict=False)]
 
 
+def sought(source: Source, header: dict[int, str], name: str) -> list[int]:
+    """The positions that the name may mean. In "#3" the number is no name."""
+    wanted = tidy(name)
+    if wanted and (same := [at for at in source.positions(wanted) if at in header]):
+        return same
+    number = int(found[1]) - 1 if (found := NUMBER.fullmatch(wanted)) else -1
+    if wanted.startswith("#") and number in header:
+        return [number]
+    for spelling in (str.casefold, names.plain):
+        if loose := spelling(wanted):
+            alike = [at for at in source.positions(loose, spelling) if at in header]
+            if alike:
+                return alike
+    return [number] if number in header else []
+
+
 def position_of(source: Source, header: dict[int, str], name: str) -> int:
-    for spelling in (str, str.casefold, names.plain):
-        wanted = spelling(tidy(name))
-        found = [at for at, each in header.items() if wanted and spelling(each) == wanted]
-        if len(found) == 1:
-            return found[0]
-        if found:
-            numbers = listed([str(at + 1) for at in found], most=5)
-            cause = f"columns {numbers} are all named {names.quoted(name)}."
-            raise source.refusal(f"{cause} Rename one, or use its number.")
-    if name.isdecimal() and len(name) < 10 and int(name) - 1 in header:
-        return int(name) - 1
+    if len(found := sought(source, header, name)) == 1:
+        return found[0]
+    if found:
+        numbers = listed([str(at + 1) for at in found], most=5)
+        cause = f"columns {numbers} are all named {quoted(name)}."
+        raise source.refusal(f"{cause} Rename one, or use its number.")
     hint = " The file has no header: give the column's number, from 1."
     if known := list(filter(None, header.values())):
-        hint = did_you_mean(name, known) or f" It has {names.all_quoted(known, 8)}."
-    raise source.refusal(f"there is no column {names.quoted(name)}.{hint}")
+        hint = did_you_mean(name, known[:MOST_COMPARED]) or f" It has {names.all_quoted(known, 8)}."
+    raise source.refusal(f"there is no column {quoted(name)}.{hint}")

@@ -1,0 +1,91 @@
+"""What each column holds, for a user who must say which has which role."""
+
+import re
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from popcli.errors import InputError
+from popcli.readers.guess.roles import Unsettled
+from popcli.readers.records.table import Column, Table
+from popcli.readers.spec import Spec
+from popcli.wording import counted
+
+EXAMPLES, LONGEST_EXAMPLE, LONGEST_NAME, LINE = 4, 18, 22, 80
+# A refusal shows no more columns than this.
+MOST_SHOWN = 15
+# The kind of a column is judged by so many of its different values.
+VALUES_JUDGED = 2_000
+DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?[./-]\d\d?[./-](?:\d\d){1,2}\b")
+
+
+class Summary(NamedTuple):
+    """`number` counts from 1. `different` leaves out the `empty` cells."""
+
+    number: int
+    name: str
+    kind: str
+    different: int
+    empty: int
+    examples: tuple[str, ...]
+
+
+def summary(column: Column) -> Summary:
+    filled = column.take(~column.blank)
+    firsts = np.full(len(column.lexicon), len(filled.codes))
+    np.minimum.at(firsts, filled.codes, np.arange(len(filled.codes)))
+    firsts = np.sort(firsts[firsts < len(filled.codes)])
+    judged = filled.take(firsts[:VALUES_JUDGED])
+    texts = [judged.cell(row) for row in range(len(judged.codes))]
+    judged = replace(judged, codes=np.arange(len(texts), dtype=np.int32)).respelt(texts)
+    empty, examples = len(column.codes) - len(filled.codes), tuple(texts[:EXAMPLES])
+    return Summary(column.position + 1, column.name, _kind(judged), len(firsts), empty, examples)
+
+
+def _kind(values: Column) -> str:
+    if not len((known := values.take(~values.missing)).codes):
+        return "empty"
+    if np.isin(known.marks, (0, 1)).all():
+        return "0 or 1" if known.numeric.all() else "yes or no"
+    if known.where(DATE.match).all():
+        return "dates"
+    if not known.numeric.all():
+        return "mixed" if known.is_mostly_numeric else "text"
+    if known.lexicon.is_zero_padded:
+        return "codes"
+    return "numbers" if (np.floor(known.values) != known.values).any() else "whole numbers"
+
+
+def showing_columns(error: Unsettled, table: Table, spec: Spec) -> InputError:
+    """The columns are a note of the exception, and no part of its message, which results keep."""
+    readings = error.readings
+    if not readings:
+        readings = tuple(f"{condition}, give {flags}." for condition, flags in spec.PATTERNS)
+    refusal = InputError(error.source, error.cause, error.place, readings, error.group)
+    whole = table if table.contents.repeats is None else table.source.sample
+    if whole:
+        positions = list(whole.header)
+        lines = _lines([summary(whole.at(at)) for at in positions[:MOST_SHOWN]])
+        if more := len(positions[MOST_SHOWN:]):
+            lines.append(f"  and {counted(more, 'more column')}: see popcli columns.")
+        refusal.add_note("\n".join(lines))
+    return refusal
+
+
+def _lines(columns: list[Summary]) -> list[str]:
+    rows = [("", "column", "kind", "different", "examples")]
+    for each in columns:
+        examples = ", ".join(_short(text, LONGEST_EXAMPLE) for text in each.examples)
+        name = _short(each.name, LONGEST_NAME)
+        rows.append((str(each.number), name, each.kind, f"{each.different:,}", examples))
+    a, b, c, d = (max(len(row[at]) for row in rows) for at in range(4))
+    return [
+        _short(f"  {number:>{a}}  {name:<{b}}  {kind:<{c}}  {size:>{d}}  {examples}", LINE)
+        for number, name, kind, size, examples in rows
+    ]
+
+
+def _short(text: str, most: int) -> str:
+    shown = "".join(each if each.isprintable() else "?" for each in text[: most + 1])
+    return shown if len(shown) <= most else f"{shown[: most - 3]}..."

@@ -1,0 +1,130 @@
+"""From a grid to the table that the flags ask for: its rows, its columns, and those joined."""
+
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from popcli.core.arrays import Integers
+from popcli.errors import InputError, UsageError
+from popcli.readers.conditions import Condition
+from popcli.readers.plain.joining import joined, linked, parts_of
+from popcli.readers.plain.sieve import Sieve, Test, among
+from popcli.readers.records.lexicon import tidy
+from popcli.readers.records.record import Grid, Spans
+from popcli.readers.records.source import Fault, Source
+from popcli.readers.records.table import Table
+from popcli.readers.records.table.contents import load
+from popcli.readers.records.table.table import position_of, sought
+from popcli.readers.spec import Spec
+
+SAMPLE_ROWS, SAMPLE_CELLS = 5_000, 200_000
+
+
+def table_of(source: Source, grid: Grid, named: Sequence[str], *, tally: bool) -> Table:
+    """See `loading.read_table`."""
+    spec = source.options
+    source.names = list(map(tidy, grid.header or [""] * grid.width))
+    header = dict(enumerate(source.names))
+    find = partial(position_of, source, header)
+    keys = filter(None, [spec.by, spec.id, spec.alias, spec.seen_in])
+    joins = {name: parts_of(source, header, name) for name in keys if {":", ","} & {*name}}
+    joins = {name: parts for name, parts in joins.items() if parts[1:]}
+    single = [name for name in named if name not in joins]
+    # Unless only they are read, a column that is not there is refused by whoever needs it.
+    own = (
+        {*map(find, single)} if tally else {at for n in single for at in sought(source, header, n)}
+    )
+    skipped = set(map(find, spec.skip_columns))
+    for at in skipped & own:
+        raise UsageError(f"--skip-columns leaves out column {at + 1}, which another option names.")
+    # These are read for what they say of another column or of the group, and have no other role.
+    aside = {at for parts in joins.values() for at in parts}
+    source.traits = {n: at for n in spec.group_columns for at in sought(source, header, n)[:1]}
+    aside |= {*source.traits.values()}
+    aside |= {find(spec.alias)} if spec.alias and spec.alias not in joins else set()
+    shown = own if tally else header.keys() - skipped - (aside - own)
+    positions = sorted(shown | aside)
+    if skipped and not shown:
+        raise UsageError("--skip-columns leaves no column.")
+    tests = [Test(each, find(each.column)) for each in map(Condition.of, spec.where)]
+    contents = load(source, _sieved(source, grid, tests), positions, tally=tally)
+    # Once flags name the roles, a fault may wait until it is known whether its column has one.
+    has_roles = bool({*named} - {spec.by})
+    for fault in source.faults:
+        if not has_roles or fault.position in own | aside:
+            raise source.refusal(fault.cause, fault.address)
+    kept = {at: header[at] for at in sorted(shown)}
+    table = Table(source, contents, grid.header is not None, grid.header_line, kept, slice(None))
+    source.peek = partial(_sample, table, grid, sorted(header.keys() - skipped), tests)
+    return _with_joins(table, joins)
+
+
+def narrowed(table: Table, spec: Spec) -> Table:
+    """Without what was left out after loading, and with the codes kept from the labels."""
+    if (skipped := among(table.lines, spec.skip_lines)).any():
+        table = table.take(~skipped)
+    later = [name for name in spec.skip_columns if name not in table.source.options.skip_columns]
+    if later:
+        table = table.only(table.header.keys() - set(map(table.position, later)))
+    return table.verbatim(spec.labels, tallies=[] if spec.id else [spec.weights])
+
+
+def _sample(table: Table, grid: Grid, positions: list[int], tests: list[Test]) -> Table:
+    source, everything = table.source, list(range(grid.width))
+    first = grid.first() if grid.first else next(iter(grid.rows(everything)))
+    first = first.take(slice(min(SAMPLE_ROWS, 1 + SAMPLE_CELLS // grid.width)))
+    with suppress(InputError):
+        if (kept := Sieve(source, tests).keeps(first, everything)).any():
+            first = first.take(kept)
+    rows = replace(grid, rows=lambda wanted: [first.only(wanted)])
+    contents = load(source, rows, positions, tally=False)
+    header = {at: source.names[at] for at in positions}
+    return replace(table, contents=contents, header=header, rows=slice(None))
+
+
+def _with_joins(table: Table, joins: dict[str, tuple[int, ...]]) -> Table:
+    source, spec, header = table.source, table.source.options, dict(table.header)
+    written = replace(table, as_written=frozenset(table.contents.places))
+    for name, parts in joins.items():
+        position, source.names = len(source.names), [*source.names, tidy(name)]
+        source.parts[position] = parts
+        table.contents.put(position, *joined(list(map(written.at, parts))))
+        header[position] = source.names[position]
+    if spec.alias and spec.id:
+        whole = replace(written, header=dict(enumerate(source.names)))
+        unit, alias = whole.column(spec.id), whole.column(spec.alias)
+        by = whole.column(spec.by) if spec.by and source.format != "mark" else None
+        table.contents.put(unit.position, *linked(unit, alias, by))
+        source.remarks.append(f"with {alias.label} as a second identifier")
+        if alias.position in source.parts:
+            del header[alias.position]
+    return replace(table, header=header)
+
+
+def _sieved(source: Source, grid: Grid, tests: list[Test]) -> Grid:
+    """On the way, the source is given the faults of the cells that are read."""
+    skipped, tested = source.options.skip_lines, {test.position for test in tests}
+
+    def rows(positions: list[int]) -> Iterator[Spans]:
+        sieve, needed = Sieve(source, tests), sorted({*positions, *tested})
+        places = np.searchsorted(needed, positions).tolist()
+        for spans in grid.rows(needed):
+            for fault in _faults(grid, tested, spans.lines[~among(spans.lines, skipped)]):
+                raise source.refusal(fault.cause, fault.address)
+            if tests or skipped:
+                spans = spans.only(places).take(sieve.keeps(spans, needed))
+            source.faults += _faults(grid, positions, spans.lines)
+            yield spans
+        sieve.finish()
+
+    return replace(grid, rows=rows)
+
+
+def _faults(grid: Grid, positions: Collection[int], lines: Integers) -> list[Fault]:
+    if not grid.faults:
+        return []
+    columns, read = set(positions), {0, *lines.tolist()}
+    return [each for each in grid.faults if each.position in columns and each.line in read]
