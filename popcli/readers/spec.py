@@ -117,6 +117,7 @@ class Spec(TableSpec):
     id: str | None = None
     alias: str | None = None
     seen_in: str | None = None
+    names: str | None = None
     count: str | None = None
     history: str | None = None
     lists: tuple[str, ...] = ()
@@ -148,8 +149,8 @@ class Spec(TableSpec):
     @property
     def labels(self) -> list[str]:
         """The columns that hold no counts, marks or answers, which --zero and --one leave alone."""
-        roles = [self.by, self.id, self.alias, self.seen_in, self.exposure, self.occasions_column]
-        return list(filter(None, roles))
+        roles = [self.by, self.id, self.alias, self.seen_in, self.names, self.exposure]
+        return list(filter(None, [*roles, self.occasions_column]))
 
     def need(self, name: str) -> Any:
         """A field that only --exact leaves open."""

@@ -34,7 +34,7 @@ def gaps(table: Table, wanted: Wanted) -> list[tuple[Column, Mask]]:
 def described(table: Table, outcomes: Integers, weights: Integers, wanted: Wanted) -> Described:
     """Row i stands for `weights[i]` units. A cell's rows agree in outcome and covariates."""
     variables = [each for formula in wanted.formulas for each in formula.variables]
-    categories = [each for each in variables if _is_category(each, table)]
+    categories = [each for each in variables if is_category(each, table)]
     numbers = dict.fromkeys(
         name for each in variables if each not in categories for name in each.columns
     )
@@ -62,7 +62,7 @@ def described(table: Table, outcomes: Integers, weights: Integers, wanted: Wante
     return Described(cells, firsts, design, strata)
 
 
-def _is_category(variable: Variable, table: Table) -> bool:
+def is_category(variable: Variable, table: Table) -> bool:
     if variable.is_category or variable.tree is not None:
         return variable.is_category
     column = table.column(variable.columns[0])
