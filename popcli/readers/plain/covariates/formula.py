@@ -1,4 +1,4 @@
-"""Model formulas. Nothing in one is run: formulaic sees only the operators, between stand-ins."""
+"""Model formulas. Nothing in one is run: it is split into variables and R's operators."""
 
 import re
 from collections.abc import Sequence
@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from popcli.errors import UsageError
 from popcli.readers.limits import MOST_COEFFICIENTS
+from popcli.readers.plain.covariates.operators import Token, expand
 from popcli.readers.plain.covariates.variables import NAME, Variable, parse_variable
 from popcli.wording import quoted
 
@@ -14,12 +15,6 @@ OPERATOR = re.compile(r"\s+|\*\*|%in%|[-+*/:^()]|\d+(?![\w.])")
 VARIABLE = re.compile(rf"(?:{NAME})(?P<call>\s*\()?")
 QUOTED_OR_BRACKET = re.compile(r"`[^`]*`|'[^']*'|\"[^\"]*\"|[()]")
 SIDES = re.compile(r"((?:`[^`]*`|[^`~])*)~(.*)", re.DOTALL)
-PRODUCTS = r"v\d+(?: [+:*] v\d+)*"
-USUAL = re.compile(
-    rf"1|\( (?P<dot>{PRODUCTS}) \)|(?P<zero>0 \+ )?(?P<terms>{PRODUCTS})(?P<less> - 1)?"
-)
-# Expanding a*b*c*... doubles the terms with each variable.
-MOST_CROSSED = 10
 DOT = Variable("", ())
 
 
@@ -73,45 +68,44 @@ def _parsed(text: str, title: str, dot: Sequence[str] | None) -> Formula:
     left, right = (side.strip() for side in sides.groups())
     if left and not re.fullmatch(NAME, left):
         raise UsageError(f"must have one column, the count, before the ~, not {quoted(left)}.")
-    skeleton, variables = _with_stand_ins(right, dot)
-    terms = _expand(skeleton)
-    named = [tuple(variables[factor] for factor in term) for term in terms if term]
-    known = tuple(sorted((term for term in named if DOT not in term), key=len))
-    if not terms:
+    if not (tokens := _tokens(right, dot)):
+        raise UsageError("has nothing after the ~. For no covariates, write '~ 1'.")
+    intercept, terms = expand(tokens)
+    known = tuple(sorted((term for term in terms if DOT not in term), key=len))
+    if not (intercept or terms):
         raise UsageError("has neither an intercept nor a covariate.")
-    if len(terms) > MOST_COEFFICIENTS:
+    if intercept + len(terms) > MOST_COEFFICIENTS:
         raise UsageError(f"has more terms than the limit of {MOST_COEFFICIENTS}.")
-    mentioned = tuple(name for each in variables.values() for name in each.columns)
-    is_open = DOT in variables.values()
-    return Formula(text, title, left.strip("`") or None, [] in terms, known, mentioned, is_open)
+    variables = dict.fromkeys(each for each in tokens if isinstance(each, Variable))
+    mentioned = tuple(name for each in variables for name in each.columns)
+    response = left.strip("`") or None
+    return Formula(text, title, response, intercept, known, mentioned, DOT in variables)
 
 
-def _with_stand_ins(text: str, dot: Sequence[str] | None) -> tuple[str, dict[str, Variable]]:
-    """The text with v0, v1, ... for its variables, and the variable that each stands for."""
-    stand_ins: dict[Variable, str] = {}
-
-    def stand_in(variable: Variable) -> str:
-        return stand_ins.setdefault(variable, f"v{len(stand_ins)}")
-
-    pieces, at = [], 0
+def _tokens(text: str, dot: Sequence[str] | None) -> list[Token]:
+    tokens: list[Token] = []
+    at = 0
     while at < len(text):
         if match := OPERATOR.match(text, at):
-            pieces.append(match[0].strip())
+            tokens += match[0].replace("**", "^").split()
             at = match.end()
         elif match := VARIABLE.match(text, at):
             end = _closing_bracket(text, match.end()) if match["call"] else match.end()
-            pieces.append(stand_in(parse_variable(text[at:end])))
+            tokens.append(parse_variable(text[at:end]))
             at = end
         elif text[at] == ".":
             others = [DOT] if dot is None else [Variable(name, (name,)) for name in dot]
-            pieces.append(f"( {' + '.join(map(stand_in, others))} )")
+            tokens.append("(")
+            for each in others:
+                tokens += ["+", each]
+            tokens.append(")")
             at += 1
         else:
             raise UsageError(
                 f"cannot have {quoted(text[at:])}. Name each column, between `back quotes` if it "
                 "has spaces or signs."
             )
-    return " ".join(filter(None, pieces)), {name: each for each, name in stand_ins.items()}
+    return tokens
 
 
 def _closing_bracket(text: str, start: int) -> int:
@@ -121,42 +115,3 @@ def _closing_bracket(text: str, start: int) -> int:
         if not depth:
             return match.end()
     raise UsageError("has a bracket that is never closed.")
-
-
-def _expand(skeleton: str) -> list[list[str]]:
-    """Each term's factors. The intercept is the term with none."""
-    if not skeleton:
-        raise UsageError("has nothing after the ~. For no covariates, write '~ 1'.")
-    powers = [int(power) for power in re.findall(r"(?:\^|\*\*)[ (]*(\d+)", skeleton)]
-    crossed = max(part.count("*") for part in re.split(r"(?<=\d) \+ (?![^(]*\))", skeleton))
-    if (
-        crossed >= MOST_CROSSED
-        or len(set(re.findall(r"v\d+", skeleton))) ** min(sum(powers), 99) > 1e5
-    ):
-        raise UsageError("has too many interactions.")
-    # The usual formula is not worth importing formulaic and pandas for.
-    if usual := USUAL.fullmatch(skeleton):
-        intercept: list[list[str]] = [] if usual["zero"] or usual["less"] else [[]]
-        return intercept + _multiplied_out(usual["terms"] or usual["dot"] or "")
-    from formulaic import Formula as Expansion
-    from formulaic.errors import FormulaicError
-
-    try:
-        terms = [[factor.expr for factor in term.factors] for term in Expansion(skeleton)]
-    except (FormulaicError, RecursionError, StopIteration, TypeError, ValueError):
-        raise UsageError("has an operator or a bracket that is missing or out of place.") from None
-    if any(not factor.startswith("v") for term in terms for factor in term if term != ["1"]):
-        raise UsageError("may have a number only as 0 or 1, for the intercept, or as a power.")
-    return [[] if term == ["1"] else term for term in terms]
-
-
-def _multiplied_out(products: str) -> list[list[str]]:
-    """The terms of a sum of products, each once."""
-    terms: dict[frozenset[str], list[str]] = {}
-    for product in filter(None, products.split(" + ")):
-        own: list[list[str]] = []
-        for factors in (each.split(" : ") for each in product.split(" * ")):
-            own += [factors, *(earlier + factors for earlier in own)]
-        for term in own:
-            terms.setdefault(frozenset(term), list(dict.fromkeys(term)))
-    return list(terms.values())
