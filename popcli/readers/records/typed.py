@@ -19,6 +19,7 @@ from popcli.readers.records.source import Columns, Source
 TWOFOLD = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
 # Arithmetic leaves 7.000000000000001, where a spreadsheet shows 15 digits, and so 7.
 NEARLY_WHOLE = re.compile(r"\.(?:000|999)")
+ZERO_FRACTION = re.compile(r"\.0+$")
 NUMBERS = (float, np.floating, Decimal)
 CELLS_AT_ONCE = 2**18
 
@@ -26,7 +27,7 @@ CELLS_AT_ONCE = 2**18
 def text_of(source: Source, value: object) -> str:
     """A missing value is an empty cell."""
     if isinstance(value, NUMBERS):
-        text = "" if value != value else str(value + 0).removesuffix(".0")
+        text = _in_digits(value)
         if NEARLY_WHOLE.search(text) and (rounded := f"{value:.15g}").isdecimal():
             text = rounded
         elif TWOFOLD.fullmatch(text):
@@ -36,6 +37,13 @@ def text_of(source: Source, value: object) -> str:
         value = value.decode(errors="backslashreplace")
     text = "" if value is None else str(value).replace("\0", "")
     return text if isinstance(value, str) else text.removesuffix(" 00:00:00")
+
+
+def _in_digits(value: Any) -> str:
+    if isinstance(value, Decimal):
+        # Any arithmetic would round it to 28 digits, and it may be an identifier.
+        return "" if value.is_nan() else ZERO_FRACTION.sub("", f"{value or Decimal(0):f}")
+    return "" if value != value else str(value + 0).removesuffix(".0")
 
 
 def of_columns(source: Source, columns: Columns) -> Grid:
