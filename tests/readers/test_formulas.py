@@ -250,6 +250,8 @@ def test_a_name_for_each_unit_is_no_covariate(read):
         *("y ~ log(open('f'))", "y ~ log(a[0])", "y ~ log(2)", "y ~ log(a, 2)", "log(y) ~ a"),
         *("y ~ C(a, Sum)", "y ~ poly(a, b)", "y ~ poly(a, 0)", "y ~ log(poly(a))", "y ~ 'a'"),
         *("y ~ " + "*".join("abcdefghijklmnopqrstuvw"), "y ~ (a + b)^999999"),
+        *("y ~ 1*a", "y ~ a:1", "y ~ -a:b", "y ~ (a - a)/b", "y ~ a^0", "y ~ (a + b)^2^3"),
+        *("y ~ a %in%", "y ~ " + "(" * 2000 + "a" + ")" * 2000),
     ],
 )
 def test_anything_else_is_wrong_usage(formula):
@@ -279,3 +281,32 @@ def test_usual_formulas_expand_as_formulaic_expands_them():
         found = parse_formula(f"~ {text}")
         ours = ["1"] * found.intercept + [":".join(v.name for v in term) for term in found.terms]
         assert ours == list(map(str, formulaic.Formula(text))), text
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("a %in% b", "1 a:b"),
+        ("(a + b) %in% (c + d)", "1 a:c:d b:c:d"),
+        ("a*b %in% c", "1 a b:c a:b:c"),
+        ("(a + b)/c", "1 a b a:b:c"),
+        ("a/b/c", "1 a a:b a:b:c"),
+        ("(a - 1)*b", "a b a:b"),
+        ("(0 + a):b", "a:b"),
+        ("(a + 1):b", "1 a:b"),
+        ("(a + b - 1)^2", "a b a:b"),
+        ("a + (b - 1)", "a b"),
+        ("a - 1 + 1", "1 a"),
+        ("a - (b - 1)", "1 a"),
+        ("0 + a - 0", "1 a"),
+        ("-1 + a", "a"),
+        ("a*b - b:a", "1 a b"),
+        ("a - b + b", "1 a b"),
+        ("a:b^2", "1 a:b"),
+    ],
+)
+def test_operators_mean_what_they_do_in_r(text, expected):
+    """As `terms` gives them in R 4.6.1."""
+    found = parse_formula(f"~ {text}")
+    ours = ["1"] * found.intercept + [":".join(v.name for v in term) for term in found.terms]
+    assert " ".join(ours) == expected

@@ -1,20 +1,23 @@
-"""Cells that come typed: DataFrames, the files of statistical programs, and workbooks."""
+"""Cells that come typed: DataFrames, and the files of statistical programs."""
 
+import contextlib
 import gzip
 import io
 import re
+import signal
 import sys
-import zipfile
 from concurrent.futures import ThreadPoolExecutor
+from decimal import Decimal
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
-import openpyxl
 import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pyreadstat
 import pytest
 import rdata
-import xlwt
 
 from popcli.errors import InputError
 from popcli.readers.loading import read_table
@@ -83,7 +86,8 @@ def test_a_frame_keeps_its_values_and_categories_and_is_left_as_it_was():
 
 @pytest.mark.parametrize("decimal", [None, ".", ","])
 def test_a_number_is_not_guessed_at_again(decimal):
-    for data in (pd.DataFrame({"x": [1.234, 50]}), workbook([["x"], [1.234], ["50"]])):
+    pd.DataFrame({"x": [1.234, "50"]}).to_excel(book := io.BytesIO(), index=False)
+    for data in (pd.DataFrame({"x": [1.234, 50]}), book.getvalue()):
         column = table_of(data, decimal=decimal).column("x")
         assert column.real_numbers("x").tolist() == [1.234, 50]
         with pytest.raises(InputError, match="not a whole number"):
@@ -151,85 +155,104 @@ def test_sas_files_are_read_from_several_threads(tmp_path):
 
 def test_without_the_extra_the_refusal_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "pyreadstat", None)
-    with pytest.raises(InputError, match=re.escape("pip install 'popcli[formats]'")):
+    with pytest.raises(InputError, match=re.escape("pip install '.[formats]'")):
         table_of(gzip.compress(b"$FL2@(#) IBM SPSS"))
 
 
-def workbook(rows, merged=(), hidden=()):
-    book = openpyxl.Workbook()
-    for row in rows:
-        book.active.append(row)
-    for cells in merged:
-        book.active.merge_cells(cells)
-    old = book.create_sheet("Old", 0)
-    old.sheet_state = "hidden"
-    for row in hidden:
-        old.append(row)
-    book.save(content := io.BytesIO())
-    return content.getvalue()
+@pytest.mark.parametrize("reaction", [ImportError("cannot import pandas"), OSError(), None])
+def test_an_interrupt_stays_one_whatever_a_library_makes_of_it(popcli, monkeypatch, reaction):
+    def interrupted(*_, **__):
+        with contextlib.suppress(KeyboardInterrupt):
+            signal.raise_signal(signal.SIGINT)
+        if reaction:
+            raise reaction
+        return CODED.copy(), SimpleNamespace(variable_value_labels={})
+
+    monkeypatch.setattr(pyreadstat, "read_sav", interrupted)
+    earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
+    run = popcli("tabulate -", b"$FL2@(#) IBM SPSS")
+    assert signal.signal(signal.SIGINT, earlier) is signal.default_int_handler
+    assert (run.code, run.out, run.err.strip()) == (130, "", "")
 
 
-def test_a_hidden_sheet_is_read_only_when_it_is_named():
-    content = workbook([["y"], [0.07 * 100]], hidden=[["y"], [9]])
-    assert texts(table_of(content)) == {"y": ["7"]}
-    assert texts(table_of(content, sheet="old")) == {"y": ["9"]}
+def test_codes_that_would_be_spelt_alike_stay_apart(tmp_path):
+    frame = pd.DataFrame({"who": [1, 2, 3, 1], "y": [1, 7, 2, 3], "on": [0, 1, 1, 0]})
+    labels = {"who": {1: "Lee", 2: "Lee ", 3: "Kim"}, "y": {7: "1"}, "on": {0: "off", 1: "on"}}
+    pyreadstat.write_dta(frame, tmp_path / "a", variable_value_labels=labels)
+    table = table_of(tmp_path / "a")
+    assert table.column("who").text() == ["Lee (1)", "Lee (2)", "Kim", "Lee (1)"]
+    assert table.column("y").text() == ["1", "1 (7)", "2", "3"]
+    assert table.source.label_codes[2] == {"off": 0, "on": 1}
 
 
-def test_merged_cells_are_filled_but_a_title_stays_one():
-    rows = [["Hares"], ["site", "a", "b"], ["N", 1, 0], [None, 2], ["S", 3, 1], ["Source: us"]]
-    table = table_of(workbook(rows, ["A1:C1", "A3:A4", "B4:C4", "A6:C6"]))
-    assert texts(table) == {"site": ["N", "N", "S"], "a": ["1", "2", "3"], "b": ["0", "2", "1"]}
+def test_decimals_keep_all_their_digits():
+    long = [Decimal(10**30 + step) for step in range(2)]
+    others = [Decimal(text) for text in ("1E+3", "7.00", "-0.0", "2.50", "NaN")]
+    column = table_of(Columns("the ids", {"id": [*long, *others]})).column("id")
+    assert column.text() == [str(10**30), str(10**30 + 1), "1000", "7", "0", "2.50", ""]
+
+
+def test_every_kind_of_column_in_a_workspace_of_r():
+    """The file is made by workspace.R. Beside the table it has functions and environments."""
+    table = table_of(Path(__file__).with_name("workspace.RData"))
+    hours = [f"2020-01-02 0{hour}:00:00" for hour in range(3, 7)]
+    assert texts(table) == {
+        "count": ["1", "1", "2", "7"],
+        "big": ["1", str(2**53 + 1), "", "-1"],
+        "named": ["3", "4", "5", "6"],
+        "z": ["-1", "-1", "1", "1"],
+        "m.p": ["1", "2", "3", "4"],
+        "m.q": ["5", "6", "7", "8"],
+        "f": ["u", "", "v", "u"],
+        "spss": ["no", "", "yes", ""],
+        "same": ["Lee (1)", "Lee (2)", "Kim", ""],
+        "text": ["1", "", "100", "4"],
+        "day": ["2020-01-01", "", "inf", "9999-12-31"],
+        "time": hours,
+        "parts": hours,
+        "bytes": ["1", "2", "3", "4"],
+        "items": ["1", "a, b", "", ""],
+        "calls": ["", "", "", ""],
+        "inner.seen": ["True", "False", "", "True"],
+        "inner.place": ["é"] * 4,
+    }
+    assert table.column("f").levels == ("v", "u")
+    assert [note.code for note in table.source.notes] == ["unreadable_column"]
+
+
+@pytest.mark.parametrize(("name", "observed"), [("tally", 95), ("units", 6), ("plain", 4)])
+def test_a_vector_of_r_with_numbers_for_names_gets_a_warning(popcli, name, observed):
+    found = popcli(f"tabulate tests/readers/workspace.RData --sheet {name} --json").json
+    assert found["dataset"]["observed"] == observed
+    assert ("numbered_vector" in [note["code"] for note in found["notes"]]) == (name != "plain")
 
 
 @pytest.mark.parametrize(
-    ("cell", "cause"), [("#REF!", "the error #REF!"), ("#N/A", "#N/A"), ("=1+1", "has no value")]
+    "column",
+    [
+        pa.array([2**31 - 1, 0], pa.date32()),
+        pa.array([2**62, 0], pa.timestamp("ms")),
+        pa.array([2**62, 0], pa.timestamp("us", "Europe/Paris")),
+        pa.array([0, 0], pa.timestamp("s", "Nowhere/Known")),
+        pa.array([2**62, 0], pa.duration("s")),
+        pa.array([1, 0], pa.time64("ns")),
+        pa.array([b"\xff", b"a"]).view(pa.string()),
+        pa.array([[2**31 - 1], []], pa.list_(pa.date32())),
+        pa.array([{"a": [1]}, None]),
+        pa.array([[("a", 1)], []], pa.map_(pa.string(), pa.int8())),
+        pa.array(np.ones(2, np.float16)),
+        pa.nulls(2),
+    ],
+    ids=lambda column: str(column.type),
 )
-def test_a_cell_without_a_value_is_refused_by_its_address(cell, cause):
-    content = workbook([["who", "y"], ["a", 1], ["a", cell], ["b", 2]])
-    with pytest.raises(InputError, match=f"cell B3: .*{cause}"):
-        table_of(content)
-    assert table_of(content, named=["who"]).repeats.tolist() == [2, 1]
-    beside = workbook([["y", "f", "%"], [1, 5, cell], [2, 3, cell], ["Total", cell]])
-    assert table_of(beside).column("f").text()[:2] == ["5", "3"]
+def test_no_other_column_stops_a_parquet_file(column):
+    pq.write_table(pa.table({"other": column, "y": [1, 2]}), content := io.BytesIO())
+    assert table_of(content.getvalue()).column("y").text() == ["1", "2"]
 
 
-def test_an_old_excel_file_is_read_alike():
-    def content(*, with_error):
-        book = xlwt.Workbook()
-        old, sheet = book.add_sheet("Old"), book.add_sheet("Data")
-        old.write(0, 0, 9)
-        old.visibility = 1
-        sheet.write_merge(1, 2, 0, 0, "N")
-        for row, column, value in [(0, 0, "site"), (0, 1, "y"), (1, 1, 1.234), (2, 1, 7.0)]:
-            sheet.write(row, column, value)
-        if with_error:
-            sheet.row(3).set_cell_error(1, "#DIV/0!")
-        book.save(saved := io.BytesIO())
-        return saved.getvalue()
-
-    assert texts(table_of(content(with_error=False))) == {"site": ["N", "N"], "y": ["1.234", "7"]}
-    with pytest.raises(InputError, match="cell B4: it holds the error #DIV/0!"):
-        table_of(content(with_error=True))
-
-
-def test_an_open_document_sheet_is_read_alike():
-    def content(*cells):
-        rows = "".join(f"<table:table-row>{cell}</table:table-row>" for cell in cells)
-        with zipfile.ZipFile(saved := io.BytesIO(), "w") as archive:
-            archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
-            archive.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
-            archive.writestr("content.xml", f'<table:table table:name="A">{rows}</table:table>')
-        return saved.getvalue()
-
-    number = '<table:table-cell office:value-type="float" office:value="5"/>'
-    error = (
-        '<table:table-cell table:formula="=1/0" office:value-type="string" office:string-value=""'
-        ' calcext:value-type="error"><text:p>#DIV/0!</text:p></table:table-cell>'
-    )
-    assert texts(table_of(content(number, number))) == {"": ["5", "5"]}
-    merged = number.replace("/>", ' table:number-rows-spanned="2"/>')
-    twice = number.replace("/>", ' table:number-columns-repeated="2"/>')
-    rows = (twice + number, twice + merged, twice + "<table:covered-table-cell/>", twice)
-    assert table_of(content(*rows)).at(2).text() == ["5", "5", "5", ""]
-    with pytest.raises(InputError, match="cell A2: it holds the error #DIV/0!"):
-        table_of(content(number, error, number))
+def test_no_other_column_stops_an_spss_file(tmp_path):
+    frame = pd.DataFrame({"day": [1e15, 0], "y": [1, 2], "remark": ["a" * 9, "QQQQ"]})
+    pyreadstat.write_sav(frame, path := tmp_path / "a", variable_format={"day": "DATE11"})
+    table = table_of(path.read_bytes().replace(b"QQQQ", b"Q\xff\xfeQ"))
+    assert texts(table) == {"day": [str(10**15), "0"], "y": ["1", "2"], "remark": ["", ""]}
+    assert [note.code for note in table.source.notes] == ["unreadable_column"]

@@ -13,7 +13,12 @@ from popcli.readers.records.formats.labels import Labelled, labelled, note_unrea
 from popcli.readers.records.formats.r_objects import ATOMIC, Value, parse
 from popcli.readers.records.source import Source
 
-FIRST_SECOND, LAST_SECOND = -62e9, 253e9
+# The years 1 and 10000.
+FIRST_SECOND, LAST_SECOND = -62_135_596_800, 253_402_300_800
+NUMBERED = (
+    "The names of the R vector are numbers. If they are counts, and the values say how many units "
+    "had each, give --count 1 --weights 2. If they name the units, give --layout units --count 2."
+)
 
 
 def read_r(source: Source, content: bytes, kind: str) -> Labelled:
@@ -87,10 +92,15 @@ def _array(source: Source, array: Value) -> Labelled:
     if "table" in array.classes:
         return Labelled(pd.DataFrame({"Var1": names[0], "Freq": values}))
     if not names[0]:
-        return Labelled(pd.DataFrame({0: values}))
-    if all(each and each.isdecimal() for each in names[0]):
-        # As two columns of text would: the names may be counts, or the units' numbers.
-        return Labelled(pd.DataFrame({0: names[0], 1: values}))
+        return Labelled(pd.DataFrame(pd.Series(values)).set_axis(pd.RangeIndex(1), axis=1))
+    if values.dtype.kind in "fO" and all(each and each.isdecimal() for each in names[0]):
+        if not getattr(source.options, "count", None):
+            source.warn("numbered_vector", NUMBERED)
+        sizes = pd.to_numeric(pd.Series(values), errors="coerce")
+        # In a frequency table most units were seen once or twice.
+        if sizes[:2].max() > 2 * sizes[2:].median():
+            both = pd.DataFrame({"names": names[0], "values": values})
+            return Labelled(both.set_axis(pd.RangeIndex(2), axis=1))
     return Labelled(pd.DataFrame({"x": values}, index=names[0]), {"x": codes})
 
 
@@ -111,7 +121,9 @@ def _values(vector: Value) -> tuple[Any, dict[str, float]]:
         return np.array([_cell(each) for each in cells], dtype=object), {}
     values = vector.content if vector.type is Type.REAL else np.array(vector.plain(), dtype=object)
     if "Date" in classes or "POSIXct" in classes:
-        return _moments(vector, values.astype(float) * (86_400 if "Date" in classes else 1)), {}
+        # R's NA is a signalling NaN, over which arithmetic would warn.
+        numbers = np.where(pd.isna(values), np.nan, values).astype(float)
+        return _moments(vector, numbers * (86_400 if "Date" in classes else 1)), {}
     # SPSS's codes for a missing value, as haven keeps them.
     is_missing = pd.Series(values).isin(vector.attribute("na_values") or [])
     if limits := vector.attribute("na_range"):
@@ -137,7 +149,7 @@ def _moments(vector: Value, seconds: Any) -> Any:
     is_date = (seconds > FIRST_SECOND) & (seconds < LAST_SECOND)
     ticks = np.round(np.where(is_date, seconds, 0) * 1e6).astype("datetime64[us]")
     moments = pd.DatetimeIndex(ticks)
-    with suppress(LookupError, ValueError, OSError):
+    with suppress(LookupError, ValueError, OSError, OverflowError):
         zone = ZoneInfo((vector.attribute("tzone") or [""])[0])
         moments = moments.tz_localize("UTC").tz_convert(zone).tz_localize(None)
     return moments.array if is_date.all() else np.where(is_date, moments.astype(object), seconds)

@@ -11,34 +11,36 @@ from rdata.parser import RObjectType as Type
 from rdata.parser._xdr import ParserXDR
 
 ATOMIC = (Type.LGL, Type.INT, Type.REAL, Type.CPLX, Type.STR, Type.RAW)
-CHAR, WEAK_REFERENCE, RAW, LIST_WITH_ATTRIBUTES, CALL_WITH_ATTRIBUTES = 9, 23, 24, 239, 240
+# The numbers that R's serialisation gives to kinds of object.
+CHAR, BYTECODE, WEAK_REFERENCE, RAW, REPEAT, FIRST_OF_REPEATS = 9, 21, 23, 24, 243, 244
+CALLS, CALLS_WITH_ATTRIBUTES = (2, 6), (239, 240)
 NAMED_ENVIRONMENTS, CONSTANTS = (247, 248), (250, 252)
+OWN_KINDS = {CHAR, BYTECODE, WEAK_REFERENCE, RAW, *NAMED_ENVIRONMENTS, *CONSTANTS}
 LATIN1, UTF8, HAS_ATTRIBUTES = 4, 8, 512
-IN_BYTECODE = {2, 6, 21, 240, 243, 244}
 LONGEST_SEQUENCE = 2 * 10**8
 
 
 class Parser(ParserXDR):
-    """With the kinds of object at which rdata gives up on the whole file."""
+    """Gets past the kinds of object at which rdata gives up on the whole file."""
 
-    def parse_R_object(  # noqa: N802
-        self, reference_list: Any = None, bytecode_rep_list: Any = None, info_int: Any = None
-    ) -> RObject:
+    def parse_int(self) -> int:
+        return int(struct.unpack(">i", self.file.read(4))[0])
+
+    def parse_R_object(self, reference_list: Any = None, *_: Any, **__: Any) -> RObject:
         references = [] if reference_list is None else reference_list
-        info_int = CALL_WITH_ATTRIBUTES if info_int == LIST_WITH_ATTRIBUTES else info_int
-        if info_int in IN_BYTECODE:
-            return super().parse_R_object(references, bytecode_rep_list, info_int)
-        (flags,) = struct.unpack(">i", self.file.read(4))
-        kind, value = flags & 255, None
-        if kind not in (CHAR, RAW, WEAK_REFERENCE, *NAMED_ENVIRONMENTS, *CONSTANTS):
+        flags, value = self.parse_int(), None
+        if (kind := flags & 255) not in OWN_KINDS:
             self.file.seek(-4, 1)
-            return super().parse_R_object(references, bytecode_rep_list)
+            return super().parse_R_object(references)
         if kind in (CHAR, RAW):
-            (size,) = struct.unpack(">i", self.file.read(4))
+            size = self.parse_int()
             value = None if size < 0 else self.file.read(size)
         elif kind in NAMED_ENVIRONMENTS:
             self.parse_int()
             self._parse_vector_value(references)
+        elif kind == BYTECODE:
+            self.parse_int()
+            self._skip_code(BYTECODE, references)
         own = Type(kind) if kind in (CHAR, RAW) else Type.NILVALUE
         found = RObject(parser.RObjectInfo(own, False, False, False, flags >> 12, 0), value, None)
         if kind in (WEAK_REFERENCE, *NAMED_ENVIRONMENTS):
@@ -46,6 +48,20 @@ class Parser(ParserXDR):
         if flags & HAS_ATTRIBUTES:
             found.attributes = self.parse_R_object(references)
         return found
+
+    def _skip_code(self, kind: int, references: list[RObject]) -> None:
+        """A compiled function holds no data, but later objects may refer to its symbols."""
+        if kind == FIRST_OF_REPEATS:
+            _, kind = self.parse_int(), self.parse_int()
+        if kind == REPEAT:
+            self.parse_int()
+            return
+        if kind in CALLS_WITH_ATTRIBUTES:
+            self.parse_R_object(references)
+        self.parse_R_object(references)
+        is_call = kind in CALLS or kind in CALLS_WITH_ATTRIBUTES
+        for _ in range(self.parse_int() if kind == BYTECODE else 2 if is_call else 0):
+            self._skip_code(self.parse_int(), references)
 
 
 class Value:
