@@ -27,6 +27,7 @@ SIGNATURE = re.compile(
 )
 PROGRAMS = {"parquet": "Parquet", "dta": "Stata", "sav": "SPSS", "rda": "R", "rds": "R"}
 BAD_LETTERS = re.compile("encoding|decode")
+CONVERSION_FAULTS = (ValueError, TypeError, OverflowError, LookupError, NotImplementedError)
 # pyreadstat keeps the file that it is reading in a global.
 ONE_AT_A_TIME = threading.Lock()
 
@@ -92,7 +93,7 @@ def _parquet(source: Source, content: bytes, kind: str) -> Labelled:
     file = pyarrow.parquet.ParquetFile(pyarrow.BufferReader(content))
     check_cells(source, file.metadata.num_rows * file.metadata.num_columns)
     table = file.read()
-    faults = (pyarrow.ArrowException, ValueError, TypeError, OverflowError, LookupError)
+    faults = (pyarrow.ArrowException, *CONVERSION_FAULTS)
     for at, name in enumerate(table.column_names):
         column = table.column(at)
         if pyarrow.types.is_floating(column.type) or pyarrow.types.is_integer(column.type):
