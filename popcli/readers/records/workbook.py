@@ -14,9 +14,10 @@ import python_calamine as calamine
 from popcli.errors import InputError
 from popcli.readers.guess.names import is_total
 from popcli.readers.records.record import HEAD_RECORDS, Record, Sheet, records_of
-from popcli.readers.records.source import Source
+from popcli.readers.records.source import Fault, Source
 from popcli.readers.records.unpacking import ZIP, check_size
 from popcli.readers.records.workbooks.page import NO_VALUE, Book, Page, address, check_spread
+from popcli.readers.spec import Area
 from popcli.wording import listed
 
 Rows = dict[int, list[str]]
@@ -43,7 +44,10 @@ def read_sheet(source: Source, content: bytes) -> Sheet:
         raise source.refusal("this is a damaged workbook, or another kind of document.") from None
     if page.doubt:
         source.warn("uncalculated_formulas", page.doubt)
-    _remove_strays(source, page)
+    if area := source.options.area:
+        _remove_beyond(area, page)
+    else:
+        _remove_strays(source, page)
     rows = _rectangle(source, page)
     _fill_down(rows, page)
     # Filled sideways, a title or a heading over several columns would pass for the header.
@@ -85,6 +89,13 @@ def _chosen(source: Source, book: Book) -> Page:
     with_numbers = [name for name in filled if pages[name].has_numbers]
     name = source.choose("sheet", list(book.is_shown), with_numbers or filled)
     return pages.get(name) or book.page(name)
+
+
+def _remove_beyond(area: Area, page: Page) -> None:
+    """What is above or to the left is cropped later, since a merged label may start there."""
+    rows = ((row, cells) for row, cells in page.rows.items() if row < area.bottom)
+    cut = ((row, {at: cells[at] for at in cells if at < area.right}) for row, cells in rows)
+    page.rows = {row: cells for row, cells in cut if cells}
 
 
 def _before_gap(places: Iterable[int], gap: int) -> int:
@@ -161,7 +172,7 @@ def _records(rows: Rows) -> Iterator[Record]:
     return records_of(with_gaps())
 
 
-def _faults(page: Page, rows: Rows) -> Iterator[tuple[int, str, str]]:
+def _faults(page: Page, rows: Rows) -> Iterator[Fault]:
     """A total is not data, so it may lack its value."""
     texts = {text for cells in page.rows.values() for text in cells.values()}
     errors = set(filter(ERROR.fullmatch, texts))
@@ -172,4 +183,4 @@ def _faults(page: Page, rows: Rows) -> Iterator[tuple[int, str, str]]:
             cause = f"it holds the error {cells[at]}, and no value. Correct it, or clear it."
             if cells[at] == NO_VALUE:
                 cause = "its formula has no value. Open the workbook in a spreadsheet, and save it."
-            yield at, f"cell {address(row, at)}", cause
+            yield Fault(at, f"cell {address(row, at)}", cause, row + 1)

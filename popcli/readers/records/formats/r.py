@@ -94,7 +94,7 @@ def _array(source: Source, array: Value) -> Labelled:
     if not names[0]:
         return Labelled(pd.DataFrame(pd.Series(values)).set_axis(pd.RangeIndex(1), axis=1))
     if values.dtype.kind in "fO" and all(each and each.isdecimal() for each in names[0]):
-        if not getattr(source.options, "count", None):
+        if not source.options.count:
             source.warn("numbered_vector", NUMBERED)
         sizes = pd.to_numeric(pd.Series(values), errors="coerce")
         # In a frequency table most units were seen once or twice.

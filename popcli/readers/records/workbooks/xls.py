@@ -12,7 +12,7 @@ from popcli.readers.records.workbooks.page import NO_VALUE, Book, Page, speller
 from popcli.readers.records.workbooks.xlsx import page_of, shown_sheets
 
 # xlwt signs its files so, and saves an empty text for every formula.
-XLWT = "None"
+XLWT = b"\x5c\x00\x70\x00None   "
 
 
 def open_xls(source: Source, content: bytes) -> Book:
@@ -25,24 +25,26 @@ def open_xls(source: Source, content: bytes) -> Book:
         other = calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
         return Book(shown_sheets(other), lambda n: page_of(source, other.get_sheet_by_name(n)))
 
+    empty = NO_VALUE if XLWT in content else ""
+
     def page(name: str) -> Page:
         sheet, spell = book.sheet_by_name(name), speller(source)
         merged = [((top, left), (end - 1, stop - 1)) for top, end, left, stop in sheet.merged_cells]
         found = Page(merged=merged)
         for row in filter(sheet.row_len, range(sheet.nrows)):
-            found.add(row, enumerate(_value(book, cell) for cell in sheet.row(row)), spell)
+            found.add(row, enumerate(_value(book, cell, empty) for cell in sheet.row(row)), spell)
         return found
 
     return Book({each.name: not each.visibility for each in book.sheets()}, page)
 
 
-def _value(book: Any, cell: Any) -> object:
+def _value(book: Any, cell: Any, empty_text: str) -> object:
     if cell.ctype == xlrd.XL_CELL_ERROR:
         return xlrd.error_text_from_code.get(cell.value, "#VALUE!")
     if cell.ctype == xlrd.XL_CELL_BOOLEAN:
         return bool(cell.value)
-    if cell.ctype == xlrd.XL_CELL_TEXT and not cell.value and book.user_name == XLWT:
-        return NO_VALUE
+    if cell.ctype == xlrd.XL_CELL_TEXT:
+        return cell.value or empty_text
     if cell.ctype != xlrd.XL_CELL_DATE:
         return cell.value
     style = book.format_map[book.xf_list[cell.xf_index].format_key].format_str
