@@ -8,6 +8,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, Unpack
 
+from popcli.api.caller import progress
 from popcli.api.capture_input import read_overlaps
 from popcli.api.function import public
 from popcli.api.group_options import SumKeywords
@@ -18,16 +19,21 @@ from popcli.api.reading_options import HistoryKeywords
 from popcli.api.results import OneOrMany
 from popcli.api.spanning import Spanning
 from popcli.api.values import SWITCH, TEXT, Names, name
-from popcli.core.lists.analysis import ListFindings, analyse_lists
+from popcli.core.histories import Histories
+from popcli.core.lists.analysis import ListAnalysis
+from popcli.core.lists.candidates import no_progress
 from popcli.core.lists.catalogue import METHODS
 from popcli.core.lists.chosen import ChosenModel
 from popcli.core.lists.data import Overlaps
+from popcli.core.lists.findings import ListFindings, analyse_lists
+from popcli.core.lists.merging import Merges, merged_name
 from popcli.core.results import DataSet
 from popcli.errors import UsageError
 from popcli.readers.layouts.captures.histories import list_named
 from popcli.readers.records.source import Input
 from popcli.report.lists.outcome import lists_outcome
 from popcli.report.outcome import Outcome
+from popcli.wording import quoted
 
 
 class Keywords(HistoryKeywords, SumKeywords):
@@ -41,6 +47,9 @@ def lists(
     method: Names = None,
     model: str | None = None,
     heterogeneity: bool = False,
+    formula: str | None = None,
+    strata: Names = None,
+    merge: Names | Iterable[Sequence[str]] = None,
     level: float = 0.95,
     **shared: Unpack[Keywords],
 ) -> OneOrMany:
@@ -56,18 +65,28 @@ def lists(
     method: The methods to run. `popcli lists --help` lists them.
     model: Fit this one model, as in "a*b + c".
     heterogeneity: Add to the model a term for units that differ in how easily they are listed.
+    formula: The covariates on which the chance of being on each list depends, as in "~ sex + age".
+    strata: Split the estimate by the levels of these columns, or of "a:b" crossed.
+    merge: Make one list of several, as in "a,b". For more than one such list, ["a,b", "c,d"].
     """
     arguments, spanning, level = dict(locals()), Spanning.of(locals()), LEVEL.of(level)
     heterogeneity = SWITCH.of("--heterogeneity", heterogeneity)
     terms = _terms(TEXT.optional("--model", model))
     methods = _methods(method, has_model=bool(terms) or heterogeneity)
+    asked = _merges_asked(merge)
 
     found = read_overlaps(arguments)
-    names = [each.data.names for each in found.readable]
-    chosen = _chosen(terms, heterogeneity, names) if "model" in methods and names else None
+    known = list(dict.fromkeys(own for each in found.readable for own in each.data.names))
+    merges = _merges(asked, known) if known else []
+    chosen = _chosen(terms, heterogeneity, known, merges) if "model" in methods and known else None
+    # A batch has a bar of its own.
+    bar = progress if len(found.readable) == 1 else no_progress
 
-    def analyse(each: DataSet[Overlaps]) -> Outcome:
-        findings = analyse_lists(each.data, methods, level, chosen)
+    def analyse(each: DataSet[Any]) -> Outcome:
+        data = each.data
+        if isinstance(data, Overlaps):
+            data = Histories.of(data.names, data.on_list, data.counts.astype(int))
+        findings = analyse_lists(ListAnalysis(data, merges), methods, level, chosen, bar)
         outcome = lists_outcome(each.origin, findings, each.notes)
         return replace(outcome, plot=partial(_plot, findings))
 
@@ -100,15 +119,48 @@ def _terms(model: str | None) -> list[tuple[str, ...]]:
     return terms
 
 
+def _merges_asked(given: Any) -> list[str | list[str]]:
+    """Each is names between commas, or the names themselves."""
+    if given is None:
+        return []
+    several = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    return [
+        [TEXT.of("--merge", own) for own in each]
+        if isinstance(each, list | tuple)
+        else TEXT.of("--merge", each)
+        for each in several
+    ]
+
+
+def _merges(asked: Sequence[str | list[str]], known: Sequence[str]) -> Merges:
+    merges = []
+    for each in asked:
+        given = [own.strip() for own in each.split(",")] if isinstance(each, str) else each
+        names = [list_named(own, known, "--merge") for own in given if own]
+        if len(set(names)) < 2:
+            raise UsageError("--merge needs two lists or more, between commas, as in --merge a,b.")
+        merges.append(sorted(set(names), key=known.index))
+    named = [own for each in merges for own in each]
+    for twice in (own for own in named if named.count(own) > 1):
+        raise UsageError(f"--merge has the list {quoted(twice)} twice. Give each list once.")
+    if len(merges) == 1 and len(named) == len(known):
+        raise UsageError("--merge leaves only one list, and it takes two or more.")
+    return merges
+
+
 def _chosen(
-    terms: Sequence[tuple[str, ...]], heterogeneity: bool, read: Sequence[Sequence[str]]
+    terms: Sequence[tuple[str, ...]], heterogeneity: bool, known: Sequence[str], merges: Merges
 ) -> ChosenModel:
-    known = list(dict.fromkeys(each for names in read for each in names))
-    sets = (frozenset(list_named(each, known, "--model") for each in term) for term in terms)
-    chosen = ChosenModel(tuple(dict.fromkeys(sets)), heterogeneity)
-    if len(known) > 1 and (reason := chosen.excess(len(known))):
+    """A merged list goes by its own name, or by that of any of its sources."""
+    list_of = {own: merged_name(each) for each in merges for own in each}
+    names = list(dict.fromkeys([*known, *list_of.values()]))
+    sets = (frozenset(list_named(each, names, "--model") for each in term) for term in terms)
+    chosen = ChosenModel(tuple(sets), heterogeneity).renamed(list_of)
+    lists = len({list_of.get(own, own) for own in known})
+    if lists > 1 and (reason := chosen.excess(lists)):
         raise UsageError(f"the data cannot identify this model: {reason}.")
-    return chosen
+    # The first source stands for a merged list, which may be merged further.
+    return chosen.renamed({merged_name(each): each[0] for each in merges})
 
 
 def _plot(findings: ListFindings, outcome: Outcome) -> Any:

@@ -22,19 +22,32 @@ from popcli.core.lists.catalogue import METHODS, MOST_LISTS
     or a MARK file); a row for each record, with --id and --seen-in; or, with --id alone, a file for
     each list. Identifiers must match exactly.
 
-    It takes 2 to {MOST_LISTS} lists, or occasions that differ or depend on each other. For many
-    like occasions, use popcli compare.
+    It takes two lists or more. Above {MOST_LISTS}, the smallest are merged. For the occasions of a
+    trapping study, use popcli petersen.
     """,
     sections=[("Methods", list(METHODS.items()))],
     examples=[
         ("A column for each list", "popcli lists simulated_overdoses.csv"),
         ("A file for each list", "popcli lists police.csv clinic.csv shelter.csv --id person"),
         ("One model", "popcli lists simulated_overdoses.csv --model 'ambulance*hospital'"),
+        (
+            "Covariates, and an estimate for each sex",
+            "popcli lists simulated_records.csv --id person --seen-in source "
+            "--formula '~ sex + age' --strata sex",
+        ),
     ],
 )
 @flag("--method", "NAME", "See below; repeatable. Default: all.", names=METHODS, multiple=True)
 @flag("--model", "TERMS", "Fit this one model. In 'a*b + c', lists a and b depend on each other.")
 @flag("--heterogeneity", None, "Add to --model a term for units that differ in how easily listed.")
+@flag("--formula", "'~ A + B'", "The covariates on which the chance of being on each list depends.")
+@flag(
+    "--strata",
+    "COL",
+    "Split the estimate by the levels of this column, or of A:B crossed; repeatable.",
+    multiple=True,
+)
+@flag("--merge", "A,B", "Make one list of these; repeatable.", multiple=True)
 @plot("the overlaps, and each good model's estimate")
 @spanning(SumKeywords)
 @reading(HistoryKeywords)

@@ -1,149 +1,111 @@
-"""The way in: any of the methods, on one table of overlaps."""
+"""One data set of lists, with each fit made when it is first needed, and then kept."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
-from popcli.core.lists.candidates import fit_candidates, pair_terms
-from popcli.core.lists.catalogue import MOST_MODELS_SEARCHED
+from popcli.core.arrays import Array
+from popcli.core.histories import Histories
+from popcli.core.lists import notes
+from popcli.core.lists.candidates import Candidates, Progress, fit_candidates, no_progress
+from popcli.core.lists.catalogue import MOST_CELLS
 from popcli.core.lists.chosen import ChosenModel
+from popcli.core.lists.covariates import Covariates
 from popcli.core.lists.data import Overlaps
-from popcli.core.lists.estimators import (
-    ListEstimate,
-    chao,
-    model_estimates,
-    robust,
-    undefined,
-)
-from popcli.core.lists.fits import ListFits
-from popcli.core.results import Note, doubt_about
-from popcli.wording import listed
-
-MODELS_KEPT = 10
-# A model this far behind the lowest BIC has a twentieth of its weight.
-GOOD_BIC_GAP = 6
-
-ONE_LIST = Note.warning(
-    "no_overlap", "There is only one list with units on it, and it takes two or more."
-)
-TWO_LISTS = Note.warning(
-    "two_lists",
-    "With two lists nothing can be tested: the result holds only if they are independent. If being "
-    "on one makes the other more likely, as is usual, it is too low. A third list would tell.",
-)
-SEARCH_STOPPED = Note(
-    "search_stopped",
-    f"The search stopped at {MOST_MODELS_SEARCHED:,} models, with others left that may fit about "
-    "as well. They could widen the interval. Fewer lists, chosen with --lists, shorten the search.",
-)
+from popcli.core.lists.estimators import ListEstimate, chao, model_estimates, without_estimate
+from popcli.core.lists.fits import Fits
+from popcli.core.lists.merging import Merges, merge
+from popcli.core.lists.regression import Regression
+from popcli.core.lists.robust import Robust, bound_alone
+from popcli.core.results import Note, Status
 
 
-@dataclass(frozen=True)
-class Choice:
-    """Of the models `fitted`, the `good` ones are near the lowest BIC, and estimate from `least`
-    to `most`: +∞ where one of them runs off or fits any size."""
+class ListAnalysis:
+    """`overlaps` has every list after merging, and `used` only those with units on them."""
 
-    fitted: int
-    good: int
-    least: float
-    most: float
+    def __init__(self, histories: Histories, merges: Merges = ()) -> None:
+        self.histories, self.merges = histories, merges
+        self.merged = merge(histories, merges)
+        self.overlaps = Overlaps.of(tuple(self.merged.sources), self.merged.seen, histories.weights)
+        self.used = self.overlaps.without_empty_lists()
+        self._candidates: Candidates | None = None
 
+    @cached_property
+    def list_of(self) -> dict[str, str]:
+        """The list that each source is, or is part of."""
+        return {own: name for name, sources in self.merged.sources.items() for own in sources}
 
-@dataclass(frozen=True)
-class ListFindings:
-    """`models` are the best candidates. `effects` are the terms of the best or of the chosen
-    model, as log odds ratios: -∞ for lists that never overlap."""
+    @cached_property
+    def regression(self) -> Regression | None:
+        """None without covariates, and without overlaps for them to explain."""
+        design = self.histories.design
+        if not (design and design.terms and self.used.on_several):
+            return None
+        seen, weights = self.merged.seen[:, self.overlaps.sizes > 0], self.histories.weights
+        return Regression(Covariates.of(design, self.histories.strata, seen, weights.astype(float)))
 
-    overlaps: Overlaps
-    estimates: Sequence[ListEstimate]
-    recommended: str | None
-    notes: Sequence[Note]
-    models: Sequence[ListEstimate] = ()
-    choice: Choice | None = None
-    effects: dict[tuple[str, ...], float] = field(default_factory=dict)
+    @cached_property
+    def strata(self) -> list[tuple[str, Overlaps]]:
+        """Each level that has units, with their overlaps."""
+        found = []
+        for factor in self.histories.strata:
+            order = np.argsort(factor.codes, kind="stable")
+            codes, starts = np.unique(factor.codes[order], return_index=True)
+            for code, rows in zip(codes, np.split(order, starts[1:]), strict=True):
+                seen, weights = self.merged.seen[rows], self.histories.weights[rows]
+                found.append((factor.labels[code], Overlaps.of(self.overlaps.names, seen, weights)))
+        return found
 
     @property
-    def lead(self) -> ListEstimate:
-        """The chosen model unless it is unreliable, else `robust`, else the first method."""
-        by_method = {each.method: each for each in self.estimates}
-        if "model" in by_method and not doubt_about(by_method["model"]):
-            return by_method["model"]
-        return by_method.get("robust", self.estimates[0])
+    def parts(self) -> list[Overlaps]:
+        return [self.used, *(overlaps for _, overlaps in self.strata)]
 
-
-def analyse_lists(
-    overlaps: Overlaps, methods: Sequence[str], level: float, chosen: ChosenModel | None = None
-) -> ListFindings:
-    """The method `model` needs `chosen`."""
-    used = overlaps.without_empty_lists()
-    notes = _notes(overlaps, used, chosen)
-    if len(used.names) < 2:
-        return ListFindings(overlaps, [undefined(m, ONE_LIST) for m in methods], None, notes)
-
-    with np.errstate(all="ignore"):
-        analysis = _Analysis(used, level, chosen)
-        estimates = [replace(analysis.estimate(method), method=method) for method in methods]
-        findings = ListFindings(overlaps, estimates, None, notes)
-        if findings.lead.lower is not None and not doubt_about(findings.lead):
-            findings = replace(findings, recommended=findings.lead.method)
-        if {"robust", "best"} & set(methods):
-            candidates, cut_short = analysis.candidates
-            findings = replace(
-                findings,
-                notes=[*notes, SEARCH_STOPPED] if cut_short else notes,
-                models=analysis.models,
-                choice=_choice(candidates),
-                effects=candidates.effects(0),
-            )
-        if findings.lead.method == "model" and isinstance(analysis.chosen, ListFits):
-            findings = replace(findings, effects=analysis.chosen.effects(0))
-        return findings
-
-
-def _notes(overlaps: Overlaps, used: Overlaps, chosen: ChosenModel | None) -> list[Note]:
-    notes = [TWO_LISTS] if len(used.names) == 2 else []
-    modelled = frozenset().union(*chosen.terms) if chosen else frozenset()
-    if empty := sorted({*overlaps.names, *modelled} - {*used.names}):
-        notes.append(Note("empty_list", f"Left out, since no unit is on it: {listed(empty)}."))
-    if modelled and (added := [name for name in used.names if name not in modelled]):
-        message = f"Not in the model, and so taken as independent of the rest: {listed(added)}."
-        notes.append(Note("list_not_in_model", message))
-    return notes
-
-
-class _Analysis:
-    def __init__(self, overlaps: Overlaps, level: float, chosen: ChosenModel | None) -> None:
-        self.overlaps, self.level = overlaps, level
-        self.chosen = chosen.fit(overlaps) if chosen else None
+    @property
+    def observed_by_part(self) -> Array:
+        return np.array([part.observed for part in self.parts])
 
     @cached_property
-    def candidates(self) -> tuple[ListFits, bool]:
-        return fit_candidates(pair_terms(self.overlaps))
+    def obstacle(self) -> tuple[Status, Note] | None:
+        """Why no model gives a number, where that is known without a fit."""
+        if len(self.used.names) < 2:
+            return Status.UNDEFINED, notes.ONE_LIST
+        if not self.regression:
+            return None
+        covariates = self.regression.covariates
+        if covariates.separated:
+            return Status.UNBOUNDED, notes.separation(covariates.separated)
+        if len(covariates.units) * len(self.used.counts) > MOST_CELLS:
+            return Status.UNDEFINED, notes.too_large(len(covariates.units), len(self.used.names))
+        return None
 
-    @cached_property
-    def models(self) -> list[ListEstimate]:
-        return model_estimates(self.candidates[0].take(slice(MODELS_KEPT)), self.level)
+    def candidates(self, progress: Progress = no_progress) -> Candidates:
+        if self._candidates is None:
+            self._candidates = fit_candidates(self.used, self.regression, progress)
+        return self._candidates
 
-    def estimate(self, method: str) -> ListEstimate:
-        if method == "robust":
-            return robust(self.candidates[0], self.level)
-        if method == "best":
-            return self.models[0]
-        if method == "chao":
-            return chao(self.overlaps, self.level)
-        plain = ChosenModel((), heterogeneity=method == "heterogeneity")
-        fit = self.chosen if method == "model" and self.chosen else plain.fit(self.overlaps)
-        return (
-            undefined(method, fit) if isinstance(fit, Note) else model_estimates(fit, self.level)[0]
-        )
+    def robust(self, level: float) -> Robust:
+        return Robust(self.candidates(), self.parts, level)
 
+    def fit(self, model: ChosenModel) -> Fits | Note:
+        plain = model.renamed(self.list_of).fit(self.used)
+        if isinstance(plain, Note) or not self.regression:
+            return plain
+        return self.regression.fit(plain, lambda done: None)
 
-def _choice(candidates: ListFits) -> Choice:
-    good = candidates.bic <= candidates.bic[0] + GOOD_BIC_GAP
-    unseen = candidates.unseen[good]
-    least = np.nan_to_num(unseen, nan=0, posinf=np.inf).min()
-    most = np.nan_to_num(unseen, nan=np.inf, posinf=np.inf).max()
-    observed = candidates.terms.overlaps.observed
-    return Choice(len(candidates), len(unseen), float(observed + least), float(observed + most))
+    def model_estimate(self, fit: Fits | Note, level: float, profiled: bool = True) -> ListEstimate:
+        if isinstance(fit, Note):
+            return without_estimate("model", fit)
+        return model_estimates(fit, level, profiled)[0]
+
+    def chao(self, level: float) -> ListEstimate:
+        if len(self.used.names) < 2:
+            return without_estimate("chao", notes.ONE_LIST)
+        return chao(self.used, level)
+
+    def despite_obstacle(self, method: str, overlaps: Overlaps, level: float) -> ListEstimate:
+        """What `robust` or a model can still say of all the units, or of a stratum."""
+        assert self.obstacle
+        status, reason = self.obstacle
+        if method == "robust" and status is Status.UNBOUNDED:
+            return bound_alone(overlaps, level, reason)
+        return without_estimate(method, reason, status)

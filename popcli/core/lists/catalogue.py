@@ -4,12 +4,17 @@
 MOST_LISTS = 12
 # Up to here every candidate model is fitted. Past it they are searched.
 MOST_LISTS_IN_FULL = 5
+# The same with covariates, or with terms of three lists.
+MOST_LISTS_IN_FULL_EXTENDED = 4
+FEWEST_LISTS_FOR_TRIPLES = 4
+# Different rows of covariates, times histories. A fit holds a few arrays of that size.
+MOST_CELLS = 2**24
 MOST_MODELS_SEARCHED = 2_000
 
 # What each method is, in the order of the output.
 METHODS = {
     "robust": "Chao's bound and all the candidate models together.",
-    "best": "The candidate, of pairs of lists and heterogeneity, with the lowest BIC.",
+    "best": "The candidate, of dependent lists and heterogeneity, with the lowest BIC.",
     "independence": "Independent lists, and units that are all alike.",
     "heterogeneity": "Independent lists, and units that differ in how easily they are listed.",
     "chao": "A lower bound, from the units on one list and on two.",

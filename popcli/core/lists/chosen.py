@@ -1,6 +1,7 @@
 """One model, named by its terms."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from popcli.core.lists.data import Overlaps
@@ -15,6 +16,13 @@ class ChosenModel:
 
     terms: tuple[frozenset[str], ...]
     heterogeneity: bool = False
+
+    @classmethod
+    def of(cls, fits: ListFits, at: int) -> "ChosenModel":
+        """The model of one of the fits."""
+        terms, model = fits.terms, fits.models[at]
+        sets = (frozenset(terms.overlaps.named(each)) for each in terms.sets[model[:-1]][1:])
+        return cls(tuple(sets), bool(model[-1]))
 
     def excess(self, lists: int) -> str | None:
         """Why no table of this many lists can identify the model, if none can.
@@ -36,6 +44,11 @@ class ChosenModel:
         if all_pairs and self.heterogeneity:
             return "every pair of lists has a term, and they add up to heterogeneity. Leave one out"
         return None
+
+    def renamed(self, lists: Mapping[str, str]) -> "ChosenModel":
+        """With each source replaced by the list that it was merged into."""
+        terms = (frozenset(lists.get(name, name) for name in term) for term in self.terms)
+        return ChosenModel(tuple(dict.fromkeys(terms)), self.heterogeneity)
 
     def fit(self, overlaps: Overlaps) -> ListFits | Note:
         """The fit, or why there is none. A term of a list that is not in the table is dropped."""

@@ -41,6 +41,9 @@ class Overlaps:
         """The units on each pair of lists, with the lists' sizes on the diagonal."""
         return self.on_list.T * self.counts @ self.on_list
 
+    def on_both(self, one: str, other: str) -> float:
+        return float(self.shared[self.names.index(one), self.names.index(other)])
+
     @property
     def sizes(self) -> Array:
         return np.diagonal(self.shared)

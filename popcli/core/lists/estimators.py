@@ -1,74 +1,17 @@
-"""Each method's result, with what it should say of itself."""
+"""The results of single models and of Chao's bound, with what each should say of itself."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from popcli.core import envelope
-from popcli.core.arrays import Array
+from popcli.core.arrays import Array, Integers
 from popcli.core.estimates import Estimates, Limits, Verdicts
-from popcli.core.lists.candidates import limits_of_all
+from popcli.core.lists import notes
 from popcli.core.lists.data import Overlaps
-from popcli.core.lists.fits import ListFits, ModelProfile
-from popcli.core.lists.goodness import deviance_test
+from popcli.core.lists.fits import Fits, ListFits, ModelProfile
 from popcli.core.numerics.delta import formula_variance
-from popcli.core.numerics.normal_limits import log_interval
 from popcli.core.numerics.profile import joint_limits
-from popcli.core.results import POOR_FIT, Estimate, Note, Status, finite
-
-NO_OVERLAP = Note.warning(
-    "no_overlap",
-    "No unit is on more than one list, so the lists cannot tell how many were missed. Check that "
-    "the records were matched across the lists.",
-)
-NOT_IDENTIFIED = Note.warning(
-    "not_identified",
-    "Any number unseen fits this model equally well: the overlaps that would settle it are "
-    "empty. Use fewer terms.",
-)
-RUNS_OFF = Note.warning(
-    "runs_off",
-    "The fit keeps improving as the population grows, because an overlap that this model leans "
-    "on is empty. It gives a lower limit only.",
-)
-NONE_UNSEEN = Note.warning(
-    "at_boundary",
-    "The best fit has no unit unseen, because a history that this model leans on is empty. That "
-    "is no evidence that none were missed: go by the interval.",
-)
-NOT_CONVERGED = Note("not_converged", "The fit did not converge, so it gives no number.")
-MISFITS = Note.warning(
-    "poor_fit",
-    f"The model fits the overlaps poorly (p below {POOR_FIT}): do not report its result.",
-)
-ALL_MISFIT = Note.warning(
-    "beyond_pairs",
-    f"Even the closest model fits the overlaps poorly (p below {POOR_FIT}), so the lists may "
-    "depend on each other in threes or more, and the interval can miss. Try strata with --by, or "
-    "such terms with --model.",
-)
-NO_DOUBLES = Note(
-    "division_by_zero",
-    "The formula divides by zero here: it needs some units on exactly two lists.",
-)
-ONE_DOUBLE_TAKEN = Note(
-    "empty_cells", "No unit is on exactly two lists, so Chao's bound takes one. Treat it as rough."
-)
-NOTHING_ADDED = Note.warning(
-    "nothing_added",
-    "Chao's bound needs two lists that each have units of their own, so it adds nothing here. That "
-    "is no evidence that none were missed.",
-)
-MODELS_OPEN = Note(
-    "no_upper_limit",
-    "The models set no upper limit: a far larger population fits as well or better.",
-)
-_HELD = (
-    f"The limit given assumes at most {envelope.MOST_WIDENING * envelope.CHAO_REACH} times as many "
-    "unseen as the upper limit of Chao's bound."
-)
-UPPER_LIMIT_ASSUMED = Note("upper_limit_assumed", f"{MODELS_OPEN.message} {_HELD}")
-UPPER_LIMIT_HELD = Note("upper_limit_held", f"Some models allow a larger population. {_HELD}")
+from popcli.core.results import Estimate, Note, Status, finite
 
 
 @dataclass(frozen=True)
@@ -80,90 +23,82 @@ class ListEstimate(Estimate):
     df: int | None = None
 
 
-def undefined(method: str, note: Note) -> ListEstimate:
-    return ListEstimate(method, Status.UNDEFINED, notes=(note,))
+def without_estimate(method: str, note: Note, status: Status = Status.UNDEFINED) -> ListEstimate:
+    return ListEstimate(method, status, notes=(note,))
 
 
-def model_estimates(fits: ListFits, level: float) -> list[ListEstimate]:
-    """A result for each model, with its own profile interval."""
-    observed, unseen, deviance = fits.observed, fits.unseen, fits.solved.deviance
-    verdicts = Verdicts(len(fits))
-    verdicts.rule(np.isnan(deviance), Status.FAILED, NOT_CONVERGED)
-    apart = not fits.terms.overlaps.on_several
-    verdicts.rule(fits.is_flat, Status.UNDEFINED, NO_OVERLAP if apart else NOT_IDENTIFIED)
-    verdicts.rule(np.isposinf(unseen), Status.UNBOUNDED, NO_OVERLAP if apart else RUNS_OFF)
-    verdicts.rule(unseen == 0, Status.BOUNDARY, NONE_UNSEEN)
-    verdicts.remark(np.array([_misfits(fits, at) for at in range(len(fits))]), MISFITS)
-    estimates = Estimates.settled("model", observed, unseen, fits.variance, verdicts)
-    least, most = np.where(fits.is_flat, np.nan, joint_limits([ModelProfile(fits)], level))
-    rows = estimates.rows(Limits("profile", level, observed + least, observed + most))
+def model_estimates(fits: Fits, level: float, profiled: bool = True) -> list[ListEstimate]:
+    """A result for each model. Without covariates, and if `profiled`, its interval is a profile."""
+    observed = fits.observed
+    verdicts = _verdicts(fits, fits.unseen, np.arange(len(fits)))
+    verdicts.remark(np.array([fits.misfits(at) for at in range(len(fits))]), notes.MISFITS)
+    estimates = Estimates.settled("model", observed, fits.unseen, fits.variance, verdicts)
+    if isinstance(fits, ListFits) and profiled:
+        least, most = np.where(fits.is_flat, np.nan, joint_limits([ModelProfile(fits)], level))
+        rows = estimates.rows(Limits("profile", level, observed + least, observed + most))
+    else:
+        rows = estimates.rows(estimates.limits(level))
 
     # A fit that runs off still has the likelihood of its limit, by which it is ranked.
     loglik, penalty = fits.loglik, fits.parameters
     aic, bic = 2 * penalty - 2 * loglik, np.log(observed) * penalty - 2 * loglik
     return [
         replace(
-            ListEstimate(**vars(row), terms=tuple(map(":".join, fits.effects(at)))),
+            ListEstimate(**vars(row), terms=fits.names(at)),
             loglik=finite(loglik[at]),
             aic=finite(aic[at]),
             bic=finite(bic[at]),
-            deviance=finite(deviance[at]),
+            deviance=finite(fits.deviance[at]),
             df=int(fits.df[at]),
         )
         for at, row in enumerate(rows)
     ]
 
 
-def _misfits(fits: ListFits, at: int) -> bool:
-    deviance, df = float(fits.solved.deviance[at]), int(fits.df[at])
-    # The first test spares a large table the import of scipy.
-    return deviance > df and deviance_test(deviance, df).is_poor
+def model_strata(method: str, fit: Fits, observed: Array, level: float) -> list[Estimate]:
+    """Each stratum's part of one model. `observed` has all the units, and then each stratum's."""
+    unseen, variance = (each[0, 1:] for each in fit.by_part(observed))
+    verdicts = _verdicts(fit, unseen, np.zeros(len(unseen), dtype=int))
+    estimates = Estimates.settled(method, observed[1:], unseen, variance, verdicts)
+    return estimates.rows(estimates.limits(level))
+
+
+def _verdicts(fits: Fits, unseen: Array, models: Integers) -> Verdicts:
+    """On numbers unseen, each from the model at that place of `models`."""
+    verdicts = Verdicts(len(unseen))
+    verdicts.rule(np.isnan(fits.deviance[models]), Status.FAILED, notes.NOT_CONVERGED)
+    by_covariates = fits.plain.edge[models] == 1
+    for open_ended, status, note in (
+        (np.isnan(unseen), Status.UNDEFINED, notes.NOT_IDENTIFIED),
+        (np.isposinf(unseen), Status.UNBOUNDED, notes.RUNS_OFF),
+    ):
+        verdicts.rule(open_ended & (not fits.overlaps.on_several), status, notes.NO_OVERLAP)
+        verdicts.rule(open_ended & by_covariates, status, notes.SET_APART)
+        verdicts.rule(open_ended, status, note)
+    verdicts.rule(unseen == 0, Status.BOUNDARY, notes.NONE_UNSEEN)
+    return verdicts
 
 
 def chao(overlaps: Overlaps, level: float) -> ListEstimate:
-    unseen, variance = _chao(overlaps, overlaps.by_times_listed[2])
+    unseen, variance = chao_unseen(overlaps)
     verdicts = Verdicts(1)
-    reason = NO_DOUBLES if overlaps.on_several else NO_OVERLAP
+    reason = notes.NO_DOUBLES if overlaps.on_several else notes.NO_OVERLAP
     verdicts.rule(overlaps.by_times_listed[2] == 0, Status.UNDEFINED, reason)
-    verdicts.remark(unseen == 0, NOTHING_ADDED)
+    verdicts.remark(unseen == 0, notes.NOTHING_ADDED)
     estimates = Estimates.settled("chao", np.array([overlaps.observed]), unseen, variance, verdicts)
     return ListEstimate(**vars(estimates.rows(estimates.limits(level))[0]))
 
 
-def _chao(overlaps: Overlaps, doubles: float) -> tuple[Array, Array]:
-    """Σ u_i·u_j / f2 over the pairs of lists, with u the units on one list alone; its variance."""
+def chao_unseen(overlaps: Overlaps) -> tuple[Array, Array]:
+    """Σ u_i·u_j / f2 over the pairs of lists, with u the units on one list alone; its variance.
+
+    An f2 of 0 is taken as 1.
+    """
 
     def formula(cells: Array) -> Array:
         alone = cells[..., :-2]
         return (alone[..., 1:] * alone.cumsum(axis=-1)[..., :-1]).sum(axis=-1) / cells[..., -2]
 
-    cells = np.array([[*overlaps.alone, doubles, overlaps.by_times_listed[3:].sum()]])
+    times = overlaps.by_times_listed
+    cells = np.array([[*overlaps.alone, max(times[2], 1), times[3:].sum()]])
     return formula(cells), formula_variance(formula, cells)
-
-
-def robust(candidates: ListFits, level: float) -> ListEstimate:
-    overlaps, observed = candidates.terms.overlaps, candidates.observed[:1]
-    limits = envelope.Span(*np.array([limits_of_all(candidates, level)]).T)
-    models = envelope.Models(limits, candidates.unseen[:, None], candidates.bic[:, None])
-    bound, variance = _chao(overlaps, max(overlaps.by_times_listed[2], 1))
-    if adds := bool(bound > 0):
-        bounds = envelope.Span(*log_interval(np.zeros(1), bound, variance, level))
-        found = envelope.envelope(bounds, models)
-    else:
-        no_bound = envelope.Span(limits.least, np.array([np.inf]))
-        found = envelope.envelope(no_bound, models, reach=limits.most, widen=False)
-
-    verdicts = Verdicts(1)
-    verdicts.rule(not overlaps.on_several, Status.UNBOUNDED, NO_OVERLAP)
-    verdicts.rule(np.isposinf(found.most), Status.UNBOUNDED, MODELS_OPEN)
-    verdicts.rule(np.isnan(found.unseen), Status.FAILED, NOT_CONVERGED)
-    verdicts.remark(_misfits(candidates, int(candidates.aic.argmin())), ALL_MISFIT)
-    verdicts.remark(found.assumed, UPPER_LIMIT_ASSUMED)
-    verdicts.remark(~found.assumed & (limits.most > found.most), UPPER_LIMIT_HELD)
-    verdicts.remark(adds and overlaps.by_times_listed[2] == 0, ONE_DOUBLE_TAKEN)
-    verdicts.remark(not adds, NOTHING_ADDED)
-    unseen = np.where(verdicts.has_estimate, found.unseen, np.nan)
-    most = np.where(verdicts.has_estimate, found.most, np.inf)
-    estimates = Estimates("robust", observed, unseen, np.full(1, np.nan), verdicts)
-    interval = Limits(envelope.INTERVAL, level, observed + found.least, observed + most)
-    return ListEstimate(**vars(estimates.rows(interval)[0]))

@@ -1,8 +1,9 @@
 """Fitted models: what each says of the number unseen, and its profile likelihood."""
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
@@ -10,9 +11,12 @@ import numpy as np
 
 from popcli.core.arrays import Array, Integers, Mask
 from popcli.core.lists.data import Overlaps
+from popcli.core.lists.goodness import deviance_test
 from popcli.core.lists.loglinear import Solved, Terms, solve
 from popcli.core.numerics.profile import Completed, Profile
 
+# Criteria are compared to this many decimals, so that rounding never decides between equals.
+DECIMALS = 5
 # A log number unseen with a larger variance is held only by histories that are fitted as 0.
 LOOSE_VARIANCE = 1e3
 # A deviance that moves by less than this has not moved.
@@ -23,8 +27,100 @@ LARGEST_LOSS = 8
 FAR_OFF = 25
 
 
+class Fits(ABC):
+    """Some models of one table, fitted with covariates or without."""
+
+    @property
+    @abstractmethod
+    def plain(self) -> "ListFits":
+        """The same models on the histories alone."""
+
+    @abstractmethod
+    def take(self, which: Integers | Mask | list[int] | slice) -> Self: ...
+
+    @abstractmethod
+    def joined(self, others: Sequence[Self]) -> Self: ...
+
+    @abstractmethod
+    def among(self, terms: Terms) -> Self:
+        """The same fits, among terms that have further interactions after those of their own."""
+
+    @property
+    @abstractmethod
+    def parameters(self) -> Integers: ...
+
+    @property
+    @abstractmethod
+    def deviance(self) -> Array:
+        """NaN for a fit that failed."""
+
+    @property
+    @abstractmethod
+    def loglik(self) -> Array: ...
+
+    @property
+    @abstractmethod
+    def lack_of_fit(self) -> Array:
+        """-2·loglik, less any constant."""
+
+    @property
+    @abstractmethod
+    def unseen(self) -> Array:
+        """0 or +∞ where the fit runs off, and NaN where it is flat or failed."""
+
+    @property
+    @abstractmethod
+    def variance(self) -> Array: ...
+
+    @abstractmethod
+    def by_part(self, observed: Array) -> tuple[Array, Array]:
+        """`unseen` and `variance` as (models, parts), for all the units and then each stratum."""
+
+    def __len__(self) -> int:
+        return len(self.plain.models)
+
+    @property
+    def overlaps(self) -> Overlaps:
+        return self.plain.terms.overlaps
+
+    @property
+    def observed(self) -> Array:
+        return np.full(len(self), self.overlaps.observed)
+
+    @property
+    def df(self) -> Integers:
+        return len(self.overlaps.counts) - 1 - self.plain.parameters
+
+    @property
+    def aic(self) -> Array:
+        """Like `bic`, less a constant, and +∞ for a fit that failed."""
+        return np.nan_to_num(self.lack_of_fit + 2 * self.parameters, nan=np.inf)
+
+    @property
+    def bic(self) -> Array:
+        return self.aic + (np.log(self.observed) - 2) * self.parameters
+
+    @property
+    def is_flat(self) -> Mask:
+        return np.isnan(self.unseen) & ~np.isnan(self.deviance)
+
+    def names(self, at: int) -> tuple[str, ...]:
+        """One model's terms beyond the lists' own, as "a:b" and "heterogeneity"."""
+        return tuple(map(":".join, self.plain.terms.named(self.plain.models[at])))
+
+    def misfits(self, at: int) -> bool:
+        deviance, df = float(self.deviance[at]), int(self.df[at])
+        # The first test spares a large table the import of scipy.
+        return deviance > df and deviance_test(deviance, df).is_poor
+
+    @property
+    def closest(self) -> int:
+        """The model with the lowest AIC."""
+        return int(self.aic.round(DECIMALS).argmin())
+
+
 @dataclass(frozen=True)
-class ListFits:
+class ListFits(Fits):
     terms: Terms
     models: Mask
     solved: Solved
@@ -44,39 +140,38 @@ class ListFits:
             start[np.ix_(setting_out, [0, -1])] -= FAR_OFF
         return cls(terms, models, solve(terms, models, start))
 
-    @classmethod
-    def joined(cls, parts: Sequence[Self]) -> Self:
-        solved = Solved(*map(np.concatenate, zip(*(part.solved for part in parts), strict=True)))
-        return cls(parts[0].terms, np.concatenate([part.models for part in parts]), solved)
-
-    def take(self, which: Integers | Mask | list[int] | slice) -> "ListFits":
-        return ListFits(
-            self.terms, self.models[which], Solved(*(part[which] for part in self.solved))
-        )
-
-    def __len__(self) -> int:
-        return len(self.models)
-
     @property
-    def observed(self) -> Array:
-        return np.full(len(self), self.terms.overlaps.observed)
+    def plain(self) -> Self:
+        return self
+
+    def joined(self, others: Sequence[Self]) -> Self:
+        parts = (self, *others)
+        solved = Solved(*map(np.concatenate, zip(*(part.solved for part in parts), strict=True)))
+        return replace(self, models=np.concatenate([part.models for part in parts]), solved=solved)
+
+    def take(self, which: Integers | Mask | list[int] | slice) -> Self:
+        solved = Solved(*(part[which] for part in self.solved))
+        return replace(self, models=self.models[which], solved=solved)
+
+    def among(self, terms: Terms) -> Self:
+        gaps = [self.terms.size - 1] * (terms.size - self.terms.size)
+        models, coefficients, sensitivity = (
+            np.insert(each, gaps, 0, axis=1)
+            for each in (self.models, self.solved.coefficients, self.solved.sensitivity)
+        )
+        return type(self)(terms, models, Solved(coefficients, self.deviance, sensitivity))
 
     @property
     def parameters(self) -> Integers:
         return self.models.sum(axis=1)
 
     @property
-    def df(self) -> Integers:
-        return len(self.terms.matrix) - 1 - self.parameters
+    def deviance(self) -> Array:
+        return self.solved.deviance
 
     @property
-    def aic(self) -> Array:
-        """Like `bic`, less the saturated model's -2·loglik, and +∞ for a fit that failed."""
-        return np.nan_to_num(self.solved.deviance + 2 * self.parameters, nan=np.inf)
-
-    @property
-    def bic(self) -> Array:
-        return self.aic + (np.log(self.observed) - 2) * self.parameters
+    def lack_of_fit(self) -> Array:
+        return self.solved.deviance
 
     @property
     def loglik(self) -> Array:
@@ -84,14 +179,8 @@ class ListFits:
         saturated = sum(f * math.log(f) - f - math.lgamma(f + 1) for f in counts[counts > 0])
         return saturated - self.solved.deviance / 2
 
-    def effects(self, at: int) -> dict[tuple[str, ...], float]:
-        """One model's coefficients, beyond those of the lists themselves."""
-        coefficients = np.where(self.terms.never_seen, -np.inf, self.solved.coefficients[at])
-        named = self.terms.named(self.models[at])
-        return {term: float(coefficients[position]) for term, position in named.items()}
-
     @cached_property
-    def _edge(self) -> Array:
+    def edge(self) -> Array:
         """0 or +∞ where the number unseen runs off, NaN where any fits alike, and otherwise 1."""
         overlaps, edge = self.terms.overlaps, np.ones(len(self))
         variance = self.solved.sensitivity[:, 0]
@@ -100,7 +189,7 @@ class ListFits:
             doubtful = variance > min(LOOSE_VARIANCE, 1e10 / overlaps.observed)
             filled = Overlaps(overlaps.names, np.minimum(overlaps.counts, 1))
             terms = Terms(filled, self.terms.sets[self.terms.always :].tolist())
-            edge[doubtful] = ListFits.of(terms, self.models[doubtful])._edge
+            edge[doubtful] = ListFits.of(terms, self.models[doubtful]).edge
             return edge
         loose = self.take(variance > LOOSE_VARIANCE)
         unseen = loose.observed
@@ -110,19 +199,21 @@ class ListFits:
         edge[variance > LOOSE_VARIANCE] = np.where(flat, np.nan, end)
         return edge
 
-    @property
-    def is_flat(self) -> Mask:
-        return np.isnan(self._edge)
-
     @cached_property
     def unseen(self) -> Array:
-        """0 or +∞ where the fit runs off, and NaN where it is flat or failed."""
-        unseen = np.where(self._edge == 1, np.exp(self.solved.coefficients[:, 0]), self._edge)
+        unseen = np.where(self.edge == 1, np.exp(self.solved.coefficients[:, 0]), self.edge)
         return np.where(np.isnan(self.solved.deviance), np.nan, unseen)
 
     @property
     def variance(self) -> Array:
         return self.unseen**2 * self.solved.sensitivity[:, 0] + self.unseen
+
+    def by_part(self, observed: Array) -> tuple[Array, Array]:
+        """Every unit stands for as many unseen, w, and var(ln w) = var(intercept) - 1/n."""
+        each = (self.unseen / self.observed)[:, None]
+        spread = self.solved.sensitivity[:, :1] - 1 / self.overlaps.observed
+        unseen = each * observed
+        return unseen, unseen**2 * spread + unseen * (1 + each)
 
 
 class ModelProfile(Profile):

@@ -17,6 +17,8 @@ from popcli.core.numerics.newton import Derivatives, inverse_information, maximi
 HETEROGENEITY = ("heterogeneity",)
 LONGEST_STEP = 3.0
 MOST_MODELS_AT_ONCE = 128
+# Models times histories. So many stay in the processor's cache.
+MOST_CELLS_AT_ONCE = 2**16
 
 
 class Terms:
@@ -31,7 +33,8 @@ class Terms:
         self.sets = np.array([0, *(1 << np.arange(self.always - 1)), *interactions], dtype=np.int64)
         times = overlaps.on_list.sum(axis=1)
         contains = np.arange(len(times))[:, None] & self.sets == self.sets
-        self.matrix = np.column_stack([contains, times * (times - 1) / 2])
+        self.columns = np.ascontiguousarray(np.vstack([contains.T, times * (times - 1) / 2]))
+        self.matrix = self.columns.T
         self.size = self.matrix.shape[1]
         # Such a term's coefficient is -∞, and its histories are fitted as 0.
         self.never_seen: Mask = overlaps.counts @ self.matrix == 0
@@ -59,12 +62,14 @@ class Terms:
         coefficients[:, 1 : self.always] = np.log(self.overlaps.sizes / missed)
         return coefficients
 
-    def information(self, expected: Array, slots: Integers) -> Array:
-        """X'·diag(expected)·X among each model's slots, from sums that cost far less than X."""
-        with_heterogeneity = expected * self.matrix[:, -1] @ self.matrix
-        sums = np.hstack([_superset_sums(expected), with_heterogeneity])
-        model = np.arange(len(slots))[:, None, None]
-        return sums[model, self._product_at[slots[:, :, None], slots[:, None, :]]]
+    def information(self, expected: Array, last_row: Array, slots: Integers) -> Array:
+        """X'·diag(expected)·X among each model's slots, from sums that cost far less than X.
+
+        They do not give its `last_row`, which is that of heterogeneity.
+        """
+        sums = np.hstack([_superset_sums(expected), last_row])
+        products = self._product_at[slots[:, :, None], slots[:, None, :]]
+        return np.take(sums, products + sums.shape[1] * np.arange(len(slots))[:, None, None])
 
     @cached_property
     def _product_at(self) -> Integers:
@@ -88,8 +93,9 @@ def solve(
     """Fit the histories seen, or with `unseen` the table that each number completes."""
     solved = Solved(np.zeros(models.shape), np.zeros(len(models)), np.zeros(models.shape))
     by_size = np.argsort(models.sum(axis=1), kind="stable")
-    for first in range(0, len(models), MOST_MODELS_AT_ONCE):
-        chunk = by_size[first : first + MOST_MODELS_AT_ONCE]
+    at_once = min(MOST_MODELS_AT_ONCE, MOST_CELLS_AT_ONCE // len(terms.matrix))
+    for first in range(0, len(models), at_once):
+        chunk = by_size[first : first + at_once]
         likelihood = _Likelihood(terms, models[chunk], None if unseen is None else unseen[chunk])
         solution = maximise(likelihood, likelihood.packed(start[chunk]), tolerance=tolerance)
         every = np.arange(len(chunk))
@@ -113,10 +119,14 @@ class _Likelihood:
         width = fitted.sum(axis=1).max()
         self.slots = np.argsort(~fitted, axis=1, kind="stable")[:, :width]
         self.free = np.take_along_axis(fitted, self.slots, axis=1)
+        # A few models use few of the terms, and the work follows those.
+        self.in_use = np.unique(self.slots)
+        self.columns = terms.columns[self.in_use]
         self.lower, self.upper = np.full(width, -np.inf), np.full(width, np.inf)
 
         self.counts = np.tile(terms.overlaps.counts, (len(models), 1))
-        self.possible = (models & terms.never_seen) @ terms.matrix.T == 0
+        absent = terms.never_seen
+        self.possible = models[:, absent] @ terms.columns[absent] == 0
         if unseen is None:
             self.possible[:, 0] = False
         else:
@@ -133,16 +143,21 @@ class _Likelihood:
         return coefficients
 
     def __call__(self, theta: Array, tables: Integers) -> Derivatives:
-        matrix, slots, free = self.terms.matrix, self.slots[tables], self.free[tables]
-        log_expected = self.unpacked(theta, tables) @ matrix.T
-        expected = np.exp(log_expected) * self.possible[tables]
+        slots, free = self.slots[tables], self.free[tables]
+        log_expected = self.unpacked(theta, tables)[:, self.in_use] @ self.columns
+        expected = np.exp(log_expected)
+        expected *= self.possible[tables]
         counts = self.counts[tables]
         residuals, filled = counts - expected, counts[:, self.filled]
         value = np.vecdot(filled, log_expected[:, self.filled] - np.log(filled))
+        among_used = np.searchsorted(self.in_use, slots)
+        with_heterogeneity = np.zeros((len(tables), self.terms.size))
+        with_heterogeneity[:, self.in_use] = expected * self.terms.columns[-1] @ self.columns.T
+        information = self.terms.information(expected, with_heterogeneity, slots)
         return Derivatives(
             value + residuals.sum(axis=1),
-            np.take_along_axis(residuals @ matrix, slots, axis=1) * free,
-            -self.terms.information(expected, slots) * (free[:, :, None] & free[:, None, :]),
+            np.take_along_axis(residuals @ self.columns.T, among_used, axis=1) * free,
+            -information * (free[:, :, None] & free[:, None, :]),
         )
 
     def safe_fraction(self, theta: Array, step: Array) -> Array:

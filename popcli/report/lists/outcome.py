@@ -1,11 +1,13 @@
 """A table of lists' results, as every output format takes them."""
 
 from collections.abc import Sequence
+from dataclasses import fields
 from functools import partial
 from itertools import combinations
 
-from popcli.core.lists.analysis import ListFindings
-from popcli.core.results import Note, Origin
+from popcli.core.lists.findings import Completeness, ListFindings, ListStratum
+from popcli.core.results import Estimate, Note, Origin
+from popcli.report.lists.statements import assumptions, methods_paragraph
 from popcli.report.lists.view import lists_view
 from popcli.report.outcome import Outcome
 
@@ -13,18 +15,48 @@ from popcli.report.outcome import Outcome
 def lists_outcome(origin: Origin, findings: ListFindings, read: Sequence[Note]) -> Outcome:
     """`read` are the notes on how the data were read."""
     overlaps, notes = findings.overlaps, (*read, *findings.notes)
-    names = overlaps.names
+    names, analysis = overlaps.names, findings.analysis
+    design, size = analysis.histories.design, findings.denominator
+    details = {
+        "formula": design.formula if design else None,
+        **Completeness.of(overlaps.observed, size)._asdict(),
+    }
     tables: dict[str, Sequence[object]] = {
         "lists": [
-            {"name": name, "size": int(size), "alone": int(alone)}
-            for name, size, alone in zip(names, overlaps.sizes, overlaps.alone, strict=True)
+            {"name": name, "size": int(units), "alone": int(alone)}
+            | Completeness.of(units, size)._asdict()
+            | {"sources": analysis.merged.sources[name]}
+            for name, units, alone in zip(names, overlaps.sizes, overlaps.alone, strict=True)
         ],
         "overlaps": [
             {"lists": [names[one], names[other]], "units": int(overlaps.shared[one, other])}
             for one, other in combinations(range(len(names)), 2)
         ],
         "models": findings.models,
+        "ingredients": findings.ingredients,
+        "coefficients": findings.coefficients,
+        "strata": [_stratum_row(each) for each in findings.strata],
     }
-    view = partial(lists_view, origin, findings, notes)
-    preferred = [findings.recommended] if findings.recommended else []
-    return Outcome(view, origin, findings.estimates, preferred, notes, tables=tables)
+    return Outcome(
+        partial(lists_view, origin, findings, notes),
+        origin,
+        findings.estimates,
+        findings.preferred,
+        notes,
+        details,
+        tables,
+        assumes=assumptions(findings),
+        methods=partial(methods_paragraph, origin, findings),
+        data=analysis,
+    )
+
+
+def _stratum_row(stratum: ListStratum) -> dict[str, object]:
+    observed, result = stratum.overlaps.observed, stratum.result
+    return {
+        "name": stratum.name,
+        "observed": int(observed),
+        **{each.name: getattr(result, each.name) for each in fields(Estimate)},
+        **{key: getattr(result, key, None) for key in ("lower_from", "upper_from")},
+        **Completeness.of(observed, result)._asdict(),
+    }

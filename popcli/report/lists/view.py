@@ -1,97 +1,53 @@
 """`lists` in the terminal."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
-import numpy as np
-
-from popcli.core.lists.analysis import ListFindings
-from popcli.core.lists.catalogue import ASSUMES
-from popcli.core.lists.data import Overlaps
-from popcli.core.lists.estimators import ListEstimate
+from popcli.core.lists.findings import ListFindings
 from popcli.core.results import Note, Origin, warnings_among
-from popcli.report.blocks import (
-    Block,
-    Grid,
-    Paragraph,
-    estimate_cells,
-    interval_header,
-    notes_list,
-    warning_paragraphs,
-    what_was_read,
-)
+from popcli.report.blocks import Block, Paragraph, notes_list, warning_paragraphs, what_was_read
 from popcli.report.counts.answer import headline
-from popcli.report.lists.words import dependence, model_names, sensitivity
-from popcli.wording import ABSENT, counted, decimals, whole
+from popcli.report.lists import grids
+from popcli.report.lists.statements import assumptions
+from popcli.report.lists.words import dependence, sensitivity
+from popcli.wording import counted, whole
 
-MODELS_SHOWN = 4
-# With more lists their pairs do not fit the screen.
-MOST_LISTS_CROSSED = 8
+# The sentence on the upper limit says these.
+ON_THE_CAP = ("upper_limit_assumed", "upper_limit_held")
 
 
 def lists_view(origin: Origin, findings: ListFindings, notes: Sequence[Note]) -> list[Block]:
-    overlaps, estimates, lead = findings.overlaps, findings.estimates, findings.lead
-    warnings = warnings_among([*notes, *lead.notes], "not_all_released", "upper_limit_assumed")
+    lead = findings.lead
+    warnings = warnings_among([*notes, *lead.notes], "not_all_released")
+    said = [*warnings, *(note for note in lead.notes if note.code in ON_THE_CAP)]
+    blocks: list[Block] = [_read(origin, findings), Paragraph(headline(lead), "bold")]
+    if meaning := assumptions(findings):
+        if lead.estimate is not None:
+            unseen = whole(lead.estimate - findings.overlaps.observed)
+            meaning = f"That includes about {unseen} on no list. {meaning}"
+        blocks.append(Paragraph(meaning))
+    blocks += warning_paragraphs(warnings)
+    if findings.strata:
+        blocks.append(grids.strata(findings))
+    blocks += [grids.lists(findings), grids.methods(findings.estimates)]
+    if findings.overlaps.on_several:
+        blocks += _models(findings)
+    return [*blocks, notes_list(notes, findings.estimates, said=said)]
+
+
+def _read(origin: Origin, findings: ListFindings) -> Paragraph:
+    overlaps, design = findings.overlaps, findings.analysis.histories.design
     once, twice = map(whole, overlaps.by_times_listed[1:3])
-    seen = (
-        f"{counted(overlaps.observed, 'unit')} on {counted(len(overlaps.names), 'list')}: "
-        f"{once} seen once and {twice} twice."
-    )
-    blocks: list[Block] = [what_was_read(origin, seen), Paragraph(headline(lead), "bold")]
-    if findings.recommended and overlaps.on_several:
-        blocks.append(Paragraph(_meaning(lead, overlaps)))
-    blocks += [*warning_paragraphs(warnings), _overlaps_grid(overlaps), _methods_grid(estimates)]
-    if len(findings.models) > 1 and overlaps.on_several:
-        blocks.append(_models_grid(findings.models[:MODELS_SHOWN]))
-    if overlaps.on_several and (words := f"{dependence(findings)} {sensitivity(findings)}".strip()):
-        blocks.append(Paragraph(words))
-    return [*blocks, notes_list(notes, estimates, said=warnings)]
+    units = counted(overlaps.observed, origin.unit, origin.units)
+    seen = f"{units} on {counted(len(overlaps.names), 'list')}: {once} seen once and {twice} twice."
+    return what_was_read(origin, f"{seen} Formula: {design.formula}" if design else seen)
 
 
-def _meaning(lead: ListEstimate, overlaps: Overlaps) -> str:
-    further = "independent lists" if np.count_nonzero(overlaps.sizes) == 2 else ASSUMES[lead.method]
-    assumes = f"It assumes a closed population, records matched without error, and {further}."
-    if lead.estimate is None:
-        return assumes
-    return f"That includes about {whole(lead.estimate - overlaps.observed)} on no list. {assumes}"
-
-
-def _overlaps_grid(overlaps: Overlaps) -> Grid:
-    names, shared = overlaps.names, overlaps.shared
-    own = [[whole(x) for x in pair] for pair in zip(overlaps.sizes, overlaps.alone, strict=True)]
-    if len(names) > MOST_LISTS_CROSSED:
-        others = shared - np.diag(overlaps.sizes)
-        rows = [
-            [name, *cells, f"{names[row.argmax()]} ({whole(row.max())})" if row.any() else ABSENT]
-            for name, cells, row in zip(names, own, others, strict=True)
-        ]
-        return Grid(["list", "size", "only here", "shares most with"], rows, "lrrl")
-    earlier = range(len(names) - 1)
-    rows = [
-        [f"({at + 1}) {name}", *own[at], *(whole(shared[at, e]) if e < at else "" for e in earlier)]
-        for at, name in enumerate(names)
-    ]
-    headers = [
-        "list",
-        "size",
-        "only here",
-        *(f"with ({other + 1})" if len(names) < 6 else f"& ({other + 1})" for other in earlier),
-    ]
-    return Grid(headers, rows, "l".ljust(len(headers), "r"))
-
-
-def _fit_cells(estimate: ListEstimate) -> list[str]:
-    return [decimals(estimate.deviance), whole(estimate.df)]
-
-
-def _methods_grid(estimates: Sequence[ListEstimate]) -> Grid:
-    headers = ["method", "estimate", "SE", interval_header(estimates), "deviance", "df"]
-    rows = [[each.method, *estimate_cells(each), *_fit_cells(each)] for each in estimates]
-    return Grid(headers, rows, "lrrrrr")
-
-
-def _models_grid(models: Sequence[ListEstimate]) -> Grid:
-    rows = []
-    for name, model in zip(model_names(models), models, strict=True):
-        gap = decimals(model.bic - (models[0].bic or 0)) if model.bic is not None else ABSENT
-        rows.append([name, estimate_cells(model)[0], *_fit_cells(model), gap])
-    return Grid(["the best models", "estimate", "deviance", "df", "BIC gap"], rows, "lrrrr")
+def _models(findings: ListFindings) -> Iterator[Block]:
+    if findings.ingredients:
+        yield from grids.ingredients(findings)
+    elif findings.choice and findings.choice.fitted > 1:
+        yield grids.best_models(findings.choice.models)
+    if findings.analysis.regression or findings.explained == "model":
+        yield from grids.odds_ratios(findings)
+    if words := f"{dependence(findings)} {sensitivity(findings)}".strip():
+        yield Paragraph(words)

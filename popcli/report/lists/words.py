@@ -3,10 +3,10 @@
 import math
 from collections.abc import Sequence
 
-from popcli.core.lists.analysis import Choice, ListFindings
-from popcli.core.lists.estimators import ListEstimate
-from popcli.core.lists.loglinear import HETEROGENEITY
-from popcli.wording import listed, whole
+from popcli.core.lists.coefficients import ListCoefficient
+from popcli.core.lists.findings import Choice, ListFindings
+from popcli.core.results import Status
+from popcli.wording import figure, listed, whole
 
 MOST_NAMED = 5
 LONGEST_NAME = 40
@@ -14,12 +14,13 @@ LONGEST_NAME = 40
 HOW_MUCH = ((1.15, "little"), (1.5, "somewhat"), (math.inf, "heavily"))
 UNITS_DIFFER = "units differ in how easily they are listed"
 LISTS_COMPETE = "being on one list makes any other less likely"
-HELD_BACK = " The robust estimate is lower, as it lets no model go far beyond Chao's bound."
+ONE_MODEL = "Two lists allow only one model, so methods that agree here do not confirm each other."
+HELD_BACK = "The robust estimate is lower, as it lets no model go far beyond Chao's bound."
 
 
-def model_names(models: Sequence[ListEstimate]) -> list[str]:
+def model_names(models: Sequence[Sequence[str] | None]) -> list[str]:
     """By their terms. Where the best has a long name, the others by how they differ from it."""
-    best, *others = terms = [each.terms or () for each in models]
+    best, *others = terms = [each or () for each in models]
     if len(_terms(best)) <= LONGEST_NAME:
         return [_terms(each) for each in terms]
     names = [_terms(best)]
@@ -38,42 +39,64 @@ def _terms(terms: Sequence[str]) -> str:
 
 def dependence(findings: ListFindings) -> str:
     """Which lists go together, in the chosen model or else in the best."""
-    chosen = findings.lead.method == "model"
-    effects = dict(findings.effects)
-    if not effects:
-        tested = not chosen and len(findings.models) > 1
-        return "The best model has no lists that depend on each other." if tested else ""
-    spread = effects.pop(HETEROGENEITY, None)
-    pairs = sorted((term for term in effects if len(term) == 2), key=lambda t: -abs(effects[t]))
+    is_best = findings.explained == "best"
+    terms = [each for each in findings.coefficients if len(each.lists) != 1]
+    if not terms:
+        is_tested = is_best and findings.coefficients and len(findings.models) > 1
+        return "The best model has no lists that depend on each other." if is_tested else ""
+    # The strongest first. Those that are as strong to three decimals keep their order.
+    pairs = sorted(
+        (each for each in terms if len(each.lists) == 2),
+        key=lambda each: -round(abs(each.estimate or 0), 3),
+    )
+    apart = [each for each in pairs if not findings.overlaps.on_both(*each.lists)]
     clauses = [
-        _clause([pair for pair in pairs if effects[pair] > 0], "go together"),
-        _clause([pair for pair in pairs if -math.inf < effects[pair] <= 0], "avoid each other"),
-        _clause([pair for pair in pairs if effects[pair] == -math.inf], "never overlap"),
-        _clause([term for term in effects if len(term) > 2], "depend on each other jointly"),
+        _clause([each for each in pairs if _sign(each) > 0], "go together"),
+        _clause([e for e in pairs if _sign(e) < 0 and e not in apart], "avoid each other"),
+        _clause(apart, "never overlap"),
+        _clause([each for each in terms if len(each.lists) > 2], "depend on each other jointly"),
     ]
     said = "; ".join(filter(None, clauses))
-    if spread is not None:
+    if spread := next((_sign(each) for each in terms if not each.lists), 0):
         overall = UNITS_DIFFER if spread > 0 else LISTS_COMPETE
         said = f"{overall}. Beyond that, {said}" if said else overall
-    return f"In {'this' if chosen else 'the best'} model, {said}."
+    return f"In {'the best' if is_best else 'this'} model, {said}." if said else ""
 
 
-def _clause(terms: Sequence[Sequence[str]], verb: str) -> str:
+def _sign(term: ListCoefficient) -> float:
+    """0 for a term that is 0 but for rounding, or that the data leave open."""
+    if term.status is Status.OK:
+        return round(term.estimate or 0, 4)
+    return {-math.inf: -1, math.inf: 1}.get(term.end, 0)
+
+
+def _clause(terms: Sequence[ListCoefficient], verb: str) -> str:
     if not terms:
         return ""
-    first, *others = map(listed, terms)
-    more = f", and {len(others) - MOST_NAMED} more" if len(others) > MOST_NAMED else ""
-    return f"{first} {verb}" + (f", as do {', '.join(others[:MOST_NAMED])}{more}" if others else "")
+    first, *others = (listed(each.lists) for each in terms)
+    said = f"{first} {verb}"
+    if (ratio := terms[0].ratio) and len(terms[0].lists) == 2:
+        said += f" (odds ratio {figure(ratio, 2)})"
+    if others:
+        said += f", as do {', '.join(others[:MOST_NAMED])}"
+    if len(others) > MOST_NAMED:
+        said += f", and {len(others) - MOST_NAMED} more"
+    return said
 
 
 def sensitivity(findings: ListFindings) -> str:
     """How much the answer turns on the choice of model."""
-    choice = findings.choice
-    if choice is None or choice.fitted == 1:
+    choice, lead = findings.choice, findings.lead
+    if choice is None or not choice.good:
         return ""
-    lead = findings.lead
-    is_lower = lead.method == "robust" and (lead.estimate or math.inf) < 0.98 * choice.least
-    return _spread(choice) + HELD_BACK * is_lower
+    if choice.fitted == 1:
+        return ONE_MODEL
+    sentences = [_spread(choice)]
+    if choice.aliases:
+        sentences.append(f"The best is one model under {choice.aliases + 1} names, counted once.")
+    if lead.method == "robust" and (lead.estimate or math.inf) < 0.98 * choice.least:
+        sentences.append(HELD_BACK)
+    return " ".join(sentences)
 
 
 def _spread(choice: Choice) -> str:

@@ -8,7 +8,6 @@ import pandas as pd
 import pytest
 
 from popcli.api.lists import lists
-from popcli.core.lists.estimators import ListEstimate
 from popcli.report.lists.words import model_names
 
 SAMPLE = "sample_data/lists/simulated_overdoses.csv"
@@ -90,7 +89,7 @@ def test_every_form_gives_the_same_answer(popcli, expected, text, flags):
 def test_a_file_for_each_list(popcli, expected, files):
     run = popcli(f"lists {files} --id person --json")
     assert answer(run) == expected
-    assert run.json["lists"][0] == {"name": "police", "size": 95, "alone": 60}
+    assert run.json["lists"][0].items() >= {"name": "police", "size": 95, "alone": 60}.items()
     assert run.json["overlaps"][0] == {"lists": ["police", "clinic"], "units": 26}
     assert codes(run) == []
     assert answer(popcli(f"lists {files} --id person --lists police,clinic --json"))[0] == 153
@@ -200,7 +199,7 @@ def test_the_library_takes_sets_but_no_row_numbers(expected):
 
 def test_long_models_are_named_by_how_they_differ():
     shared = ("ambulance:hospital", "ambulance:police", "hospital:outreach")
-    models = [ListEstimate("model", "ok", terms=each) for each in (shared, (*shared, "a:b"), ())]
+    models = [shared, (*shared, "a:b"), ()]
     assert model_names(models) == [", ".join(shared), "the first, with a:b", "independence"]
 
 
@@ -266,7 +265,7 @@ def test_the_library_takes_named_frames(expected):
     frame = pd.DataFrame(RECORDS, columns=["person", "source"])
     result = pickle.loads(pickle.dumps(lists(dict(list(frame.groupby("source"))), id="person")))
     assert (193, result.estimate, result.lower, result.upper) == expected
-    assert list(result.to_frame().columns[-3:]) == ["terms", "deviance", "df"]
+    assert " terms deviance df lower_from upper_from" in " ".join(result.to_frame().columns)
     labels = [label.get_text() for label in result.plot().axes[-1].get_yticklabels()]
     assert labels[0] == "robust (recommended)" and labels[4].startswith("1. ")
 

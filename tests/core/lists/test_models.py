@@ -8,17 +8,20 @@ import statsmodels.api as sm
 from scipy.optimize import linprog
 from scipy.stats import chi2
 
-from popcli.core.lists.analysis import analyse_lists
+from popcli.core.histories import Histories
+from popcli.core.lists.analysis import ListAnalysis
 from popcli.core.lists.chosen import ChosenModel
 from popcli.core.lists.data import Overlaps
+from popcli.core.lists.findings import analyse_lists
 
 FOUR = np.array([0, 300, 250, 140, 200, 30, 25, 20, 180, 22, 31, 18, 19, 0, 4, 9.0])
 
 
 def fitted(counts, terms, heterogeneity=False):
     overlaps = Overlaps(tuple("abcdefg")[: len(counts).bit_length() - 1], np.array(counts, float))
+    histories = Histories.of(overlaps.names, overlaps.on_list, overlaps.counts.astype(int))
     model = ChosenModel(tuple(map(frozenset, terms)), heterogeneity)
-    return analyse_lists(overlaps, ["model"], 0.95, model).estimates[0]
+    return analyse_lists(ListAnalysis(histories), ["model"], 0.95, model).estimates[0]
 
 
 def design(lists, terms, heterogeneity=False):

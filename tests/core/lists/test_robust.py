@@ -3,10 +3,13 @@
 import numpy as np
 import pytest
 
+from popcli.core.histories import Histories
 from popcli.core.lists import candidates
-from popcli.core.lists.analysis import analyse_lists
+from popcli.core.lists.analysis import ListAnalysis
 from popcli.core.lists.data import Overlaps
+from popcli.core.lists.findings import analyse_lists
 from popcli.core.lists.fits import ListFits, ModelProfile
+from popcli.core.lists.limits import limits_of_all
 from popcli.core.numerics.profile import allowed_drop
 
 METHODS = ["robust", "best", "independence", "heterogeneity", "chao"]
@@ -20,9 +23,18 @@ def drawn(lists, size, chance, seed):
     return Overlaps.of(tuple("abcdefghijkl"[:lists]), seen, np.ones(size))
 
 
+def analysed(overlaps, methods):
+    histories = Histories.of(overlaps.names, overlaps.on_list, overlaps.counts.astype(int))
+    return analyse_lists(ListAnalysis(histories), methods, 0.95)
+
+
+def best_terms(findings):
+    return {frozenset(term.split(":")) for term in findings.models[0].terms}
+
+
 def results(counts):
     overlaps = Overlaps(tuple("abcd")[: len(counts).bit_length() - 1], np.array(counts, float))
-    return {row.method: row for row in analyse_lists(overlaps, METHODS, 0.95).estimates}
+    return {row.method: row for row in analysed(overlaps, METHODS).estimates}
 
 
 def numbers(row):
@@ -44,9 +56,9 @@ def test_reordering_the_lists_changes_nothing(lists, size, short_search):
     order = np.roll(np.arange(lists)[::-1], 1)
     names = tuple(overlaps.names[at] for at in order)
     reordered = Overlaps.of(names, overlaps.on_list[:, order], overlaps.counts)
-    one, other = (analyse_lists(each, METHODS, 0.95) for each in (overlaps, reordered))
+    one, other = (analysed(each, METHODS) for each in (overlaps, reordered))
     assert one.estimates[0].estimate > overlaps.observed
-    assert set(map(frozenset, one.effects)) == set(map(frozenset, other.effects))
+    assert best_terms(one) == best_terms(other)
     assert ("search_stopped" in codes(one)) == (lists == 7)
     for mine, theirs in zip(
         [*one.estimates, *one.models], [*other.estimates, *other.models], strict=True
@@ -57,18 +69,19 @@ def test_reordering_the_lists_changes_nothing(lists, size, short_search):
 @pytest.mark.parametrize(("size", "seed"), [(2000, 1), (500, 2), (150, 3), (60, 4)])
 def test_the_models_limits_are_those_of_profiling_every_one(size, seed):
     with np.errstate(all="ignore"):
-        fits, _ = candidates.fit_candidates(candidates.pair_terms(drawn(4, size, 0.15, seed)))
+        fits = candidates.fit_candidates(drawn(4, size, 0.15, seed)).fits
         profile = ModelProfile(fits)
         cutoff = (profile.highest - fits.parameters).max() - allowed_drop(0.95) + fits.parameters
         least, most = profile.passing(cutoff)
-        limits = candidates.limits_of_all(fits, 0.95)
+        limits = limits_of_all(fits, 0.95)
     assert len(fits) == 127
     assert limits == pytest.approx((np.nanmin(least), np.nanmax(most)), rel=1e-5)
 
 
 def test_the_search_finds_the_true_terms_among_many_lists(short_search):
-    findings = analyse_lists(drawn(9, 20_000, 0.1, seed=1), ["robust"], 0.95)
-    assert findings.effects[("a", "b")] > 1 and findings.effects[("heterogeneity",)] > 0
+    findings = analysed(drawn(9, 20_000, 0.1, seed=1), ["robust"])
+    effects = {each.name: each.estimate for each in findings.coefficients}
+    assert effects["a:b"] > 1 and effects["heterogeneity"] > 0
     assert findings.estimates[0].lower < 20_000 < findings.estimates[0].upper
 
 
@@ -127,7 +140,7 @@ def test_any_table_gives_ordered_limits(seed):
 @pytest.mark.parametrize("size", [60, 150])
 def test_a_model_met_in_the_search_is_as_if_fitted_alone(size, short_search):
     with np.errstate(all="ignore"):
-        met, _ = candidates.fit_candidates(candidates.pair_terms(drawn(6, size, 0.04, seed=size)))
+        met = candidates.fit_candidates(drawn(6, size, 0.04, seed=size)).fits
         alone = ListFits.of(met.terms, met.models)
         assert met.aic == pytest.approx(alone.aic)
         assert met.unseen == pytest.approx(alone.unseen, rel=1e-5, nan_ok=True)
