@@ -9,10 +9,8 @@ Each command is a function of the same name, and each flag a keyword. Only the n
 public. They load on first use, so that importing popcli takes no time.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING
-
-from popcli.errors import InputError, UsageError
+# Nothing is imported here, not even typing: the command cannot handle Ctrl-C until this has run.
+TYPE_CHECKING = False
 
 __version__ = "0.2.0"
 __all__ = [
@@ -52,11 +50,16 @@ if TYPE_CHECKING:
     from popcli.api.simulate_counts import simulate_counts
     from popcli.api.simulate_shared import simulate_shared
     from popcli.api.tabulate import tabulate
+    from popcli.errors import InputError, UsageError
 else:
 
     def __getattr__(name: str) -> object:
         if name not in __all__:
             raise AttributeError(f"module 'popcli' has no attribute '{name}'")
+        from importlib import import_module
+
+        if name.endswith("Error"):
+            return getattr(import_module("popcli.errors"), name)
         module = "results" if name.startswith("Result") else name
         return getattr(import_module(f"popcli.api.{module}"), name)
 

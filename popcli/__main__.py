@@ -1,3 +1,3 @@
-from popcli.cli.main import run
+from popcli.cli.start import run
 
 run()

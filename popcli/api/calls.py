@@ -1,6 +1,7 @@
 """A function's arguments as the command that repeats the call."""
 
 import os
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
@@ -18,7 +19,7 @@ def reusable(value: object) -> object:
     return list(value) if isinstance(value, Iterator) and not hasattr(value, "read") else value
 
 
-def call_of(function: str, arguments: Mapping[str, Any], shared: Sequence[Option]) -> Call:
+def call_of(arguments: Mapping[str, Any], shared: Sequence[Option]) -> Call:
     repeated = REPEATED | {each.keyword for each in shared if each.repeatable}
     flags: list[tuple[str, str | None]] = []
     inputs: list[InputFile] = []
@@ -40,7 +41,25 @@ def call_of(function: str, arguments: Mapping[str, Any], shared: Sequence[Option
             flags += [(flag, text) for text in _texts(value)]
         else:
             flags.append((flag, ",".join(_texts(value))))
-    return Call(function, tuple(data), tuple(flags), tuple(inputs))
+    return Call(tuple(data), tuple(flags), tuple(inputs), _naming_units(flags))
+
+
+def _naming_units(flags: Sequence[tuple[str, str | None]]) -> tuple[str, ...]:
+    """The conditions of --where that are on a column of identifiers."""
+    conditions = [value for flag, value in flags if flag == "--where" and value]
+    if not conditions:
+        return ()
+    from popcli.readers.guess.names import UNIT
+    from popcli.readers.names import is_just, is_usual
+
+    named = ",".join(value or "" for flag, value in flags if flag in ("--id", "--alias"))
+    flagged = {each.strip().casefold() for each in re.split("[,:]", named)}
+    columns = (re.split("[!=~<>]", each)[0].strip() for each in conditions)
+    return tuple(
+        condition
+        for condition, column in zip(conditions, columns, strict=True)
+        if column.casefold() in flagged or is_usual(column, UNIT) or is_just(column, {"id", "name"})
+    )
 
 
 def _texts(value: object) -> list[str]:

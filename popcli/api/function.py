@@ -36,7 +36,7 @@ def public(function: Function) -> Function:
             raise TypeError(fault + did_you_mean(keyword, signature.parameters))
         given = signature.bind(*data, **keywords).arguments
         arguments = {keyword: reusable(value) for keyword, value in given.items()}
-        call = call_of(function.__name__, arguments, options)
+        call = call_of(arguments, options)
         with np.errstate(all="ignore"):
             return made_by(call, function(**arguments))
 

@@ -15,6 +15,7 @@ from popcli.errors import InputError, UsageError
 from popcli.report.batch import batch_view
 from popcli.report.blocks import Block, Bullets
 from popcli.report.failures import failures
+from popcli.report.files import check_targets
 from popcli.report.outcome import Outcome, Outcomes
 from popcli.report.provenance import Call
 from popcli.report.records import record
@@ -63,6 +64,15 @@ class Report:
             raise UsageError(f"{self.command} has no plot.")
         raise too_many_for("--plot", len(self.outcomes))
 
+    @np.errstate(all="ignore")
+    def html(self) -> str:
+        from popcli.report.page import Page
+
+        read = [each for each in self.outcomes if isinstance(each, Outcome)]
+        has_figure = read and (self.together or (len(self.outcomes) == 1 and read[0].plot))
+        figure = self.figure if has_figure else None
+        return Page(self.command, self.outcomes, self.view(), figure, self.call).html()
+
     def part(self, outcomes: Outcomes) -> "Report":
         return replace(self, outcomes=outcomes)
 
@@ -81,6 +91,15 @@ class Shown:
         columns, rows = self._report.table(TEXT.optional("--table", table))
         frame = DataFrame(rows, columns=columns)
         return frame.astype(dict.fromkeys(frame.columns[frame.isna().all()], float))
+
+    def to_html(self, path: str | os.PathLike[str] | None = None) -> str:
+        """The report of --format html, as one page. It is also saved if `path` is given."""
+        page = self._report.html()
+        if path is not None:
+            inputs = self._report.call.inputs if self._report.call else ()
+            check_targets([os.fspath(path)], [each.path for each in inputs if each.path])
+            CALLER.get().write({os.fspath(path): page.encode()})
+        return page
 
     def plot(self, path: str | os.PathLike[str] | None = None) -> "Figure":
         """The figure of the command's --plot, also saved if `path` names a .png, .svg or .pdf."""

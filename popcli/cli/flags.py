@@ -13,7 +13,7 @@ from popcli.core.counts.catalogue import ALIASES, METHODS, Method
 Callback = Callable[..., int]
 Decorator = Callable[[Callback], Callback]
 
-FORMATS = ("table", "json", "csv")
+FORMATS = ("table", "json", "csv", "html")
 
 
 def flag(

@@ -1,19 +1,15 @@
 """The `popcli` command, and the one place where a refusal becomes a line and an exit code."""
 
-import gc
-import os
-import sys
 from collections.abc import Sequence
-from typing import NoReturn
 
 import click
 
 from popcli import __version__
 from popcli.cli.command import LazyGroup
-from popcli.cli.streams import complain
+from popcli.cli.interrupts import INTERRUPTED
+from popcli.cli.streams import complain, discard_stdout
 from popcli.errors import Refusal
 
-INTERRUPTED = 130
 COMMANDS = {
     "How many were never seen? From how often each unit was seen:": (
         "compare",
@@ -70,17 +66,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         complain("there is not enough memory for this input.")
         return 1
     except OSError as error:
+        discard_stdout()
         complain(f"{error.filename or 'input or output'}: {error.strerror or error}.")
         return 1
     except (click.Abort, KeyboardInterrupt):
         return INTERRUPTED
-
-
-def run() -> NoReturn:
-    # Start-up is most of a typical run. Our matrices are too small to gain from BLAS threads, and
-    # neither collecting garbage during imports nor unloading modules at exit frees anything useful.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    gc.set_threshold(200_000)
-    code = main()
-    gc.freeze()
-    sys.exit(code)

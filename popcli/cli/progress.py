@@ -3,7 +3,9 @@
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+
+from popcli.cli.interrupts import with_tidying_up
 
 PATIENCE_SECONDS = 1.0
 
@@ -15,6 +17,7 @@ def progress(label: str, total: int) -> Iterator[Callable[[int], None]]:
     on_terminal = sys.stderr is not None and sys.stderr.isatty()
     done = 0
     bar = None
+    showing = ExitStack()
 
     def advance(amount: int) -> None:
         nonlocal done, bar
@@ -25,12 +28,10 @@ def progress(label: str, total: int) -> Iterator[Callable[[int], None]]:
 
             bar = Progress(console=Console(stderr=True), transient=True, redirect_stdout=False)
             bar.add_task(label, total=total, completed=done)
-            bar.start()
+            showing.enter_context(with_tidying_up())
+            showing.enter_context(bar)
         if bar is not None:
             bar.update(bar.task_ids[0], completed=done)
 
-    try:
+    with showing:
         yield advance
-    finally:
-        if bar is not None:
-            bar.stop()

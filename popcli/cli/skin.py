@@ -3,6 +3,8 @@
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import nullcontext
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import popcli
@@ -10,8 +12,9 @@ from popcli.api.caller import CALLER, Caller
 from popcli.api.options import plot_format
 from popcli.api.values import name
 from popcli.cli.flags import FORMATS
+from popcli.cli.interrupts import with_tidying_up
 from popcli.cli.progress import progress
-from popcli.cli.streams import complain, wants_style, write_stdout
+from popcli.cli.streams import complain, digested_stdin, wants_style, write_stdout
 from popcli.errors import UsageError
 from popcli.report.files import check_targets, write_files
 from popcli.wording import listed
@@ -21,7 +24,13 @@ if TYPE_CHECKING:
 
 UNREADABLE = 1
 NO_ESTIMATE = 3
-FORMAT_BY_ENDING = {".json": "json", ".jsonl": "json", ".csv": "csv"}
+FORMAT_BY_ENDING = {
+    ".json": "json",
+    ".jsonl": "json",
+    ".csv": "csv",
+    ".html": "html",
+    ".htm": "html",
+}
 
 
 def run(function: str, flags: dict[str, Any]) -> int:
@@ -32,9 +41,13 @@ def run(function: str, flags: dict[str, Any]) -> int:
     output_format = _format(given.pop("format", None), given.pop("json", False), table, path)
     if plot is not None:
         plot_format(plot)
+    if plot is not None or output_format == "html":
+        import logging
+
+        logging.getLogger("matplotlib").setLevel(logging.ERROR)
     files = _expanded(given.pop("files", ()))
     targets = [each for each in (path, plot, given.get("save_replicates")) if each and each != "-"]
-    check_targets(targets, files or ["-"])
+    check_targets(targets, [*(files or ["-"]), *filter(None, [given.get("group_data")])])
 
     from popcli.api.results import report_of
 
@@ -43,16 +56,17 @@ def run(function: str, flags: dict[str, Any]) -> int:
     piped = sys.stdin is not None and not sys.stdin.isatty()
     contents: dict[str, bytes] = {}
     token = CALLER.set(Caller(progress, contents.update, piped, plot and "--plot"))
+    is_digested = output_format == "html" and sys.stdin is not None
     try:
-        result = getattr(popcli, function)(**given)
+        with digested_stdin() if is_digested else nullcontext(lambda: None) as digest_of_stdin:
+            result = getattr(popcli, function)(**given)
         if plot:
-            import logging
-
-            logging.getLogger("matplotlib").setLevel(logging.ERROR)
             result.plot(plot)
     finally:
         CALLER.reset(token)
     report = report_of(result)
+    if (digest := digest_of_stdin()) and report.call:
+        report = replace(report, call=report.call.with_stdin(digest))
     text = _formatted(report, output_format, table, styled=path == "-" and wants_style())
     if path != "-":
         contents[path] = text.encode()
@@ -92,7 +106,8 @@ def _write_on_success(report: "Report", contents: dict[str, bytes], keep_going: 
     reason = "an input could not be read." if unread else why_unanswered(report.outcomes)
     has_estimate = any(getattr(each, "has_estimate", False) for each in report.outcomes)
     if not reason or (keep_going and has_estimate and not any(map(is_unread, report.outcomes))):
-        write_files(contents)
+        with with_tidying_up():
+            write_files(contents)
         return 0
     if contents:
         advice = " --keep-going writes the rest." if has_estimate and not unread else ""
@@ -109,6 +124,8 @@ def _formatted(report: "Report", output_format: str, table: str | None, styled: 
         from popcli.report.tables import csv_text
 
         return csv_text(*report.table(table))
+    if output_format == "html":
+        return report.html()
     from popcli.report.terminal import render
 
     return render(report.view(), styled)

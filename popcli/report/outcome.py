@@ -49,6 +49,8 @@ class Outcome:
     batch_methods: Sequence[str] = ()
     # A header and a cell for each method, in place of the batch's intervals.
     batch_column: tuple[str, Mapping[str, str]] | None = None
+    # Further columns of the batch's table: each header, and this data set's cell.
+    batch_cells: Mapping[str, str] = field(default_factory=dict)
     plot: Callable[["Outcome"], "Figure"] | None = None
     # What was analysed, for the results and figures that span data sets.
     data: Any = None

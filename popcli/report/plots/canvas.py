@@ -39,8 +39,12 @@ _DRAWING = threading.RLock()
 
 
 @contextmanager
-def _styled() -> Iterator[None]:
-    with _DRAWING, matplotlib.style.context(["default", STYLE]), warnings.catch_warnings():
+def styled(*further: dict[str, Any]) -> Iterator[None]:
+    with (
+        _DRAWING,
+        matplotlib.style.context(["default", STYLE, *further]),
+        warnings.catch_warnings(),
+    ):
         warnings.filterwarnings("ignore", "Glyph .* missing")
         yield
 
@@ -49,7 +53,7 @@ class StyledFigure(Figure):
     """Ticks are made only when a figure is saved, so saving needs the style as well."""
 
     def savefig(self, *args: Any, **kwargs: Any) -> None:
-        with _styled():
+        with styled():
             super().savefig(*args, **kwargs)
 
     def _repr_png_(self) -> bytes:
@@ -59,7 +63,7 @@ class StyledFigure(Figure):
 @contextmanager
 def figure_for(origin: Origin | None, title: str, height: float) -> Iterator[Figure]:
     """Draw inside this, where users' text is never read as mathematics."""
-    with _styled():
+    with styled():
         figure = StyledFigure(figsize=(WIDTH_INCHES, height), layout="constrained")
         name = f": {printable(data_name(origin))}" if origin else ""
         figure.suptitle(fill(title + name, 85, max_lines=2), fontsize=10)

@@ -1,0 +1,185 @@
+"""The report: one page that needs nothing else, for someone who did not run the command."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from importlib.util import find_spec
+from typing import TYPE_CHECKING
+
+from popcli import __version__
+from popcli.core.results import Unreadable
+from popcli.report.batch import short_names
+from popcli.report.blocks import Block, Bullets, Grid, Paragraph
+from popcli.report.failures import failures
+from popcli.report.html import element, elements
+from popcli.report.outcome import Outcome, Outcomes
+from popcli.report.provenance import Call
+from popcli.wording import listed, quoted
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+# With more data sets than this, the overview stands alone.
+MOST_SECTIONS = 60
+MOST_FIGURES = 12
+WITHHELD = "(identifier withheld)"
+NO_FIGURES = (
+    "The figures are left out, because matplotlib is not installed. To get them, run "
+    "pip install matplotlib, and make this report again."
+)
+STYLE = """
+body{font:16px/1.5 system-ui,sans-serif;color:#1a1a1a;background:#fff;max-width:50rem;
+margin:2rem auto;padding:0 1rem;overflow-wrap:anywhere}
+h1{font-size:1.5rem;line-height:1.25}
+h2{font-size:1.2rem;margin-top:2.2rem;border-bottom:1px solid #ccc}
+h3{font-size:1.05rem;margin-top:1.8rem}
+h1,h2,h3{break-after:avoid}
+table{border-collapse:collapse;font-size:.9rem;font-variant-numeric:tabular-nums;
+overflow-wrap:break-word}
+th{border-bottom:1px solid #555;vertical-align:bottom}
+td{vertical-align:top}
+tbody tr:nth-child(even){background:#f4f4f4}
+tr,figure{break-inside:avoid}
+figure{margin:1.5rem 0;overflow-x:auto}
+svg{width:100%;min-width:30rem;height:auto}
+code{font-size:.85rem;white-space:pre-wrap}
+footer{font-size:.9rem}
+@media print{body{font-size:10.5pt;max-width:none;margin:0}table{font-size:9pt}
+figure,div{overflow:visible!important}}
+"""
+# Whatever a page may come to hold, the browser runs nothing and fetches nothing.
+POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
+
+
+@dataclass(frozen=True)
+class Page:
+    """`view` is of all the outcomes, and `figure`, if there is one, draws them all."""
+
+    command: str
+    outcomes: Outcomes
+    view: Sequence[Block]
+    figure: Callable[[], "Figure"] | None
+    call: Call | None
+
+    def html(self) -> str:
+        title = self._title()
+        return "\n".join(
+            [
+                '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
+                f'<meta http-equiv="Content-Security-Policy" content="{POLICY}">',
+                '<meta name="viewport" content="width=device-width, initial-scale=1">',
+                element("title", title),
+                f"<style>{STYLE}</style>\n</head>\n<body>\n<main>",
+                element("h1", title),
+                *self._results(),
+                *self._methods(),
+                *self._sections(),
+                "</main>\n<footer>",
+                *self._foot(),
+                "</footer>\n</body>\n</html>\n",
+            ]
+        )
+
+    @property
+    def _read(self) -> list[Outcome]:
+        return [each for each in self.outcomes if isinstance(each, Outcome)]
+
+    def _title(self) -> str:
+        sources = dict.fromkeys(
+            each.origin.source for each in self.outcomes if each.origin and each.origin.reading
+        )
+        subject = next((each.quantity for each in self._read if each.estimates), self.command)
+        subject = subject[0].upper() + subject[1:]
+        return f"{subject}: {listed(list(sources), most=3)}" if sources else subject
+
+    def _results(self) -> Iterator[str]:
+        # A refusal may quote any cell.
+        unread = [re.sub(r'(?<!group )"[^"]*"', '"…"', line) for line in failures(self.outcomes)]
+        yield from self._blocks([Bullets("Not read", unread), *self.view])
+        if not find_spec("matplotlib"):
+            if self.figure or any(each.plot for each in self._read):
+                yield element("p", NO_FIGURES)
+        elif self.figure:
+            yield _inline(self.figure(), "all")
+
+    def _methods(self) -> Iterator[str]:
+        """Paragraphs that differ only in their numbers are given once."""
+        alike: dict[str, list[tuple[str, str]]] = {}
+        for name, outcome in self._named():
+            if text := outcome.methods():
+                alike.setdefault(re.sub(r"[0-9][0-9,.]*", "", text), []).append((name, text))
+        paragraphs = []
+        for (name, text), *others in alike.values():
+            if others:
+                names = listed([other for other, _ in others], most=5)
+                text = f"For {name}: {text} The same methods were used for {names}."
+            elif len(self.outcomes) > 1:
+                text = f"For {name}: {text}"
+            paragraphs.append(text)
+        yield element("h2", "Methods")
+        paragraphs.append(f"The computations were made with popcli {__version__}.")
+        yield from self._blocks(list(map(Paragraph, paragraphs)))
+
+    def _sections(self) -> Iterator[str]:
+        if not 1 < len(self.outcomes) <= MOST_SECTIONS:
+            return
+        is_drawn = find_spec("matplotlib") and len(self.outcomes) <= MOST_FIGURES
+        yield element("h2", "Each result in full")
+        for position, (name, outcome) in enumerate(self._named()):
+            yield element("h3", name)
+            yield from self._blocks(outcome.view())
+            if outcome.plot and is_drawn and not self.figure:
+                yield _inline(outcome.plot(outcome), f"part{position}")
+
+    def _foot(self) -> Iterator[str]:
+        yield element("h2", "How this was made")
+        yield element("p", f"By popcli {__version__}, with this command:")
+        if self.call is None:
+            return
+        seed = next((each.details["seed"] for each in self._read if "seed" in each.details), None)
+        line = self._anonymous(self.call.command_line(self.command, seed))
+        yield f"<p>{element('code', line)}</p>"
+        if self.call.inputs:
+            yield element("p", "Its inputs:")
+            items = (f"{each.name}: {each.fingerprint()}" for each in self.call.inputs)
+            yield "<ul>" + "".join(f"<li>{element('code', item)}</li>" for item in items) + "</ul>"
+
+    def _named(self) -> list[tuple[str, Outcome]]:
+        origins = [each.origin for each in self.outcomes if each.origin]
+        numbered = [f"scenario {at}" for at in range(1, len(self.outcomes) + 1)]
+        pairs = zip(short_names(origins) if origins else numbered, self.outcomes, strict=True)
+        return [(name, each) for name, each in pairs if not isinstance(each, Unreadable)]
+
+    def _blocks(self, blocks: Sequence[Block]) -> Iterator[str]:
+        hidden = self._hidden()
+        return elements(_reworded(each, lambda text: _without(hidden, text)) for each in blocks)
+
+    def _anonymous(self, text: str) -> str:
+        return _without(self._hidden(), text)
+
+    def _hidden(self) -> dict[str, str]:
+        """Each text that would name a unit, with what stands in for it."""
+        notes = [note for each in self._read for note in each.notes]
+        notes += [n for each in self._read for row in each.estimates or () for n in row.notes]
+        hidden = {quoted(unit): WITHHELD for note in notes for unit in note.identifiers}
+        return hidden | dict.fromkeys(self.call.private if self.call else (), WITHHELD)
+
+
+def _without(hidden: Mapping[str, str], text: str) -> str:
+    for secret, stand_in in hidden.items():
+        text = text.replace(secret, stand_in)
+    return text
+
+
+def _reworded(block: Block, reword: Callable[[str], str]) -> Block:
+    if isinstance(block, Paragraph):
+        return replace(block, text=reword(block.text))
+    if isinstance(block, Grid):
+        return block
+    return replace(block, items=list(map(reword, block.items)))
+
+
+def _inline(figure: "Figure", name: str) -> str:
+    from popcli.report.plots.inline import inline_svg
+
+    return f"<figure>{inline_svg(figure, name)}</figure>"
