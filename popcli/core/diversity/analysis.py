@@ -20,8 +20,8 @@ INTERVAL = "bootstrap"
 
 
 @dataclass(frozen=True)
-class AtStandard:
-    """The part of a sample, or the larger one, that the standard means. These are JSON keys."""
+class Extent:
+    """How much of a community a sample holds. `samples` is for data with occasions. JSON keys."""
 
     coverage: float | None = None
     sightings: float | None = None
@@ -29,13 +29,18 @@ class AtStandard:
 
 
 @dataclass(frozen=True)
+class HillNumber(Extent, Estimate):
+    """A row, with the extent of the sample that it is for."""
+
+
+@dataclass(frozen=True)
 class Diversity:
-    """`sightings` and `coverage` are those of the sample as it is."""
+    """`own` is the sample as it is, and `at_standard` cut short or carried on."""
 
     data: CountData
-    sightings: float | None
-    coverage: float | None
-    at_standard: AtStandard
+    standard: Standard
+    own: Extent
+    at_standard: Extent
     estimates: Sequence[Estimate]
     notes: Sequence[Note]
 
@@ -50,7 +55,7 @@ def analyse(
     usable = [data for data in datasets if has_coverage(data)]
     advance((len(datasets) - len(usable)) * bootstrap.replicates)
     found = iter(_measured(usable, standard, bootstrap, advance) if usable else [])
-    return [next(found) if has_coverage(data) else _without_coverage(data) for data in datasets]
+    return [next(found) if has_coverage(e) else _without_coverage(e, standard) for e in datasets]
 
 
 def _measured(
@@ -72,23 +77,22 @@ def _measured(
     by_occasions = [bool(data.origin.occasions) for data in datasets]
     errors = bootstrap.errors(each, by_occasions, of_replicates, estimates, advance)
     numbers = np.array([estimates, errors, *bootstrap.limits(estimates, errors)]).T
-    coverages = 1 - own_deficit(samples)
-    reached = 1 - deficit_at(samples, np.maximum(sizes, 1))
+    coverages = (1 - own_deficit(samples)).tolist()
+    at_sizes = (1 - deficit_at(samples, np.maximum(sizes, 1))).tolist()
 
     found = []
-    for at, data in enumerate(datasets):
+    for at, (data, remarks) in enumerate(zip(datasets, notes.on_samples(datasets), strict=True)):
         size, draws, sightings = (float(v[at]) for v in (sizes, samples.draws, samples.sightings))
         rows = [_row(*row, bootstrap.level) for row in zip(ROWS, numbers[at], strict=True)]
-        remarks = notes.on_sample(data)
+        own, reached = Extent(coverages[at], sightings, data.origin.occasions), None
         if reason := _out_of_reach(data, standard, size, draws):
             rows[: len(ORDERS)] = [_undefined(name, reason) for name in ORDERS]
-            at_standard = AtStandard(**{standard.kind: standard.value})
         else:
-            remarks += notes.on_standard(standard, size / draws, float(coverages[at]))
-            in_samples = size if by_occasions[at] else None
-            at_standard = AtStandard(float(reached[at]), size * (sightings / draws), in_samples)
-        remarks += notes.on_poor_samples(standard)
-        found.append(Diversity(data, sightings, float(coverages[at]), at_standard, rows, remarks))
+            remarks += notes.on_standard(standard, size / draws, coverages[at])
+            is_exact = standard.kind == "coverage" and not standard.is_as_observed
+            coverage = standard.value if is_exact else at_sizes[at]
+            reached = Extent(coverage, size * (sightings / draws), own.samples and size)
+        found.append(_concluded(data, standard, own, reached, rows, remarks))
     return found
 
 
@@ -100,7 +104,7 @@ def _numbers(samples: Samples, sizes: Array, made: Array, series_from: float) ->
 
 def _out_of_reach(data: CountData, standard: Standard, size: float, draws: float) -> Note | None:
     if not standard.suits(data.origin):
-        return notes.NO_OCCASIONS if standard.kind == "samples" else notes.HAS_OCCASIONS
+        return notes.unsuited(standard)
     if size < 1:
         return notes.BELOW_ONE_DRAW
     return notes.BEYOND_REACH if round(size / draws, 12) > FARTHEST else None
@@ -119,7 +123,7 @@ def _undefined(name: str, reason: Note) -> Estimate:
     return Estimate(name, Status.UNDEFINED, notes=(reason,))
 
 
-def _without_coverage(data: CountData) -> Diversity:
+def _without_coverage(data: CountData, standard: Standard) -> Diversity:
     """A pooled row leaves only the species seen. In a single draw, they are all equally common."""
     is_pooled = data.pooled_from is not None
     reason, known = (notes.POOLED, OBSERVED[:1]) if is_pooled else (notes.ONE_DRAW, OBSERVED)
@@ -128,4 +132,20 @@ def _without_coverage(data: CountData) -> Diversity:
         Estimate(name, Status.OK, species) if name in known else _undefined(name, reason)
         for name in ROWS
     ]
-    return Diversity(data, None if is_pooled else species, None, AtStandard(), rows, [])
+    own = Extent(None, None if is_pooled else species, data.origin.occasions)
+    return _concluded(data, standard, own, None, rows, notes.on_reading(data))
+
+
+def _concluded(
+    data: CountData,
+    standard: Standard,
+    own: Extent,
+    reached: Extent | None,
+    rows: Sequence[Estimate],
+    remarks: Sequence[Note],
+) -> Diversity:
+    at_standard = reached or Extent(**{standard.kind: standard.value})
+    extents = dict.fromkeys(ORDERS, at_standard) | dict.fromkeys(OBSERVED, own)
+    numbers = [HillNumber(**vars(e), **vars(extents.get(e.method, Extent()))) for e in rows]
+    remarks = [*remarks, *notes.on_poor_samples(standard)]
+    return Diversity(data, standard, own, at_standard, numbers, remarks)

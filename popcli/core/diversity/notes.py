@@ -3,7 +3,9 @@
 import shlex
 from collections.abc import Sequence
 
+from popcli.core.counts.cells import in_batches
 from popcli.core.counts.data import CountData
+from popcli.core.counts.diagnostics.singletons import few_singletons_notes
 from popcli.core.diversity.catalogue import FARTHEST
 from popcli.core.diversity.standard import Standard
 from popcli.core.results import Note, Origin
@@ -20,10 +22,13 @@ BELOW_ONE_DRAW = Note(
     "the data matches it. Choose a higher --coverage, or compare at one size.",
 )
 NO_OCCASIONS = Note(
-    "no_occasions", "--samples needs presences in a known number of samples. Use --sightings."
+    "no_occasions",
+    "--samples needs presences in a known number of samples, as with --incidence or --occasions. "
+    "For counts of individuals, use --sightings.",
 )
 HAS_OCCASIONS = Note(
-    "has_occasions", "These are presences in samples, which are kept whole. Use --samples."
+    "has_occasions",
+    "--sightings is for counts of individuals, and these are presences in samples. Use --samples.",
 )
 POOLED = Note(
     "pooled_tail",
@@ -67,12 +72,38 @@ UNEQUAL_COVERAGE = Note.warning(
 )
 
 
-def on_sample(data: CountData) -> list[Note]:
+# The reader's notes that are about the methods of `compare`.
+NOT_FOR_DIVERSITY = ("few_occasions", "unequal_occasions", "pooled_tail")
+
+
+def unsuited(standard: Standard) -> Note:
+    return NO_OCCASIONS if standard.kind == "samples" else HAS_OCCASIONS
+
+
+def on_reading(data: CountData) -> list[Note]:
+    return [note for note in data.notes if note.code not in NOT_FOR_DIVERSITY]
+
+
+def on_samples(datasets: Sequence[CountData]) -> list[list[Note]]:
+    lack_singletons = {
+        positions[table]
+        for positions, cells in in_batches(datasets)
+        for table in few_singletons_notes(cells)
+    }
+    return [
+        [*on_reading(data), *_on_counts(data, position in lack_singletons)]
+        for position, data in enumerate(datasets)
+    ]
+
+
+def _on_counts(data: CountData, lacks_singletons: bool) -> list[Note]:
     if data.counts.max() == 1:
         return [ONLY_SINGLETONS]
     if data.weights.sum() == 1:
         return [ONE_SPECIES]
-    return [NO_SINGLETONS] if data.counts.min() > 1 else []
+    if data.counts.min() > 1:
+        return [NO_SINGLETONS]
+    return [FEW_SINGLETONS] if lacks_singletons else []
 
 
 def on_standard(standard: Standard, effort: float, coverage: float) -> list[Note]:
@@ -102,12 +133,23 @@ def as_coverage(share: float) -> str:
 
 
 def _leaving_out(origins: Sequence[Origin]) -> str:
+    flags = [_flag_to_leave_out(origin) for origin in origins]
+    if all(flags) and flags[0].startswith("--where"):
+        return f"add {' '.join(flags)}"
+    if all(flags):
+        return f"add --skip-columns {shlex.quote(','.join(e.group or '' for e in origins))}"
     if all(origin.group is None for origin in origins):
         return "give only the other files"
-    if all(len(origin.keys) == 1 for origin in origins):
-        conditions = [f"{key}!={value}" for each in origins for key, value in each.keys.items()]
-        if not any("," in condition for condition in conditions):
-            return "add " + " ".join(f"--where {shlex.quote(each)}" for each in conditions)
-    if all(origin.layout == "samples-in-columns" and not origin.keys for origin in origins):
-        return "add --skip-columns " + shlex.quote(",".join(each.group or "" for each in origins))
-    return "name the rows with --skip-lines, or keep the others with --where"
+    return "name its rows with --skip-lines, or keep the others with --where"
+
+
+def _flag_to_leave_out(origin: Origin) -> str:
+    """Empty where no one flag does it. A comma would part the name."""
+    if origin.group is None or "," in origin.group:
+        return ""
+    if origin.layout == "samples-in-columns" and not origin.keys:
+        return "--skip-columns"
+    columns = list(origin.keys)
+    if not columns and "--names" in origin.flags:
+        columns = [origin.flags[origin.flags.index("--names") + 1]]
+    return f"--where {shlex.quote(f'{columns[0]}!={origin.group}')}" if len(columns) == 1 else ""

@@ -1,0 +1,205 @@
+"""`diversity` in the terminal: one table, whether of one data set or of many."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from popcli.core.diversity.analysis import Diversity
+from popcli.core.diversity.catalogue import ASYMPTOTIC, ORDERS
+from popcli.core.diversity.notes import as_coverage
+from popcli.core.diversity.spread import Bootstrap
+from popcli.core.diversity.standard import Standard
+from popcli.core.results import Estimate, Note, Origin, Unreadable
+from popcli.report.batch import NotesByCode, batch_read, marks, numbered_notes, short_names
+from popcli.report.blocks import (
+    Block,
+    Grid,
+    Paragraph,
+    interval_header,
+    notes_list,
+    warning_paragraphs,
+    what_was_read,
+    with_interval,
+)
+from popcli.report.outcome import Outcome, Outcomes
+from popcli.wording import ABSENT, confidence, counted, decimals, listed, whole
+
+QUANTITIES = ("species richness", "Shannon diversity", "Simpson diversity")
+MEANING = (
+    "Coverage is the chance that the next sighting is of a species already seen. Shannon and "
+    "Simpson are effective numbers of species: of the common ones, and of the dominant ones."
+)
+
+
+def diversity_outcome(found: Diversity, order: int, bootstrap: Bootstrap) -> Outcome:
+    return Outcome(
+        partial(_single_view, found),
+        found.data.origin,
+        found.estimates,
+        [ORDERS[order]],
+        found.notes,
+        {
+            "coverage": found.own.coverage,
+            "standard": found.at_standard,
+            "replicates": bootstrap.replicates,
+            "seed": bootstrap.seed,
+        },
+        quantity=QUANTITIES[order],
+        assumes=_assumes([found]),
+        methods=partial(_methods, found, bootstrap),
+        number=effective,
+        data=found,
+    )
+
+
+def effective(species: float | None) -> str:
+    return decimals(species) if species is None or species < 99.95 else whole(species)
+
+
+def _single_view(found: Diversity) -> list[Block]:
+    standard, origin = found.standard, found.data.origin
+    warnings = [note for note in found.notes if note.is_warning]
+    if standard.set_by == origin and not standard.poor:
+        footing = "Diversity of the sample as it is."
+    else:
+        footing = _footing(standard, [origin])
+    return [
+        what_was_read(origin),
+        Paragraph(footing, "bold"),
+        *warning_paragraphs(warnings),
+        _grid(_lines(found)),
+        Paragraph(f"{_whole_community(found)} For its total richness, use popcli compare.".strip()),
+        _legend([found]),
+        notes_list(found.notes, found.estimates, warnings),
+    ]
+
+
+def diversity_view(outcomes: Outcomes) -> list[Block]:
+    origins = [each.origin for each in outcomes if each.origin]
+    read = [each.data for each in outcomes if isinstance(each, Outcome)]
+    if not read:
+        return [batch_read(origins)]
+    notes: NotesByCode = {}
+    warned: dict[Note, list[str]] = {}
+    lines = []
+    for name, outcome in zip(short_names(origins), outcomes, strict=True):
+        if isinstance(outcome, Unreadable):
+            status = "empty" if outcome.origin.observed == 0 else "unreadable"
+            lines.append([name, "", "", "", status, "", "", ""])
+            continue
+        found = outcome.data
+        for warning in (note for note in found.notes if note.is_warning):
+            warned.setdefault(warning, []).append(name)
+        own = [*found.notes, *(note for row in _shown(found) for note in row.notes)]
+        values, *limits = _lines(found)
+        lines.append([name, *values, marks(notes, name, [e for e in own if not e.is_warning])])
+        lines += [["", *line, ""] for line in limits]
+    if not notes:
+        lines = [line[:-1] for line in lines]
+    return [
+        batch_read(origins),
+        Paragraph(_footing(read[0].standard, origins), "bold"),
+        *warning_paragraphs(_named(note, names, len(read)) for note, names in warned.items()),
+        _grid(lines, ["data set"], ["notes"] if notes else []),
+        _legend(read),
+        numbered_notes(notes),
+    ]
+
+
+def _named(warning: Note, names: Sequence[str], datasets: int) -> Note:
+    if len(names) == datasets:
+        return warning
+    return Note.warning(warning.code, f"{listed(names, most=3)}: {warning.message}")
+
+
+def _shown(found: Diversity) -> Sequence[Estimate]:
+    return found.estimates[: len(ORDERS)]
+
+
+def _lines(found: Diversity) -> list[list[str]]:
+    """The numbers, and under them their limits."""
+    coverage, rows = found.own.coverage, _shown(found)
+    seen = [
+        whole(found.own.sightings),
+        whole(found.data.weights.sum()),
+        ABSENT if coverage is None else as_coverage(coverage),
+    ]
+    values = [row.status.value if row.estimate is None else effective(row.estimate) for row in rows]
+    limits = [f"{effective(e.lower)}-{effective(e.upper)}" if e.upper else "" for e in rows]
+    return [[*seen, *values], ["", "", "", *limits]] if any(limits) else [[*seen, *values]]
+
+
+def _grid(
+    lines: Sequence[Sequence[str]],
+    before: Sequence[str] = (),
+    after: Sequence[str] = (),
+) -> Grid:
+    numbers = ["sightings", "species", "coverage", "richness", "Shannon", "Simpson"]
+    align = "l" * len(before) + "r" * len(numbers) + "l" * len(after)
+    return Grid([*before, *numbers, *after], lines, align)
+
+
+def _footing(standard: Standard, origins: Sequence[Origin]) -> str:
+    if standard.is_as_observed:
+        return "Diversity of the samples as they are, since the standard is a coverage of 100%."
+    if standard.set_by is None:
+        return f"Diversity at {_in_words(standard)}, as asked."
+    *_, name = short_names([*origins, standard.set_by])
+    return f"Diversity at {_in_words(standard)}: the lowest, which is that of {name}."
+
+
+def _in_words(standard: Standard) -> str:
+    if standard.kind == "coverage":
+        return f"a coverage of {as_coverage(standard.value)}"
+    return counted(standard.value, standard.kind.removesuffix("s"))
+
+
+def _whole_community(found: Diversity) -> str:
+    rows = [row for row in found.estimates if row.method in ASYMPTOTIC]
+    parts = [
+        f"{name} {with_interval(row, effective)}"
+        for name, row in zip(("Shannon", "Simpson"), rows, strict=True)
+        if row.estimate is not None
+    ]
+    return f"The whole community: {listed(parts)}." if parts else ""
+
+
+def _legend(read: Sequence[Diversity]) -> Paragraph:
+    interval = interval_header(row for found in read for row in found.estimates)
+    return Paragraph(
+        "Sightings, species and coverage are as observed. The other three are at the standard, "
+        f"each above its {interval}. {MEANING} {_assumes(read)}"
+    )
+
+
+def _assumes(read: Sequence[Diversity]) -> str:
+    if all(found.data.origin.occasions for found in read):
+        return "The samples must be alike, and independent of one another."
+    return (
+        "Individuals must be found independently: where they come in clumps, the intervals are "
+        "too narrow, and presences in samples are the safer data."
+    )
+
+
+def _methods(found: Diversity, bootstrap: Bootstrap) -> str:
+    standard = found.standard
+    data = "presences in samples" if found.data.origin.occasions else "counts of individuals"
+    if standard.is_as_observed:
+        footing = "Each sample was taken as it was observed."
+    elif standard.set_by:
+        footing = (
+            f"Samples were rarefied to the lowest sample coverage among them, "
+            f"{as_coverage(standard.value)}."
+        )
+    else:
+        footing = (
+            f"Samples were rarefied, or extrapolated to at most twice their size, to "
+            f"{_in_words(standard)}."
+        )
+    return (
+        f"Diversity was estimated from {data} as Hill numbers of orders 0, 1 and 2: species "
+        "richness, the exponential of Shannon's entropy, and the inverse of Simpson's "
+        f"concentration, by the formulas of the R package iNEXT. {footing} The "
+        f"{confidence(bootstrap.level)} intervals were symmetric on the log scale, with standard "
+        f"errors from {bootstrap.replicates:,} bootstrap samples of a community that included the "
+        "species estimated to be unseen."
+    )
