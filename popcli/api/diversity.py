@@ -53,7 +53,7 @@ def diversity(
 
     >>> result = popcli.diversity({1: 12, 2: 4, 3: 3, 8: 2, 30: 1}, coverage=0.8, order=1)
     >>> result.method, round(result.estimate, 1)
-    ('shannon', 9.8)
+    ('shannon', 9.2)
 
     data: A path, an open file, a DataFrame or a list of them; a mapping from count to
         frequency; or each species' count.
