@@ -8,7 +8,7 @@ from popcli.cli.command import LazyGroup
 @click.group(
     "simulate",
     cls=LazyGroup,
-    topics={"Commands:": ["counts", "shared"]},
+    topics={"Commands:": ["counts", "histories", "shared"]},
     prefix="popcli.cli.simulate_",
     examples=[
         (

@@ -27,9 +27,9 @@ class Model:
 
 
 MODELS = {
-    "m0": Model("no differences", "none"),
+    "m0": Model("nothing", "none"),
     "mt": Model("time", "each"),
-    "mb": Model("trap response", "none", responds=True),
+    "mb": Model("response", "none", responds=True),
     "mtb": Model("time, response", "each", responds=True),
     "mbh": Model("response, units", "first", responds=True),
     "mh": Model("units", "none", heterogeneous=True),

@@ -213,18 +213,20 @@ def histories(occasions, spread):
     return "ch\n" + "".join("".join(map(str, row * 1)) + "\n" for row in seen if row.any())
 
 
-@pytest.mark.parametrize(("occasions", "command"), [(4, "lists"), (13, "compare")])
-def test_a_poor_fit_is_said_in_the_headline_and_not_recommended(popcli, occasions, command):
+@pytest.mark.parametrize("occasions", [4, 18])
+def test_units_that_differ_fail_the_series_and_get_an_answer_here(popcli, occasions):
     text = histories(occasions, 1.5)
     run, prose = popcli("petersen --json", text), popcli("petersen", text).prose
-    assert (run.json["recommended"], codes(run.json)) == (None, {"poor_fit"})
-    assert "Population size, from a poor fit and not reliable" in prose
-    assert f"`popcli {command}`" in prose
+    assert (run.json["recommended"], codes(run.json)) == ("robust", {"poor_fit"})
+    assert run.estimates["darroch"]["upper"] < run.estimates["robust"]["lower"] < 2000
+    assert "Do not report m0, mt, darroch" in prose
+    assert "popcli lists" not in prose
+    assert "popcli compare" not in prose
 
 
 def test_like_units_pass_the_test(popcli):
     run = popcli("petersen --json", histories(4, 0))
-    assert (run.json["recommended"], codes(run.json)) == ("darroch", set())
+    assert (run.json["recommended"], codes(run.json)) == ("robust", set())
     assert run.json["tests"][0]["p"] > 0.05
 
 

@@ -1,0 +1,1 @@
+"""The results of `petersen` on histories in time, and of their simulation."""

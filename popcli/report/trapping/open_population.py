@@ -1,0 +1,154 @@
+"""The result of `petersen --open`."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from popcli.core.histories import Histories
+from popcli.core.results import Note, Origin, Unreadable, warnings_among
+from popcli.core.trapping.catalogue import OPEN
+from popcli.core.trapping.jolly_seber import OccasionEstimate, OpenFindings
+from popcli.report.batch import NotesByCode, batch_read, marks, numbered_notes, short_names
+from popcli.report.blocks import (
+    Block,
+    Grid,
+    Paragraph,
+    as_answer,
+    interval_header,
+    limits,
+    notes_list,
+    warning_paragraphs,
+    what_was_read,
+)
+from popcli.report.outcome import Outcome, Outcomes
+from popcli.report.trapping.words import OPEN_ASSUMES, open_methods
+from popcli.wording import ABSENT, counted, decimals, whole
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+LEGEND = (
+    "Survival and arrivals are up to the next occasion. The first and last occasions can have no "
+    "size."
+)
+
+
+def open_outcome(
+    origin: Origin,
+    histories: Histories,
+    findings: OpenFindings,
+    notes: Sequence[Note],
+    level: float,
+) -> Outcome:
+    origin, answer = replace(origin, observed=histories.observed), findings.answer
+    caught = int(histories.caught.sum())
+    totals = {"samples": histories.occasions, "marked": None, "caught": caught}
+    return Outcome(
+        partial(_view, origin, findings, notes),
+        origin,
+        findings.sizes,
+        [OPEN],
+        notes,
+        {"survey": totals | {"recaptured": caught - histories.observed, "inverse": False}},
+        {
+            "survival": findings.survival,
+            "arrivals": findings.arrivals,
+            "occasions": findings.occasions,
+            "tests": [],
+        },
+        assumes=OPEN_ASSUMES,
+        methods=partial(open_methods, histories.occasions, histories.observed, level),
+        withheld=answer is None,
+        answer_row=None if answer is None else findings.sizes.index(answer),
+        plot=_plot,
+    )
+
+
+def findings_of(outcome: Outcome) -> OpenFindings:
+    sizes: Any = outcome.estimates
+    occasions, survival, arrivals = (
+        list(outcome.tables[name]) for name in ("occasions", "survival", "arrivals")
+    )
+    return OpenFindings(occasions, sizes, survival, arrivals)
+
+
+def _plot(outcome: Outcome) -> "Figure":
+    return plot_together([outcome])
+
+
+def plot_together(outcomes: Outcomes) -> "Figure":
+    from popcli.report.plots.open_population import open_plot
+
+    read = (each for each in outcomes if isinstance(each, Outcome))
+    return open_plot([(each.origin, findings_of(each)) for each in read if each.origin])
+
+
+def _view(origin: Origin, findings: OpenFindings, notes: Sequence[Note]) -> list[Block]:
+    occasions = findings.occasions
+    caught, lost = sum(e.caught for e in occasions), sum(e.caught - e.released for e in occasions)
+    units = counted(origin.observed or 0, origin.unit, origin.units)
+    seen = f"{units}, in {counted(caught, 'capture')}"
+    if lost:
+        seen += f"; {whole(lost)} did not go back"
+    warnings = warnings_among([*notes, *(findings.answer.notes if findings.answer else ())])
+    numbered: NotesByCode = {}
+    table = _grid(findings, numbered)
+    remarks = [*notes_list(notes, said=warnings).items, *numbered_notes(numbered).items]
+    return [
+        what_was_read(origin, f"{seen}."),
+        Paragraph(_headline(findings), "bold"),
+        Paragraph(OPEN_ASSUMES),
+        *warning_paragraphs(warnings),
+        table,
+        Paragraph(LEGEND),
+        replace(numbered_notes(numbered), items=remarks),
+    ]
+
+
+def open_overview(outcomes: Outcomes) -> list[Block]:
+    origins = [each.origin for each in outcomes if each.origin]
+    blocks: list[Block] = [batch_read(origins), Paragraph(OPEN_ASSUMES)]
+    numbered: NotesByCode = {}
+    for name, outcome in zip(short_names(origins), outcomes, strict=True):
+        if isinstance(outcome, Unreadable):
+            blocks.append(Paragraph(f"{name}: unreadable."))
+            continue
+        findings, own = findings_of(outcome), marks(numbered, name, outcome.notes)
+        see = f" Notes: {own}." if own else ""
+        blocks += [
+            Paragraph(f"{name}. {_headline(findings)}{see}", "bold"),
+            _grid(findings, numbered),
+        ]
+    return [*blocks, Paragraph(LEGEND), numbered_notes(numbered)]
+
+
+def _headline(findings: OpenFindings) -> str:
+    if answer := findings.answer:
+        return f"Population size on occasion {answer.occasion}: {as_answer(answer)}."
+    return "Population size: no occasion has an estimate with an interval."
+
+
+def _grid(findings: OpenFindings, numbered: NotesByCode) -> Grid:
+    sizes: list[OccasionEstimate | None] = [None, *findings.sizes, None]
+    survival: list[OccasionEstimate | None] = [*findings.survival, None, None]
+    arrivals: list[OccasionEstimate | None] = [None, *findings.arrivals, None, None]
+    share = partial(decimals, places=2)
+    rows = []
+    for at, size, stayed, came in zip(findings.occasions, sizes, survival, arrivals, strict=True):
+        notes = [note for row in (size, stayed, came) if row for note in row.notes]
+        rows.append(
+            [
+                at.occasion,
+                whole(at.caught),
+                *((whole(size.estimate), limits(size)) if size else (ABSENT, ABSENT)),
+                *((share(stayed.estimate), limits(stayed, share)) if stayed else (ABSENT, ABSENT)),
+                whole(came.estimate if came else None),
+                marks(numbered, at.occasion, notes),
+            ]
+        )
+    interval = interval_header([*findings.sizes, *findings.survival])
+    headers = ["occasion", "caught", "size", interval, "survival", interval, "arrivals", "notes"]
+    if not any(row[-1] for row in rows):
+        return Grid(headers[:-1], [row[:-1] for row in rows], "lrrrrrr")
+    return Grid(headers, rows, "lrrrrrrl")
