@@ -17,7 +17,7 @@ EVERYWHERE = {"errors", "wording", "_typeshed"}
 ALLOWED = {
     "core": {"core", "numpy", "scipy"},
     "simulation": {"simulation", "core", "numpy", "scipy"},
-    "readers": {"readers", "core", "numpy", "formulaic", "python_calamine", *DATA_FILES},
+    "readers": {"readers", "core", "numpy", "python_calamine", *DATA_FILES},
     "report": {"report", "core", "__version__", "numpy", "rich", "matplotlib"},
     "api": {"api", "readers", "core", "simulation", "report", "numpy", "pandas", "matplotlib"},
     "cli": {"cli", "api", "report", "core", "simulation", "popcli", "__version__", "click", "rich"},

@@ -149,6 +149,40 @@ def test_a_full_standard_output(arguments):
     assert b"No space left" in run.stderr
 
 
+@pytest.mark.parametrize("arguments", [["fit", "--frequencies", "9,4", "--json"], ["--help"]])
+def test_an_unbuffered_output_that_takes_only_a_part(tmp_path, arguments):
+    resource = pytest.importorskip("resource")
+
+    def limit():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))
+
+    environment = os.environ | {"PYTHONDONTWRITEBYTECODE": "1", "PYTHONUNBUFFERED": "1"}
+    with (tmp_path / "out").open("wb") as file:
+        run = process(*arguments, stdout=file, preexec_fn=limit, env=environment)
+    assert (run.returncode, run.stderr.count(b"\n")) == (1, 1)
+    assert b"File too large" in run.stderr
+
+
+@pytest.mark.parametrize("module", ["click", "numpy"])
+def test_ctrl_c_while_a_library_loads(module):
+    script = f"""
+import signal, sys
+class Finder:
+    def find_spec(self, name, *_):
+        if name == {module!r}:
+            try:
+                signal.raise_signal(signal.SIGINT)
+            except BaseException:
+                raise ImportError(name)
+signal.signal(signal.SIGINT, signal.default_int_handler)
+sys.meta_path.insert(0, Finder())
+sys.argv[1:] = ["fit", "--frequencies", "9,4"]
+import popcli.__main__
+"""
+    run = subprocess.run([sys.executable, "-c", script], capture_output=True, check=False)
+    assert (run.returncode, run.stdout, run.stderr) == (130, b"", b"")
+
+
 def test_a_closed_pipe_ends_quietly():
     reader, writer = os.pipe()
     os.close(reader)

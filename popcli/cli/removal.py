@@ -8,7 +8,7 @@ from popcli.api.capture_options import RemovalKeywords
 from popcli.api.group_options import SumKeywords
 from popcli.api.options import LEVEL
 from popcli.cli.command import Command
-from popcli.cli.flags import flag, output, reading, shared, spanning
+from popcli.cli.flags import flag, output, plot, reading, shared, spanning
 from popcli.cli.skin import run
 
 FILES = [
@@ -21,11 +21,13 @@ METHODS = {
     "ml": "maximum likelihood; recommended with unequal efforts",
     "carle-strub": "less biased in small catches; recommended with equal efforts",
     "leslie": "a line through the catch per effort; three passes or more",
+    "delury": "a line through its log; runs low, and is never recommended",
 }
 EXAMPLES = [
     ("Three passes", "popcli removal --catches 77,50,37"),
     ("Unequal effort", "popcli removal --catches 120,31,44,12 --efforts 2,1,2,1"),
     ("Each site, and their total", "popcli removal passes.csv --by site --sum"),
+    ("The density, and a figure", "popcli removal --catches 77,50,37 --area 400 --plot fall.png"),
 ]
 
 
@@ -38,6 +40,7 @@ EXAMPLES = [
 @flag("--catches", "A,B,...", "Each pass's catch, in order.")
 @flag("--efforts", "A,B,...", "Each pass's effort, in any one unit. Default: equal.")
 @flag("--method", "NAME", "See below; repeatable. Default: all.", names=METHODS, multiple=True)
+@plot("the depletion line, or the data sets side by side,")
 @spanning(SumKeywords)
 @reading(RemovalKeywords)
 @shared(LEVEL)

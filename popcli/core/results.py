@@ -72,6 +72,11 @@ class Estimate:
     bic: float | None = None
     notes: tuple[Note, ...] = ()
 
+    def scaled(self, factor: float) -> Self:
+        """The same in another unit, as a total is to a density."""
+        values = {key: getattr(self, key) for key in ("estimate", "se", "lower", "upper")}
+        return replace(self, **{key: value and value * factor for key, value in values.items()})
+
     def noting(self, *notes: Note) -> "Estimate":
         return replace(self, notes=(*self.notes, *notes))
 

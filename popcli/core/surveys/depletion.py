@@ -90,10 +90,11 @@ class RemovalProfile(Profile):
 
 @dataclass(frozen=True)
 class Depletion:
-    """`rate` is u, and `expected` has the fitted catches. Both are NaN without a finite fit."""
+    """`rate` is u, and `expected` has the fitted catches. They are NaN without a finite fit."""
 
     estimates: Estimates
     rate: Array
+    log_rate_se: Array
     expected: Array
 
 
@@ -129,4 +130,4 @@ def fit_depletion(catches: Array, efforts: Array, level: float) -> Depletion:
         estimates, loglik=loglik, parameters=1, units_fitted=observed, own_limits=limits
     )
     rate = np.where(solution.converged, rate, np.nan)
-    return Depletion(estimates, rate, likelihood.expected(rate))
+    return Depletion(estimates, rate, information**-0.5, likelihood.expected(rate))

@@ -2,20 +2,22 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from popcli.core.arrays import Array
 from popcli.core.numerics.array_functions import chi2_tail
 from popcli.core.results import POOR_FIT, Estimate, Note, Status, finite
-from popcli.core.surveys.depletion import NO_DEPLETION, ROUNDING, fit_depletion
-from popcli.core.surveys.exact import first_whole, t_quantile
+from popcli.core.surveys.depletion import NO_DEPLETION, fit_depletion
+from popcli.core.surveys.depletion_lines import delury, leslie
+from popcli.core.surveys.exact import first_whole
 from popcli.core.surveys.findings import Findings, Test
 from popcli.errors import UsageError
-from popcli.wording import counted, p_value, whole
+from popcli.wording import counted, p_value
 
-METHODS = ("ml", "carle-strub", "leslie")
+METHODS = ("ml", "carle-strub", "leslie", "delury")
+NEVER_RECOMMENDED = "delury"
 USABLE = (Status.OK, Status.BOUNDARY, Status.UNBOUNDED)
 MOST_PASSES = 10_000
 # Beyond this, rounding hides the fall in the likelihood that sets the limits.
@@ -64,11 +66,34 @@ class Passes:
         return len(set(self.efforts)) == 1
 
 
+@dataclass(frozen=True)
+class Pass:
+    """ml's `expected` catch, and the `chance` that it takes a unit that is still there."""
+
+    number: int
+    catch: int
+    effort: float
+    expected: float | None
+    chance: float | None
+    se: float | None
+
+
+@dataclass(frozen=True)
+class Fitted:
+    """One survey's part of a `Depletion`."""
+
+    ml: Estimate
+    rate: float
+    log_rate_se: float
+    expected: Array
+
+
 @dataclass(frozen=True, kw_only=True)
 class RemovalFindings(Findings):
     """`catchability` is ml's q, for a unit of effort."""
 
     catchability: float | None = None
+    passes: Sequence[Pass] = ()
 
 
 def estimate_removals(
@@ -81,8 +106,8 @@ def estimate_removals(
         efforts = np.array([surveys[at].efforts for at in batch], dtype=float)
         fit = fit_depletion(catches, efforts, level)
         rows = fit.estimates.rows(fit.estimates.limits(level))
-        for at, ml, rate, expected in zip(batch, rows, fit.rate, fit.expected, strict=True):
-            found[at] = _findings(surveys[at], ml, rate, expected, methods, level)
+        for at, *own in zip(batch, rows, fit.rate, fit.log_rate_se, fit.expected, strict=True):
+            found[at] = _findings(surveys[at], Fitted(*own), methods, level)
     return found
 
 
@@ -97,17 +122,24 @@ def _batches(surveys: Sequence[Passes]) -> Iterator[list[int]]:
         yield from (members[start : start + size] for start in range(0, len(members), size))
 
 
-def _findings(
-    passes: Passes, ml: Estimate, rate: float, expected: Array, methods: Sequence[str], level: float
-) -> RemovalFindings:
+def _findings(passes: Passes, fit: Fitted, methods: Sequence[str], level: float) -> RemovalFindings:
+    ml = fit.ml
     if ml.estimate is not None and ml.upper is None:
         ml = ml.noting(OPEN)
-    rows = {"ml": ml, "carle-strub": _carle_strub(passes, ml), "leslie": _leslie(passes, level)}
+    catches, efforts = np.array([passes.catches, passes.efforts], dtype=float)
+    rows = {
+        "ml": ml,
+        "carle-strub": _carle_strub(passes, ml),
+        "leslie": leslie(catches, efforts, level),
+        "delury": delury(catches, efforts, level),
+    }
     # Where ml has no estimate, carle-strub's comes from its prior, and only ml's limit stands.
     best = "carle-strub" if passes.is_even and ml.estimate is not None else "ml"
-    leading = next(name for name in (best, "ml", "leslie", "carle-strub") if name in methods)
+    leading = next(
+        name for name in (best, "ml", "leslie", "carle-strub", "delury") if name in methods
+    )
     notes = []
-    if (test := _test(passes, expected)) and test.p < POOR_FIT:
+    if (test := _test(passes, fit.expected)) and test.p < POOR_FIT:
         message = (
             f"The catches do not fall as they would if every unit stayed as easy to catch (p "
             f"{p_value(test.p)}). The interval is then too narrow, and if the easy ones went "
@@ -120,8 +152,19 @@ def _findings(
         notes,
         test=test,
         reliable=rows[leading].status in USABLE and (leading != "carle-strub" or leading == best),
-        catchability=finite(rate / math.fsum(passes.efforts)),
+        catchability=finite(fit.rate / math.fsum(passes.efforts)),
+        passes=_each_pass(passes, fit),
     )
+
+
+def _each_pass(passes: Passes, fit: Fitted) -> list[Pass]:
+    rates = fit.rate * np.array(passes.efforts) / math.fsum(passes.efforts)
+    chances, errors = -np.expm1(-rates), np.exp(-rates) * rates * fit.log_rate_se
+    rows = zip(passes.catches, passes.efforts, fit.expected, chances, errors, strict=True)
+    return [
+        Pass(number, catch, effort, *map(finite, fitted))
+        for number, (catch, effort, *fitted) in enumerate(rows, start=1)
+    ]
 
 
 def _carle_strub(passes: Passes, ml: Estimate) -> Estimate:
@@ -152,37 +195,6 @@ def _carle_strub(passes: Passes, ml: Estimate) -> Estimate:
         ml.level,
         notes=notes,
     )
-
-
-def _leslie(passes: Passes, level: float) -> Estimate:
-    """Where the line of the catch per effort, on the sum of the earlier catches, meets zero."""
-    k, n = len(passes.catches), passes.caught
-    if k < 3:
-        note = Note("few_passes", "This method needs three passes or more.")
-        return Estimate("leslie", Status.UNDEFINED, notes=(note,))
-    catches = np.array(passes.catches, dtype=float)
-    earlier, rates = catches.cumsum() - catches, catches / passes.efforts
-    x, y = earlier - earlier.mean(), rates / rates.mean() - 1
-    if x @ y >= -ROUNDING * np.abs(x).sum():
-        message = "The catch per effort does not fall, so its line never meets zero."
-        return Estimate(
-            "leslie", Status.UNBOUNDED, notes=(Note.warning(NO_DEPLETION.code, message),)
-        )
-    slope = (x @ y) / (x @ x)
-    size, scatter = float(earlier.mean() - 1 / slope), math.hypot(*(y - slope * x))
-    estimate = Estimate("leslie", Status.OK, max(size, float(n)))
-    if size < n * (1 - ROUNDING):
-        message = f"The line meets zero at {whole(size)}, which is raised to the number caught."
-        estimate = replace(estimate, status=Status.BOUNDARY).noting(
-            Note.warning("below_observed", message)
-        )
-    if scatter < ROUNDING * k:
-        message = "The passes lie exactly on a line, which leaves no interval."
-        return estimate.noting(Note.warning("no_variation", message))
-    se = scatter / -float(slope) * math.sqrt((1 / k + 1 / (slope**2 * (x @ x))) / (k - 2))
-    margin = t_quantile(k - 2, level) * se
-    lower, upper = (max(size + sign * margin, float(n)) for sign in (-1, 1))
-    return replace(estimate, se=se, lower=lower, upper=upper, interval="t", level=level)
 
 
 def _test(passes: Passes, expected: Array) -> Test | None:

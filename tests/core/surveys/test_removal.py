@@ -119,7 +119,7 @@ def test_leslie_at_its_edges():
 @pytest.mark.parametrize("catches", ["10,20,30", "10,10,10", "0,0,5", "3,6,9 --efforts .1,.2,.3"])
 def test_catches_that_do_not_fall_give_a_lower_limit_alone(popcli, catches):
     run = popcli(f"removal --catches {catches} --json")
-    ml, _, leslie = run.estimates.values()
+    ml, _, leslie, _ = run.estimates.values()
     assert (ml["status"], leslie["status"], ml["upper"]) == ("unbounded", "unbounded", None)
     assert ml["lower"] > run.json["dataset"]["observed"]
     assert run.json["recommended"] == "ml"
