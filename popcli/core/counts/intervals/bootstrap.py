@@ -16,6 +16,7 @@ from popcli.wording import percent
 
 # This many failed replicates are asked for their reason.
 REASONS_SAMPLED = 50
+FEWEST_IN_TAIL = 5
 
 FIXED_N = Note(
     "fixed_observed",
@@ -101,7 +102,7 @@ def _summarised(
     row = replace(
         row, se=finite(found.std(ddof=1)) if len(found) > 1 else None, lower=lower, upper=upper
     )
-    if len(values) * tail < 5:
+    if round(len(values) * tail, 6) < FEWEST_IN_TAIL:
         message = (
             f"{len(values):,} replicates are too few to place these limits. Raise --replicates."
         )
