@@ -16,6 +16,7 @@ from popcli.api.options import LEVEL, METHOD, REPLICATES, USUAL_INTERVALS, seed_
 from popcli.api.reading_options import CountKeywords
 from popcli.api.results import OneOrMany
 from popcli.api.values import Names, name
+from popcli.core.counts.advice import warnings_on_histories
 from popcli.core.counts.analysis import Analysis
 from popcli.core.counts.catalogue import BOOTSTRAPS, INTERVALS, METHODS, Combination, interval_kinds
 from popcli.core.counts.cells import Cells
@@ -79,6 +80,7 @@ def ci(
             analysis = Analysis(Cells.of(each), level, options)
             own = intervals(analysis, method, kinds, replicates, seed, advance)
             warnings = analysis.warnings()[0] if isinstance(METHODS[method], Combination) else []
+            warnings += warnings_on_histories(each, level)
             drawn.append((each.origin, own))
             outcome = ci_outcome(each, own, warnings, replicates, seed)
             return replace(outcome, plot=partial(_plot, each, level, options, own))

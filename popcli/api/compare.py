@@ -16,7 +16,7 @@ from popcli.api.reading_options import CountKeywords
 from popcli.api.results import OneOrMany
 from popcli.api.spanning import Spanning
 from popcli.api.values import SWITCH, Names
-from popcli.core.counts.advice import recommend, usual_methods
+from popcli.core.counts.advice import preferred, usual_methods, warnings_on_histories
 from popcli.core.counts.analysis import Analysis
 from popcli.core.counts.catalogue import COMPARED, METHODS
 from popcli.core.counts.cells import Cells
@@ -24,7 +24,7 @@ from popcli.core.counts.data import CountData
 from popcli.core.counts.models.fitting import FitOptions
 from popcli.core.results import Estimate
 from popcli.errors import UsageError
-from popcli.report.counts.compare import applicable, compare_view
+from popcli.report.counts.compare import applicable, compare_outcome
 from popcli.report.outcome import Outcome
 
 
@@ -66,23 +66,13 @@ def compare(
     def analyse(members: list[CountData], cells: Cells) -> list[Outcome]:
         analysis, names = Analysis(cells, level, options), asked or usual_methods(cells)
         by_table = zip(*map(analysis.rows, names), strict=True)
-        outcomes = []
-        for data, rows, warnings in zip(members, by_table, analysis.warnings(), strict=True):
-            best, notes = recommend(rows, cells), [*data.notes, *warnings]
-            view = partial(compare_view, data, rows, best, notes, bool(asked))
+        outcomes, warnings = [], analysis.warnings()
+        for table, (data, rows) in enumerate(zip(members, by_table, strict=True)):
+            notes = [*warnings[table], *warnings_on_histories(data, level)]
+            ingredients = analysis.robust.ingredients(table) if "robust" in names else []
+            outcome = compare_outcome(data, rows, preferred(rows, cells), notes, ingredients, asked)
             plot = partial(_plot, rows if asked else applicable(data, rows))
-            shown = asked or ["robust"]
-            outcomes.append(
-                Outcome(
-                    view,
-                    data.origin,
-                    rows,
-                    [best] if best else [],
-                    notes,
-                    batch_methods=shown,
-                    plot=plot,
-                )
-            )
+            outcomes.append(replace(outcome, plot=plot))
         return outcomes
 
     return analysed("compare", source.read(), by_batch(analyse), spanning)

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+from functools import partial
+
 from popcli.api.caller import progress
 from popcli.api.function import public
 from popcli.api.options import LEVEL, METHOD, REPLICATES, refuse_beside_study, seed_from
 from popcli.api.results import OneOrMany, results
 from popcli.api.values import SWITCH, Names, Settings, name, settings, whole_number
 from popcli.errors import UsageError
-from popcli.report.counts.simulation import scenario_view, study_view
+from popcli.report.counts.simulation import scenario_methods, scenario_view, study_view
 from popcli.report.records import plain
 from popcli.report.simulated import scenario_outcomes, study_overview
 from popcli.simulation.counts import simulate
@@ -71,5 +74,8 @@ def simulate_counts(
             records.append(
                 plain({"scenario": scenario, **run, "samples": samples, "results": scores})
             )
-    outcomes = scenario_outcomes(records, scenario_view)
+    outcomes = [
+        replace(outcome, methods=partial(scenario_methods, record))
+        for outcome, record in zip(scenario_outcomes(records, scenario_view), records, strict=True)
+    ]
     return results("simulate counts", outcomes, overview=study_overview(study_view))

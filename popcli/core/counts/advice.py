@@ -1,4 +1,4 @@
-"""Which of several results to lead with."""
+"""Which of several results to lead with, and when another command would do better."""
 
 from collections.abc import Sequence
 
@@ -14,8 +14,9 @@ from popcli.core.counts.catalogue import (
     are_few,
 )
 from popcli.core.counts.cells import Cells
+from popcli.core.counts.data import CountData
 from popcli.core.numerics.ranking import SOLVED_WITHIN, ranked
-from popcli.core.results import Estimate, doubt_about
+from popcli.core.results import Estimate, Note
 
 
 def ranked_by_aic(estimates: Sequence[Estimate], window: Window = ALL_COUNTS) -> list[Estimate]:
@@ -26,14 +27,23 @@ def ranked_by_aic(estimates: Sequence[Estimate], window: Window = ALL_COUNTS) ->
     return [finite[at] for at in ranked(gaps - gaps.min(initial=np.inf), SOLVED_WITHIN)]
 
 
-def recommend(estimates: Sequence[Estimate], cells: Cells) -> str | None:
+def preferred(estimates: Sequence[Estimate], cells: Cells) -> list[str]:
     """`robust`. If it was not asked for, `combined` or the best regression, where those apply."""
-    choices = ["robust"]
-    if not are_few(cells.occasions) and all(each.method != "robust" for each in estimates):
-        regressions = [each.method for each in ranked_by_aic(estimates)[:1]]
-        choices = regressions if cells.covariates else ["combined"]
-    sound = {e.method for e in estimates if e.lower is not None and not doubt_about(e)}
-    return next((name for name in choices if name in sound), None)
+    if are_few(cells.occasions) or any(each.method == "robust" for each in estimates):
+        return ["robust"]
+    if cells.covariates:
+        return [each.method for each in ranked_by_aic(estimates)[:1]]
+    return ["combined"]
+
+
+def warnings_on_histories(data: CountData, level: float) -> list[Note]:
+    """What the order of the captures shows, and their counts cannot."""
+    if data.histories is None:
+        return []
+    # Imported here, so that plain counts do not pay for loading the models of histories.
+    from popcli.core.trapping.advice import history_warnings
+
+    return history_warnings(data.histories, level)
 
 
 def usual_methods(cells: Cells) -> tuple[str, ...]:

@@ -256,6 +256,7 @@ ALIASES = {"mle": "ztpoisson"}
 # The models that `combined` averages, and those that `gof` tests unless told otherwise.
 COMBINED = ("ztpoisson", "ztgeom", "ztnegbin", "zcmp")
 TESTED = COMBINED
+LOWER_BOUNDS = ("chao", "chao-bc", "ichao", "oichao", "chao2", "ichao2")
 ONE_INFLATED = ("oiztpoisson", "oiztgeom", "oiztnegbin")
 COMPARED = ("chao", "zelterman", "lb", "lcmp", *COMBINED, "ycmp", "combined", "robust")
 COMPARED_WITH_OCCASIONS = (*COMPARED, "chao2", "ichao2")

@@ -4,11 +4,15 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from popcli.core.arrays import Array, Integers
 from popcli.core.results import Note, Origin
+
+if TYPE_CHECKING:
+    from popcli.core.histories import Histories
 
 
 @dataclass(frozen=True)
@@ -77,7 +81,7 @@ class Design:
 
     @property
     def formula(self) -> str:
-        terms = ["0"] * (not self.has_intercept) + [term.name for term in self.terms]
+        terms = [*([] if self.has_intercept else ["0"]), *(term.name for term in self.terms)]
         left = self.response if re.fullmatch(r"[\w.]*", self.response) else f"`{self.response}`"
         return f"{left} ~ {' + '.join(terms) or '1'}".lstrip()
 
@@ -106,7 +110,8 @@ class CountData:
     """Counts are 1 or more and weights positive. A count may repeat only with a design or strata.
 
     Cells whose count is `pooled_from` mean "that many or more", and no count is larger.
-    `occasion_totals` has the number of units seen on each occasion, where the data show that.
+    `occasion_totals` has the number of units seen on each occasion, where the data show that, and
+    `histories` has the occasions on which each was seen.
     """
 
     origin: Origin
@@ -118,6 +123,7 @@ class CountData:
     rows: Rows | None = None
     notes: tuple[Note, ...] = ()
     occasion_totals: Integers | None = None
+    histories: "Histories | None" = None
 
 
 def crossed(factors: Sequence[Factor]) -> Factor:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from popcli.core.counts.advice import warnings_on_histories
 from popcli.core.counts.analysis import Analysis
 from popcli.core.counts.catalogue import METHODS, MODELS, Combination
 from popcli.core.counts.cells import Cells
@@ -30,7 +31,7 @@ class FitDetails:
 
     data: CountData
     estimate: Estimate
-    notes: list[Note]
+    warnings: list[Note]
     parameters: list[Parameter]
     coefficients: dict[str, list[Coefficient]]
     strata: list[Stratum]
@@ -67,7 +68,7 @@ def fit_details(members: list[CountData], cells: Cells, request: FitRequest) -> 
         FitDetails(
             data,
             rows[table],
-            [*data.notes, *warnings[table], *shared],
+            [*warnings[table], *warnings_on_histories(data, request.level), *shared],
             fitted[table],
             slopes,
             parts,

@@ -4,9 +4,9 @@ from popcli.core.arrays import Integers
 from popcli.core.counts.catalogue import METHODS, are_few, takes_occasions
 from popcli.core.counts.cells import Cells
 from popcli.core.counts.data import CountData
-from popcli.core.lists.catalogue import MOST_LISTS
 from popcli.core.numerics.array_functions import chi2_tail
 from popcli.core.results import Note
+from popcli.core.trapping.catalogue import FEWEST_OCCASIONS
 from popcli.wording import listed, times, whole
 
 UNEQUAL_OCCASIONS_P = 0.01
@@ -41,23 +41,32 @@ def pooled_row(pooled_from: int) -> Note:
 def notes_on_data(data: CountData) -> list[Note]:
     """What the form of the data means for every method."""
     notes = [] if data.pooled_from is None else [pooled_row(data.pooled_from)]
-    occasions, totals = data.origin.occasions, data.occasion_totals
-    if are_few(occasions):
+    origin, totals = data.origin, data.occasion_totals
+    if are_few(origin.occasions):
         allowing = listed([name for name, method in METHODS.items() if takes_occasions(method)])
         message = (
-            f"A unit could be seen at most {times(occasions or 0)}. Only {allowing} allow for "
-            "that. The other methods can be far off, and chao is then no lower bound."
+            f"A {origin.unit} could be seen at most {times(origin.occasions or 0)}. Only {allowing} "
+            "allow for that. The other methods can be far off, and chao is then no lower bound."
         )
         notes.append(Note("few_occasions", message))
     if totals is not None and _differ(totals):
-        choice = "" if len(totals) <= MOST_LISTS else f", on up to {MOST_LISTS} chosen with --lists"
         message = (
             f"The occasions differ: they saw from {whole(totals.min())} to {whole(totals.max())} "
-            "units. Counts alone take them as alike, so even the lower limit may be too high. "
-            f"popcli lists allows for that, and for occasions that depend on each other{choice}."
+            f"{origin.units}. Counts alone take them as alike, so even the lower limit may be too "
+            f"high. {_allowing_for_occasions(data)}"
         )
         notes.append(Note.warning("unequal_occasions", message))
     return notes
+
+
+def _allowing_for_occasions(data: CountData) -> str:
+    histories = data.histories
+    if histories is not None and histories.in_order and histories.occasions >= FEWEST_OCCASIONS:
+        return (
+            "popcli petersen allows for that in its models mt and mth. If they are separate "
+            "sources that depend on each other, use popcli lists."
+        )
+    return "popcli lists allows for that, and for occasions that depend on each other."
 
 
 def _differ(totals: Integers) -> bool:

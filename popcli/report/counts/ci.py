@@ -10,6 +10,8 @@ from popcli.core.counts.intervals.kinds import Intervals
 from popcli.core.results import Estimate, Note, Origin, finite
 from popcli.report.blocks import Block, Grid, Paragraph, interval_header, limits, notes_list
 from popcli.report.counts.answer import answer, data_read
+from popcli.report.counts.outcome import explained
+from popcli.report.counts.species import worded_notes, worded_row
 from popcli.report.outcome import Outcome
 from popcli.report.tables import csv_text
 from popcli.wording import chance, confidence, whole
@@ -21,11 +23,14 @@ DISAGREEMENT = 0.25
 def ci_outcome(
     data: CountData, found: Intervals, warnings: Sequence[Note], replicates: int, seed: int
 ) -> Outcome:
-    notes = [*data.notes, *warnings]
+    notes = [*data.notes, *worded_notes(warnings, data.origin)]
+    rows = [worded_row(each, data.origin) for each in found.rows]
     details = {"replicates": replicates, "seed": seed} if found.replicates else {}
     footer = f"Each bootstrap has {replicates:,} replicates. Repeat it with --seed {seed}."
-    view = partial(_view, data, found.rows, notes, footer if details else "")
-    return Outcome(view, data.origin, found.rows, notes=notes, details=details)
+    view = partial(_view, data, rows, notes, footer if details else "")
+    tables = {"ingredients": found.ingredients}
+    outcome = Outcome(view, data.origin, rows, notes=notes, details=details, tables=tables)
+    return explained(outcome, data)
 
 
 def replicates_csv(drawn: Sequence[tuple[Origin, Intervals]]) -> str:

@@ -1,17 +1,22 @@
-"""`compare` in the terminal."""
+"""`compare`'s result, and its view."""
 
 from collections.abc import Sequence
+from functools import partial
 
+from popcli.core.answer import recommended
 from popcli.core.counts.advice import ranked_by_aic
 from popcli.core.counts.data import CountData
+from popcli.core.envelope import Ingredient
 from popcli.core.results import Estimate, Note, doubt_about
 from popcli.report.blocks import Block, Grid, Paragraph, estimate_cells, interval_header, notes_list
-from popcli.report.counts.answer import answer, data_read, ignores_occasions
+from popcli.report.counts.answer import answer, data_read, ignores_occasions, is_bound
+from popcli.report.counts.outcome import explained
+from popcli.report.counts.species import worded_notes, worded_row
+from popcli.report.outcome import Outcome
 from popcli.wording import counted
 
 # So that the usual view fits a screen, it leaves these to --all.
 SPECIALISED = ("lb", "lcmp", "zcmp", "ycmp")
-LOWER_BOUNDS = ("chao", "chao2", "ichao2")
 NARROWER = "If that is wrong the interval can miss, and no test may show it: robust is safer."
 AIC_KEY = "AIC gap: how far behind the best each is, among the finite fits to all counts."
 BRIEFLY = {
@@ -27,15 +32,36 @@ def applicable(data: CountData, estimates: Sequence[Estimate]) -> list[Estimate]
     return [each for each in estimates if not ignores_occasions(each.method, data)]
 
 
-def compare_view(
+def compare_outcome(
     data: CountData,
     estimates: Sequence[Estimate],
-    recommended: str | None,
+    preferred: Sequence[str],
+    warnings: Sequence[Note],
+    ingredients: Sequence[Ingredient],
+    asked: Sequence[str],
+) -> Outcome:
+    rows = [worded_row(each, data.origin) for each in estimates]
+    notes = [*data.notes, *worded_notes(warnings, data.origin)]
+    outcome = Outcome(
+        partial(_view, data, rows, recommended(rows, preferred), notes, bool(asked)),
+        data.origin,
+        rows,
+        preferred,
+        notes,
+        tables={"ingredients": ingredients},
+        batch_methods=asked or ["robust"],
+    )
+    return explained(outcome, data)
+
+
+def _view(
+    data: CountData,
+    estimates: Sequence[Estimate],
+    best: Estimate | None,
     notes: Sequence[Note],
     chosen: bool,
 ) -> list[Block]:
     """Unless the user has `chosen` the methods, the others are shown in brief."""
-    best = next((each for each in estimates if each.method == recommended), None)
     apt = applicable(data, estimates)
     if best and not chosen:
         opening, said = answer(best, data, notes)
@@ -44,9 +70,8 @@ def compare_view(
         return [data_read(data), *opening, _brief(shown, data), notes_list(notes, [best], said)]
     lead = best or (estimates[0] if len(estimates) == 1 else None)
     if lead:
-        opening, said = answer(
-            lead, data, notes, NARROWER * (best is not None and recommended != "robust")
-        )
+        caveat = NARROWER if best and best.method != "robust" else ""
+        opening, said = answer(lead, data, notes, caveat)
     else:
         opening, said = [Paragraph(_why_none(estimates), "bold")], []
     blocks = [data_read(data), *opening, *([Grid(*_table(apt))] if apt else [])]
@@ -78,7 +103,7 @@ def _table(estimates: Sequence[Estimate]) -> tuple[list[str], list[list[str]], s
 
 def _brief(shown: Sequence[Estimate], data: CountData) -> Grid:
     headers, rows, align = _table(shown)
-    remarks = ["recommended", *map(_remark, shown[1:])]
+    remarks = ["recommended", *(_remark(each, data) for each in shown[1:])]
     rows = [[*row, remark] for row, remark in zip(rows, remarks, strict=True)]
     if ignores_occasions("chao", data):
         occasions = counted(data.origin.occasions or 0, "occasion")
@@ -88,9 +113,9 @@ def _brief(shown: Sequence[Estimate], data: CountData) -> Grid:
     return Grid([*headers, "remark"], rows, f"{align}l", title)
 
 
-def _remark(estimate: Estimate) -> str:
+def _remark(estimate: Estimate, data: CountData) -> str:
     """The gravest note in a word or two. A status says enough of a row without an estimate."""
     codes = [doubt_about(estimate), *(note.code for note in estimate.notes)]
     words = (BRIEFLY.get(code, code.replace("_", " ")) for code in codes if code)
-    otherwise = "a lower bound" if estimate.method in LOWER_BOUNDS else ""
+    otherwise = "a lower bound" if is_bound(estimate.method, data) else ""
     return next(filter(None, words), otherwise) if estimate.estimate else ""

@@ -1,10 +1,12 @@
 """`fit` in the terminal and in JSON."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
 from popcli.core.counts.catalogue import MODELS
 from popcli.core.counts.fit_details import FitDetails
+from popcli.core.results import Note
 from popcli.report.blocks import (
     Block,
     Grid,
@@ -15,6 +17,9 @@ from popcli.report.blocks import (
     notes_list,
 )
 from popcli.report.counts.answer import answer, data_read
+from popcli.report.counts.outcome import explained
+from popcli.report.counts.species import worded_notes, worded_row
+from popcli.report.ingredients import ingredients_table
 from popcli.report.outcome import Outcome
 from popcli.wording import ABSENT, decimals, figure, listed, p_value, whole
 
@@ -24,7 +29,9 @@ FURTHER = {"alpha": ("dispersion", "ln alpha"), "omega": ("inflation", "logit om
 
 
 def fit_outcome(fitted: FitDetails) -> Outcome:
-    design = fitted.data.design
+    design, origin = fitted.data.design, fitted.data.origin
+    fitted = replace(fitted, estimate=worded_row(fitted.estimate, origin))
+    notes = [*fitted.data.notes, *worded_notes(fitted.warnings, origin)]
     others = design.others if design else {}
     references = dict(design.references) if design else {}
     for further in others.values():
@@ -47,22 +54,25 @@ def fit_outcome(fitted: FitDetails) -> Outcome:
     for name, (key, _) in FURTHER.items():
         details[f"{key}_formula"] = others[name].formula if name in others else None
         tables[f"{key}_coefficients"] = fitted.coefficients.get(name, [])
-    view, origin = partial(_view, fitted), fitted.data.origin
-    return Outcome(view, origin, [fitted.estimate], (), fitted.notes, details, tables)
+    tables["ingredients"] = fitted.ingredients
+    outcome = Outcome(
+        partial(_view, fitted, notes), origin, [fitted.estimate], (), notes, details, tables
+    )
+    return explained(outcome, fitted.data)
 
 
-def _view(fitted: FitDetails) -> list[Block]:
+def _view(fitted: FitDetails, notes: Sequence[Note]) -> list[Block]:
     estimate = fitted.estimate
-    opening, said = answer(estimate, fitted.data, fitted.notes)
+    opening, said = answer(estimate, fitted.data, notes)
     return [
         data_read(fitted.data),
         *opening,
-        estimates_grid([estimate]),
+        *(ingredients_table(estimate, fitted.ingredients) or [estimates_grid([estimate])]),
         *_selection(fitted),
         *_model(fitted),
         *_strata(fitted),
         *_influence(fitted),
-        notes_list(fitted.notes, [estimate], said),
+        notes_list(notes, [estimate], said),
     ]
 
 
@@ -114,7 +124,7 @@ def _strata(fitted: FitDetails) -> Iterator[Block]:
         rows = [[s.name, whole(s.observed), *estimate_cells(s.result)] for s in fitted.strata]
         headers = ["stratum", "seen", "estimate", "SE", interval_header([fitted.estimate])]
         is_model = fitted.estimate.method in MODELS
-        title = "from the one model" if is_model else "each by the same rule: they need not add up"
+        title = "from the one model" if is_model else "as the models share out the unseen"
         yield Grid(headers, rows, "lrrrr", f"By stratum, {title}")
 
 
@@ -132,4 +142,5 @@ def _influence(fitted: FitDetails) -> Iterator[Block]:
         for unit in fitted.influence
     ]
     headers = ["line", "count", "change", "levels"][:columns]
-    yield Grid(headers, rows, "rrrl"[:columns], "Change in the estimate without one unit")
+    title = f"Change in the estimate without one {fitted.data.origin.unit}"
+    yield Grid(headers, rows, "rrrl"[:columns], title)

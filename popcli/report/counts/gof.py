@@ -1,12 +1,15 @@
 """`gof` in JSON and CSV."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 from popcli.core.counts.data import CountData
 from popcli.core.counts.diagnostics.assessment import Assessment, Ratio
 from popcli.core.counts.diagnostics.expected import Comparison
 from popcli.report.counts.gof_view import gof_view
+from popcli.report.counts.methods_text import gof_methods
+from popcli.report.counts.species import quantity, worded_row
 from popcli.report.outcome import Outcome
 from popcli.wording import p_value
 
@@ -14,6 +17,9 @@ from popcli.wording import p_value
 def gof_outcome(
     data: CountData, assessments: Sequence[Assessment], ratios: Sequence[Ratio]
 ) -> Outcome:
+    assessments = [
+        replace(each, estimate=worded_row(each.estimate, data.origin)) for each in assessments
+    ]
     compared = [(each.estimate.method, each.comparison) for each in assessments if each.comparison]
     tables: dict[str, Sequence[object]] = {
         "tests": [test for each in assessments for test in each.tests],
@@ -31,6 +37,8 @@ def gof_outcome(
         notes=data.notes,
         tables=tables,
         main_table="tests",
+        quantity=quantity(data.origin),
+        methods=partial(gof_methods, data, [each.method for each in estimates]),
         batch_column=p_values,
     )
 

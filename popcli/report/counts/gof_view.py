@@ -42,7 +42,7 @@ def gof_view(
         *_tests(assessments),
         *_frequencies(compared),
         *_rootogram(compared, best or next(iter(compared), None)),
-        *_ratios(ratios),
+        *_ratios(ratios, data.origin.units),
         notes_list(data.notes, estimates, [*said, *warnings]),
     ]
 
@@ -133,12 +133,17 @@ def _rootogram(compared: dict[str, Comparison], method: str | None) -> Iterator[
     yield Grid(["count", "gap", f"{'fewer seen ':>{BAR}}| more seen"], rows, "rrl", title)
 
 
-def _ratios(ratios: Sequence[Ratio]) -> Iterator[Block]:
+def _ratios(ratios: Sequence[Ratio], units: str) -> Iterator[Block]:
     if shown := ratios[:SINGLE_ROWS]:
         scale = 2 * BAR / max(each.ratio for each in shown)
         rows = [
-            [whole(r.count), figure(r.ratio, 3), figure(r.se, 2), "#" * math.ceil(r.ratio * scale)]
+            [
+                whole(r.count),
+                figure(r.ratio, 3),
+                figure(r.se, 2),
+                "#" * math.ceil(round(r.ratio * scale, 6)),
+            ]
             for r in shown
         ]
-        title = "Ratios (y+1) f(y+1) / f(y): level if Poisson, rising if units differ"
+        title = f"Ratios (y+1) f(y+1) / f(y): level if Poisson, rising if {units} differ"
         yield Grid(["y", "ratio", "SE", ""], rows, "rrrl", title)

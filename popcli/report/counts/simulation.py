@@ -7,7 +7,7 @@ from statistics import fmean, geometric_mean, median_low
 from popcli.core.results import finite
 from popcli.report.blocks import Block, Grid, Paragraph
 from popcli.report.simulated import Record, run_sentence
-from popcli.wording import ABSENT, confidence, counted, decimals, figure, percent, whole
+from popcli.wording import ABSENT, confidence, counted, decimals, figure, listed, percent, whole
 
 
 def scenario_view(record: Record) -> list[Block]:
@@ -34,6 +34,17 @@ def scenario_view(record: Record) -> list[Block]:
         Grid(headers, rows, "lrrrrrrr"),
         _legend(record),
     ]
+
+
+def scenario_methods(record: Record) -> str:
+    methods = listed([result["method"] for result in record["results"]])
+    return (
+        f"Counts were drawn for {counted(record['scenario']['size'], 'unit')} from the "
+        f"distribution {_distribution(record)}, and the units with a count of 0 were left out. "
+        f"This was repeated {whole(record['replicates'])} times, from the seed {record['seed']}. "
+        f"Each sample was analysed by {methods}, and each estimate and "
+        f"{confidence(record['level'])} interval was compared with the true size."
+    )
 
 
 def study_view(records: Sequence[Record]) -> list[Block]:

@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 
 from popcli.core.results import Estimate
 from popcli.report.blocks import interval_header
+from popcli.report.counts.species import size_label
 from popcli.report.outcome import Outcome
 from popcli.report.plots.canvas import (
     BLUE,
@@ -20,15 +21,19 @@ from popcli.report.plots.canvas import (
 
 def estimates_plot(outcome: Outcome) -> Figure:
     estimates = outcome.estimates or ()
-    with figure_for(outcome.origin, "Population size", 1.5 + 0.25 * len(estimates)) as figure:
+    title = f"{outcome.quantity.capitalize()} by each method"
+    with figure_for(outcome.origin, title, 1.5 + 0.25 * len(estimates)) as figure:
         labels = [
-            e.method + " (recommended)" * (e.method == outcome.recommended) for e in estimates
+            f"{e.method} (recommended)" if e.method == outcome.recommended else e.method
+            for e in estimates
         ]
-        draw_intervals(figure.subplots(), outcome, labels)
+        draw_intervals(figure.subplots(), outcome, labels, "Method")
         return figure
 
 
-def draw_intervals(axes: Axes, outcome: Outcome, labels: Sequence[str]) -> None:
+def draw_intervals(
+    axes: Axes, outcome: Outcome, labels: Sequence[str], rows_are: str = "Method"
+) -> None:
     estimates = outcome.estimates or ()
     seen = (outcome.origin and outcome.origin.observed) or 1
     largest = max(
@@ -41,7 +46,9 @@ def draw_intervals(axes: Axes, outcome: Outcome, labels: Sequence[str]) -> None:
     else:
         span = max(largest - seen, 1)
         left, right = seen - 0.04 * span, largest + room * span
-    number_axis(axes.xaxis, f"Estimate and {interval_header(estimates)}", seen, largest)
+    label = f"{size_label(outcome.origin)}: estimate and {interval_header(estimates)}"
+    number_axis(axes.xaxis, label, seen, largest)
+    axes.set_ylabel(rows_are)
     axes.set(xlim=(left, right), ylim=(len(estimates) - 0.4, -1.2))
     axes.set_yticks(range(len(estimates)), labels)
     axes.grid(axis="x", alpha=0.25)

@@ -29,14 +29,14 @@ def goodness_plot(
         for position, (assessment, comparison) in enumerate(compared):
             place = grid[divmod(position, columns)]
             panels.append(figure.add_subplot(place, sharey=panels[0] if panels else None))
-            _draw_rootogram(panels[-1], assessment, comparison)
+            _draw_rootogram(panels[-1], assessment, comparison, origin.units)
         if panels:
             panels[0].legend()
-        _draw_ratios(figure.add_subplot(grid[-1, :]), ratios)
+        _draw_ratios(figure.add_subplot(grid[-1, :]), ratios, origin.units)
         return figure
 
 
-def _draw_rootogram(axes: Axes, assessment: Assessment, comparison: Comparison) -> None:
+def _draw_rootogram(axes: Axes, assessment: Assessment, comparison: Comparison, units: str) -> None:
     shown = comparison.condensed(SINGLE_BARS, comparison.first[-1])
     places = np.arange(len(shown.first))
     widths = np.diff(shown.first, append=shown.first[-1] + 1)
@@ -51,12 +51,12 @@ def _draw_rootogram(axes: Axes, assessment: Assessment, comparison: Comparison) 
     p = assessment.tests[0].p
     test = "" if p is None else f" (χ² test, p {'' if p < 0.001 else '= '}{p_value(p)})"
     axes.set(
-        title=assessment.estimate.method + test, xlabel="Times seen", ylabel="√ units per count"
+        title=assessment.estimate.method + test, xlabel="Times seen", ylabel=f"√({units} per count)"
     )
 
 
-def _draw_ratios(axes: Axes, ratios: Sequence[Ratio]) -> None:
-    axes.set_title("Ratio plot, ± 1 standard error: level if Poisson, rising if units differ")
+def _draw_ratios(axes: Axes, ratios: Sequence[Ratio], units: str) -> None:
+    axes.set_title(f"Ratio plot, ± 1 standard error: level if Poisson, rising if {units} differ")
     if not ratios:
         axes.text(0.5, 0.5, "No two neighbouring counts were both seen.", ha="center", color=GREY)
         axes.set_axis_off()
@@ -74,6 +74,9 @@ def _draw_ratios(axes: Axes, ratios: Sequence[Ratio]) -> None:
         elinewidth=0.8,
     )
     # Straight lines show on linear axes, so only a long tail gets log scales.
-    long_tail = counts.max() > 2 * SINGLE_BARS
-    number_axis(axes.xaxis, "Times seen, y", counts.min() * long_tail, counts.max())
-    number_axis(axes.yaxis, "(y+1) f(y+1) / f(y)", low.min() * long_tail, high.max(), whole=False)
+    has_long_tail = counts.max() > 2 * SINGLE_BARS
+    least_count, least_ratio = (counts.min(), low.min()) if has_long_tail else (0, 0)
+    number_axis(axes.xaxis, "Times seen, y", least_count, counts.max())
+    number_axis(
+        axes.yaxis, "(y+1) f(y+1) / f(y), in sightings", least_ratio, high.max(), whole=False
+    )

@@ -14,6 +14,7 @@ from popcli.core.counts.intervals.bootstrap import bootstrap
 from popcli.core.counts.intervals.least_chances import at_round_chances
 from popcli.core.counts.intervals.profile import FitProfile, profile_limits
 from popcli.core.envelope import INTERVAL as ENVELOPE
+from popcli.core.envelope import Ingredient
 from popcli.core.numerics.normal_limits import wald_interval
 from popcli.core.numerics.profile import (
     FEWEST_UNSEEN,
@@ -37,6 +38,7 @@ class Intervals:
 
     rows: list[Estimate]
     replicates: dict[str, Array]
+    ingredients: Sequence[Ingredient] = ()
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,7 @@ def intervals(
     """For an analysis of one table."""
     (point,) = analysis.rows(method)
     if point.interval == ENVELOPE:
-        return Intervals(at_round_chances(analysis, point), {})
+        return Intervals(at_round_chances(analysis, point), {}, analysis.robust.ingredients(0))
     found = Intervals([], {})
     for kind in kinds:
         if kind in BOOTSTRAPS:
