@@ -6,11 +6,10 @@ from typing import NamedTuple
 from popcli.core.envelope import CHAO_REACH, MOST_WIDENING, AuditedEstimate, Ingredient
 from popcli.core.results import Estimate
 from popcli.report.blocks import Block, Grid, Paragraph
-from popcli.wording import counted, percent, times, whole
+from popcli.wording import percent, times, whole
 
-MOST_SHOWN = 5
-# A model that weighs less than this share moves the estimate too little to be worth a row.
-LEAST_SHOWN = 0.0005
+MOST_SHOWN = 6
+LEAST_SHARE = 0.0005
 
 
 class Reach(NamedTuple):
@@ -61,21 +60,20 @@ def ingredients_table(
     """
     if not ingredients:
         return []
-    shown = [each for each in ingredients[:MOST_SHOWN] if each.weight >= LEAST_SHOWN]
-    shown = shown or [ingredients[0]]
+    shown = ingredients[:MOST_SHOWN]
     rows = [
         [
             _name(each),
             "unbounded" if each.estimate is None else whole(each.estimate),
             whole(each.used),
-            percent(each.weight),
+            _share(each.weight),
         ]
         for each in shown
     ]
     grid = Grid(
         ["model", "its estimate", "counted as", "weight"], rows, "lrrr", "What robust is made of"
     )
-    remarks = [_rest(ingredients, shown), _bounded(shown), _sources(row, bound)]
+    remarks = [_rest(shown, len(ingredients)), _bounded(shown), _sources(row, bound)]
     text = " ".join(filter(None, remarks))
     return [grid, Paragraph(text)] if text else [grid]
 
@@ -84,23 +82,27 @@ def _name(ingredient: Ingredient) -> str:
     return ingredient.method or " + ".join(ingredient.terms or ()) or "independence"
 
 
-def _rest(ingredients: Sequence[Ingredient], shown: Sequence[Ingredient]) -> str:
+def _share(weight: float) -> str:
+    return percent(weight) if weight >= LEAST_SHARE else "<0.1%"
+
+
+def _rest(shown: Sequence[Ingredient], listed: int) -> str:
     weight = 1 - sum(each.weight for each in shown)
-    if weight >= LEAST_SHOWN:
-        return f"The other models weigh {percent(weight)} in all."
-    others = len(ingredients) - len(shown)
-    return f"Left out for want of weight: {counted(others, 'model')}." if others else ""
+    is_cut_short = listed > len(shown) or weight >= LEAST_SHARE
+    return f"The other models weigh {_share(weight)} in all." if is_cut_short else ""
 
 
 def _bounded(shown: Sequence[Ingredient]) -> str:
     if all(whole(each.estimate) == whole(each.used) for each in shown):
         return ""
-    return "Each is kept within bounds, so that no wild fit can carry the average."
+    return "A model is counted only within bounds, so that no wild fit can carry the average."
 
 
 def _sources(row: Estimate, bound: str) -> str:
-    if not isinstance(row, AuditedEstimate) or row.lower_from is None:
+    if not isinstance(row, AuditedEstimate):
         return ""
+    if row.lower_from is None:
+        return "Each limit blends the rule for few occasions with that for unlimited counts."
     names = {"chao": bound, "models": "the models", "reach": "its assumption", "cap": "the cap"}
     lower = f"The lower limit comes from {names[row.lower_from]}"
     return (

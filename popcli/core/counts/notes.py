@@ -45,8 +45,9 @@ def notes_on_data(data: CountData) -> list[Note]:
     if are_few(origin.occasions):
         allowing = listed([name for name, method in METHODS.items() if takes_occasions(method)])
         message = (
-            f"A {origin.unit} could be seen at most {times(origin.occasions or 0)}. Only {allowing} "
-            "allow for that. The other methods can be far off, and chao is then no lower bound."
+            f"A {origin.unit} could be seen at most {times(origin.occasions or 0)}. Only "
+            f"{allowing} allow for that. The other methods can be far off, and chao is then no "
+            "lower bound."
         )
         notes.append(Note("few_occasions", message))
     if totals is not None and _differ(totals):
