@@ -1,10 +1,11 @@
-"""The terminal view of many data sets: one compact table."""
+"""The terminal view of many data sets: any total or comparison, and one compact table."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 from popcli.core.answer import least_chance
-from popcli.core.results import Estimate, Note, Origin, Unreadable
+from popcli.core.results import Estimate, Note, Origin, Status, Unreadable, warnings_among
 from popcli.report.blocks import (
     Block,
     Bullets,
@@ -14,49 +15,146 @@ from popcli.report.blocks import (
     estimate_cells,
     interval_header,
 )
-from popcli.report.outcome import Outcome
+from popcli.report.groups.summary import ACROSS, TOTAL, Summary, summary_of
+from popcli.report.outcome import Outcome, Outcomes
+from popcli.report.records import plain
 from popcli.wording import ABSENT, chance, counted, listed, whole
 
 # A data set's notes of one code, with the name of each data set that has one.
 NotesByCode = dict[str, dict[str, str]]
 LIMITS_ASSUME = (
-    "Where there is a least chance, the lower limit allows for any differences between units, and "
-    "the upper limit holds if every unit had at least that chance of being seen."
+    "Where there is a least chance, the lower limit allows for any differences between {units}, "
+    "and the upper limit holds if every {unit} had at least that chance of being seen."
 )
+STRATUM_NUMBERS = ("estimate", "se", "lower", "upper")
 
 
-def batch_view(outcomes: Sequence[Outcome | Unreadable]) -> list[Block]:
+class Line(NamedTuple):
+    """A row of the table. Its last columns are left out where they are empty in every row."""
+
+    name: str
+    seen: str
+    method: str
+    estimate: str
+    interval: str = ABSENT
+    least_chance: str = ""
+    compared: str = ""
+    notes: str = ""
+
+
+def batch_view(outcomes: Outcomes) -> list[Block]:
     origins = [outcome.origin for outcome in outcomes if outcome.origin]
-    notes: NotesByCode = {}
-    rows: list[list[str]] = []
-    for name, origin, outcome in zip(short_names(origins), origins, outcomes, strict=True):
-        if isinstance(outcome, Unreadable):
-            rows.append([name, ABSENT, ABSENT, "unreadable", ABSENT, "", ""])
-            continue
-        for position, estimate in enumerate(_shown(outcome)):
-            own = [*(() if position else outcome.notes), *estimate.notes]
-            value, _, limits = estimate_cells(estimate, outcome.number)
-            limits = outcome.batch_column[1][estimate.method] if outcome.batch_column else limits
-            lead = ["", ""] if position else [name, whole(origin.observed)]
-            label = estimate.method + (f", {estimate.interval}" if _by_kind(outcome) else "")
-            floor = chance(least) if (least := least_chance(estimate)) else ""
-            rows.append([*lead, label, value, limits, floor, marks(notes, name, own)])
     read = [outcome for outcome in outcomes if isinstance(outcome, Outcome)]
-    header = interval_header(estimate for outcome in read for estimate in outcome.estimates or ())
-    header = next((outcome.batch_column[0] for outcome in read if outcome.batch_column), header)
-    headers = ["data set", "seen", "method", "estimate", header, "least chance", "notes"]
-    table: list[Block] = [Grid(headers, rows, "lrlrrrl"), Paragraph(LIMITS_ASSUME)]
-    if not any(row[-2] for row in rows):
-        headers, *rows = ([*row[:-2], row[-1]] for row in (headers, *rows))
-        table = [Grid(headers, rows, "lrlrrl")]
+    summaries = list(filter(None, map(summary_of, read)))
+    header, compared = next((each.column for each in summaries if each.column), ("", {}))
+    notes: NotesByCode = {}
+    lines = [
+        line
+        for name, outcome in zip(short_names(origins), outcomes, strict=True)
+        for line in _lines(name, outcome, compared, notes)
+    ]
+    warnings, remarks = _notes(notes, read)
     seed = next((outcome.details["seed"] for outcome in read if "seed" in outcome.details), None)
     repeat = "" if seed is None else f" Repeat the run with --seed {seed}."
     return [
         batch_read(origins),
-        *table,
-        numbered_notes(notes),
-        Paragraph(f"--format csv or --json gives every method's result and notes.{repeat}"),
+        *(block for each in summaries for block in each.answer),
+        *warnings,
+        _table(lines, read, header),
+        *_assumptions(read, lines),
+        *(block for each in summaries for block in each.tables),
+        remarks,
+        Paragraph(f"{_further(summaries)}{repeat}"),
     ]
+
+
+def _lines(
+    name: str, outcome: Outcome | Unreadable, compared: Mapping[str, str], notes: NotesByCode
+) -> Iterator[Line]:
+    if isinstance(outcome, Unreadable):
+        is_empty = outcome.origin.observed == 0
+        yield Line(name, "0" if is_empty else ABSENT, ABSENT, "empty" if is_empty else "unreadable")
+        return
+    assert outcome.origin
+    if outcome.origin.layout == ACROSS:
+        return
+    for position, estimate in enumerate(_shown(outcome)):
+        value, _, limits = estimate_cells(estimate, outcome.number)
+        line = Line(
+            name=name,
+            seen=whole(outcome.origin.observed),
+            method=estimate.method + (f", {estimate.interval}" if _by_kind(outcome) else ""),
+            estimate=value,
+            interval=outcome.batch_column[1][estimate.method] if outcome.batch_column else limits,
+            least_chance=chance(least) if (least := least_chance(estimate)) else "",
+            compared="" if outcome.origin.layout == TOTAL else compared.get(name, ""),
+            notes=marks(notes, name, [*(() if position else outcome.notes), *estimate.notes]),
+        )
+        yield line._replace(name="", seen="", compared="") if position else line
+    for row in plain(list(outcome.tables.get("strata", ()))):
+        numbers = {key: row.get(key) for key in STRATUM_NUMBERS}
+        stratum = Estimate("", Status(row.get("status", Status.OK)), **numbers)
+        value, _, limits = estimate_cells(stratum, outcome.number)
+        own = [Note(each["code"], each["message"]) for each in row.get("notes", ())]
+        numbers_of_notes = marks(notes, f"{name}, {row['name']}", own)
+        seen = whole(row.get("observed"))
+        yield Line(f"- {row['name']}", seen, "", value, limits, notes=numbers_of_notes)
+
+
+def _table(lines: Sequence[Line], read: Sequence[Outcome], compared: str) -> Grid:
+    interval = interval_header(row for outcome in read for row in outcome.estimates or ())
+    interval = next((each.batch_column[0] for each in read if each.batch_column), interval)
+    headers = Line(
+        "data set", "seen", "method", "estimate", interval, "least chance", compared, "notes"
+    )
+    kept = [
+        place
+        for place, field in enumerate(Line._fields)
+        if field not in ("least_chance", "compared") or any(line[place] for line in lines)
+    ]
+    header, *rows = ([line[place] for place in kept] for line in (headers, *lines))
+    return Grid(header, rows, "".join("lrlrrrrl"[place] for place in kept))
+
+
+def _assumptions(read: Sequence[Outcome], lines: Sequence[Line]) -> list[Block]:
+    """What the groups' answers assume, if that is the same for all."""
+    groups = [each for each in read if not summary_of(each)]
+    texts = {each.assumes for each in groups if each.answer and each.assumes}
+    if any(line.least_chance for line in lines) and (origin := groups[0].origin):
+        return [Paragraph(LIMITS_ASSUME.format(unit=origin.unit, units=origin.units))]
+    return [Paragraph(texts.pop())] if len(texts) == 1 else []
+
+
+def _notes(by_code: NotesByCode, read: Sequence[Outcome]) -> tuple[list[Block], Bullets]:
+    """The warnings, and the other notes. A total's words for a warning count its groups."""
+    everyones = (n for e in read for notes in _all_notes(e) for n in warnings_among(notes))
+    are_warnings = {note.code for note in everyones}
+    spanning = [note for each in read if summary_of(each) for note in each.notes]
+    worded = {note.code: note.message for note in reversed(spanning)}
+    warnings: list[Block] = []
+    remarks = []
+    for number, (code, messages) in enumerate(by_code.items(), start=1):
+        message = worded.get(code) or _message(messages)
+        if code in are_warnings:
+            warnings.append(Paragraph(f"Warning ({number}): {message}", "yellow"))
+        else:
+            remarks.append(f"({number}) {message}")
+    for note in dict.fromkeys(note for note in spanning if note.code not in by_code):
+        if note.is_warning:
+            warnings.append(Paragraph(f"Warning: {note.message}", "yellow"))
+        else:
+            remarks.append(note.message)
+    return warnings, Bullets("Notes", remarks)
+
+
+def _all_notes(outcome: Outcome) -> list[Sequence[Note]]:
+    return [outcome.notes, *(row.notes for row in _shown(outcome))]
+
+
+def _further(summaries: Sequence[Summary]) -> str:
+    if any(each.column for each in summaries):
+        return "--table coefficients, tests or groups gives the comparison, and --json everything."
+    return "--format csv or --json gives every method's result and notes."
 
 
 def _shown(outcome: Outcome) -> Sequence[Estimate]:
@@ -75,13 +173,15 @@ def short_names(origins: Sequence[Origin]) -> list[str]:
     """The data sets' names, without a source or a folder that they all share."""
     shared = _shared(origins)
     return [
-        (e.group or data_name(e)) if e.source == shared else data_name(e).removeprefix(shared)
+        (e.group or data_name(e))
+        if e.source == shared or e.layout in (TOTAL, ACROSS)
+        else data_name(e).removeprefix(shared)
         for e in origins
     ]
 
 
 def _shared(origins: Sequence[Origin]) -> str:
-    sources = {origin.source for origin in origins}
+    sources = {origin.source for origin in origins if origin.layout not in (TOTAL, ACROSS)}
     if len(sources) > 1:
         sources = {re.sub(r"[^/\\]+$", "", source) for source in sources}
     return sources.pop() if len(sources) == 1 else ""
@@ -92,9 +192,10 @@ def batch_read(origins: Sequence[Origin]) -> Paragraph:
     source = f"{shared}: " if (shared := _shared(origins)) else ""
     how = f", read as {'; '.join(readings[:3])}" if readings else ""
     others = f"; and in {counted(len(readings) - 3, 'other way')}" if len(readings) > 3 else ""
-    has_total = origins[-1].layout == "sum"
-    data_sets = counted(len(origins) - has_total, "data set") + " and their total" * has_total
-    return Paragraph(f"{source}{data_sets}{how}{others}.")
+    layouts = [origin.layout for origin in origins]
+    data_sets = counted(sum(each not in (TOTAL, ACROSS) for each in layouts), "data set")
+    total = " and their total" if TOTAL in layouts else ""
+    return Paragraph(f"{source}{data_sets}{total}{how}{others}.")
 
 
 def marks(notes: NotesByCode, name: str, own: Sequence[Note]) -> str:
@@ -105,10 +206,12 @@ def marks(notes: NotesByCode, name: str, own: Sequence[Note]) -> str:
 
 
 def numbered_notes(notes: NotesByCode) -> Bullets:
-    items = []
-    for number, messages in enumerate(notes.values(), start=1):
-        name, message = next(iter(messages.items()))
-        if len(set(messages.values())) > 1:
-            message = f"{listed(list(messages), most=3)}. For {name}: {message}"
-        items.append(f"({number}) {message}")
+    items = [f"({number}) {_message(each)}" for number, each in enumerate(notes.values(), start=1)]
     return Bullets("Notes", items)
+
+
+def _message(messages: Mapping[str, str]) -> str:
+    name, message = next(iter(messages.items()))
+    if len(set(messages.values())) > 1:
+        return f"{listed(list(messages), most=3)}. For {name}: {message}"
+    return message

@@ -14,7 +14,8 @@ import numpy as np
 from scipy.special import expit
 
 from popcli.core.counts.data import Design
-from popcli.core.sums import Part, total
+from popcli.core.groups.parts import Part
+from popcli.core.groups.sums import total
 from popcli.core.surveys.answer_regression import AnswerCells, with_regression
 from popcli.core.surveys.quadrat import Quadrats, Region, estimate_quadrats
 from popcli.core.surveys.randomised import Answers, one_group

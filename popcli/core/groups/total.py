@@ -38,7 +38,7 @@ def robust_total(parts: Sequence[Part[Data]], evidence: Evidence[Data], level: f
     groups, pooled = _with_upper_limits(groups, evidence, level)
     notes = (*empty_groups(parts), *pooled)
     if len(groups) == 1:
-        only = groups[0].answer
+        only = groups[0].answer or evidence.parts(_datasets(groups), level)[0].answer
         assert only
         numbers = (only.estimate, None, only.lower, only.upper, INTERVAL, level)
         return AuditedEstimate(METHOD, only.status, *numbers, notes=(*only.notes, *notes))

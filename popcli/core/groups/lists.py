@@ -1,0 +1,51 @@
+"""Groups of lists: fitted again, pooled, or all given one model."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from popcli.core.arrays import Array
+from popcli.core.groups.across import own_estimates
+from popcli.core.groups.evidence import MODEL, Measures
+from popcli.core.groups.parts import Part, repeated_warnings
+from popcli.core.lists import pooling
+from popcli.core.lists.analysis import ListAnalysis
+from popcli.core.results import Estimate, warnings_among
+
+
+class Lists:
+    """The `Evidence` of lists."""
+
+    def parts(self, datasets: Sequence[ListAnalysis], level: float) -> list[Part[ListAnalysis]]:
+        return [
+            Part("", data.histories.observed, pooling.robust_at(data, level), data)
+            for data in datasets
+        ]
+
+    def bounds(self, datasets: Sequence[ListAnalysis]) -> tuple[Array, Array]:
+        found = [pooling.chao_bound(data) or (np.nan, np.nan) for data in datasets]
+        unseen, variance = np.array(found).T
+        return unseen, variance
+
+    def pooled(self, datasets: Sequence[ListAnalysis]) -> ListAnalysis:
+        return pooling.pooled(datasets)
+
+    def repeats(self, data: ListAnalysis) -> float:
+        return pooling.repeats(data)
+
+    def measures(self, parts: Sequence[Part[ListAnalysis]]) -> Measures:
+        datasets = {at: part.data for at, part in enumerate(parts) if part.data}
+        # Only the estimates and their errors are used, so the level plays no part.
+        terms, estimates = pooling.common_model(list(datasets.values()), 0.95)
+        answers = list(map(dict(zip(datasets, estimates, strict=True)).get, range(len(parts))))
+        notes = repeated_warnings(list(map(_doubted, parts, answers)))
+        lack = "a finite estimate by the model that all groups share"
+        return replace(own_estimates(answers), basis=MODEL, lack=lack, notes=notes, model=terms)
+
+
+def _doubted(part: Part[ListAnalysis], answer: Estimate | None) -> Part[ListAnalysis]:
+    """With the shared model's warnings, but for those that the group has already."""
+    notes = warnings_among(answer.notes) if answer and answer.estimate else []
+    known = {note.code for note in part.warnings}
+    return replace(part, warnings=[note for note in notes if note.code not in known])

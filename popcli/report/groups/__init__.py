@@ -1,0 +1,1 @@
+"""The results that span data sets: a total, and a comparison."""
