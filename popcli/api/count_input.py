@@ -8,10 +8,10 @@ from typing import Any, Self, SupportsFloat, TypeAlias, cast
 from popcli.api.function import arguments_of
 from popcli.api.inputs import (
     Tables,
-    file_options,
     is_batch,
     is_pandas,
     is_table,
+    spec_of,
     tables,
 )
 from popcli.api.loop import Analyser, Found, read_each
@@ -23,7 +23,7 @@ from popcli.api.options import (
     declared,
     flag_of,
 )
-from popcli.api.reading_options import CountKeywords, TableKeywords
+from popcli.api.reading_options import CountKeywords
 from popcli.api.values import TEXT
 from popcli.core.counts.catalogue import METHODS, MODELS, Combination
 from popcli.core.counts.cells import Cells, in_batches
@@ -31,8 +31,8 @@ from popcli.core.counts.data import CountData
 from popcli.core.counts.notes import notes_on_data
 from popcli.core.results import Unreadable
 from popcli.errors import InputError, UsageError
-from popcli.readers.layouts.counts.datasets import TYPED, read_counts, typed_counts
-from popcli.readers.options import CountOptions, FileOptions
+from popcli.readers.counts import TYPED, read_counts, typed_counts
+from popcli.readers.spec import Spec
 from popcli.report.outcome import Outcome
 from popcli.wording import listed, quoted
 
@@ -49,18 +49,17 @@ class CountInput:
 
     data: Any
     frequencies: Sequence[int] | None
-    file_options: FileOptions
-    options: CountOptions
+    options: Spec
 
     @classmethod
     def of(cls, variables: Mapping[str, Any]) -> Self:
         """From a function's `locals()`, before it has changed any."""
-        arguments, own = arguments_of(variables), declared(CountKeywords, but=TableKeywords)
-        options = checked([*own, *COVARIATE_OPTIONS, *SHAPE_OPTIONS], arguments)
+        arguments = arguments_of(variables)
+        covariates = checked([*COVARIATE_OPTIONS, *SHAPE_OPTIONS], arguments)
         strata = tuple(TEXT.each("--strata", arguments.get("strata")))
-        frequencies = options.pop("frequencies", None)
-        data, of_files = _in_plain_types(arguments["data"]), file_options(arguments)
-        return cls(data, frequencies, of_files, CountOptions(**options, strata=strata))
+        spec = spec_of(Spec, CountKeywords, arguments, **covariates, strata=strata)
+        frequencies = checked(declared(CountKeywords), arguments).get("frequencies")
+        return cls(_in_plain_types(arguments["data"]), frequencies, spec)
 
     @property
     def has_covariates(self) -> bool:
@@ -119,7 +118,9 @@ class CountInput:
         return self.frequencies is not None or isinstance(data, Mapping) or are_counts
 
     def _typed(self) -> CountData:
-        for_tables = self.options != CountOptions(occasions=self.options.occasions)
+        rest = replace(self.options, occasions=None, encoding=None, decimal=None)
+        rest = replace(rest, delimiter=None, sheet=None)
+        for_tables = bool(rest.arguments() or self.options.occasions_column)
         if self.frequencies is not None:
             if self.data is not None or for_tables:
                 raise UsageError(
@@ -141,7 +142,7 @@ class CountInput:
 
     def _from_tables(self) -> list[CountData | Unreadable]:
         sources = tables(self.data, " or --frequencies")
-        return read_each(sources, lambda each: read_counts(each, self.file_options, self.options))
+        return read_each(sources, lambda each: read_counts(each, self.options))
 
 
 def by_batch(analyse: Callable[[list[CountData], Cells], list[Outcome]]) -> Analyser[CountData]:

@@ -3,16 +3,19 @@
 import os
 import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any, TypeAlias
+from dataclasses import fields
+from typing import Any, TypeAlias, TypeVar
 
 from popcli.api.caller import CALLER
 from popcli.api.options import checked, declared
 from popcli.api.reading_options import TableKeywords
+from popcli.api.values import SWITCH
 from popcli.errors import UsageError
-from popcli.readers.options import FileOptions
 from popcli.readers.records.source import Input
+from popcli.readers.spec import Spec
 from popcli.report.files import check_targets
 
+Flags = TypeVar("Flags", bound=Spec)
 Path: TypeAlias = str | os.PathLike[str]
 Tables: TypeAlias = Input | Iterable[Input]
 
@@ -51,8 +54,25 @@ def tables(data: object, alternative: str = "") -> Sequence[Input]:
     return found
 
 
-def file_options(arguments: Mapping[str, object]) -> FileOptions:
-    return FileOptions(**checked(declared(TableKeywords), arguments))
+def spec_of(kind: type[Flags], keywords: type, arguments: Mapping[str, Any], **more: Any) -> Flags:
+    """From those of a function's arguments that the TypedDict `keywords` declares, and `more`."""
+    given = checked(declared(keywords), arguments)
+    if isinstance(by := given.get("by"), tuple):
+        given["by"] = ":".join(by) or None
+    if isinstance(across := arguments.get("across"), str):
+        from popcli.readers.plain.covariates.formula import parse_formula
+
+        right_side = across if "~" in across else f"~ {across}"
+        given["group_columns"] = tuple(parse_formula(right_side, "formula of --across").columns)
+    given["keep_identifiers"] = SWITCH.of("--sum", arguments.get("sum"))
+    known = {each.name for each in fields(kind)}
+    spec = kind(**{key: value for key, value in given.items() if key in known} | more)
+    spec.check_table()
+    return spec
+
+
+def file_options(arguments: Mapping[str, object]) -> Spec:
+    return spec_of(Spec, TableKeywords, arguments)
 
 
 def write_beside(path: Path, data: object) -> Callable[[bytes], None]:

@@ -4,16 +4,20 @@ The keywords, the flags, their help and their checks all come from here. Free of
 `--help` can import it.
 """
 
+import numbers
+import re
 from collections.abc import Iterable
-from typing import Annotated, Literal, TypedDict
+from typing import Annotated, TypedDict
 
 from popcli.api.options import described
 from popcli.api.values import SWITCH, TEXT, Names, Value, name, several, whole_number
-from popcli.readers.options import LAYOUTS
+from popcli.readers.conditions import Condition
+from popcli.readers.spec import DELIMITERS, LAYOUTS, Area, Lines
 
 Column = str | None
 
-DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+DELIMITER_NAMES = DELIMITERS | {"\\t": "\t", "comma": ",", "semicolon": ";"}
+LINES = re.compile(r"([1-9][0-9]{0,14})(?:-([1-9][0-9]{0,14}))?")
 
 
 def _parse_encoding(given: object) -> str:
@@ -26,19 +30,106 @@ def _parse_encoding(given: object) -> str:
 
 def _parse_delimiter(given: object) -> str:
     text = TEXT.parse(given)
-    character = DELIMITER_NAMES.get(text.lower(), text)
-    if len(character) != 1 or character in '"\r\n':
+    if text.lower() in DELIMITER_NAMES:
+        return DELIMITER_NAMES[text.lower()]
+    if len(text) != 1 or text in '"\r\n':
         raise ValueError(f'"{text}" should be one character, "tab" or "space".')
-    return character
+    return text
 
 
 def _parse_occasions(given: object) -> int | str:
-    return "first" if str(given).strip().lower() == "first" else whole_number(1).parse(given)
+    text = str(given).strip()
+    if text.lower() == "first":
+        return "first"
+    is_column = isinstance(given, str) and re.search(r"[^\d\s.,+-]", text)
+    return text if is_column else whole_number(1).parse(given)
+
+
+def _parse_lines(given: object) -> Lines:
+    found = LINES.fullmatch(text := TEXT.parse(given).replace(" ", ""))
+    if not found or int(found[1]) > int(found[2] or found[1]):
+        raise ValueError(f'"{text}" should be a line, from 1, or a run of lines such as 12-14.')
+    return Lines(int(found[1]), int(found[2] or found[1]))
+
+
+def _parse_range(given: object) -> str:
+    Area.of(text := TEXT.parse(given).strip())
+    return text
+
+
+def _parse_code(given: object) -> str:
+    """From Python, a code may be a number."""
+    if isinstance(given, numbers.Real):
+        return str(given).removesuffix(".0")
+    return TEXT.parse(given).strip()
+
+
+def _parse_joined(given: object) -> str:
+    """From Python, several columns may come as a list."""
+    return TEXT.parse(given) if isinstance(given, str) else ":".join(several(TEXT).parse(given))
+
+
+CODE, JOINED = Value(_parse_code), Value(_parse_joined)
+Codes = str | float | Iterable[str | float] | None
+RowNames = Annotated[
+    Column,
+    described("COL", "The column that names each row: its unit, species, sample or data set."),
+]
 
 
 class TableKeywords(TypedDict, total=False):
     """For every command that reads."""
 
+    where: Annotated[
+        Names,
+        described(
+            "COND",
+            "Keep the rows with COL=a,b, COL!=a,b, COL~text, COL!~text, or <, <=, >, >= a number "
+            "or an ISO date; repeatable.",
+            Value(lambda given: Condition.of(TEXT.parse(given)).text),
+            repeatable=True,
+        ),
+    ]
+    skip_columns: Annotated[Names, described("A,B,...", "Leave out these columns.", several(TEXT))]
+    skip_rows: Annotated[
+        int | None, described("N", "So many lines stand above the header.", whole_number(0, 10**7))
+    ]
+    skip_lines: Annotated[
+        str | int | Iterable[str | int] | None,
+        described("7,12-14", "Leave out these lines of the file.", several(Value(_parse_lines))),
+    ]
+    no_header: Annotated[bool, described(None, "The first row is data.", SWITCH)]
+    row_names: Annotated[
+        bool, described(None, "The header has no cell for the first column, as from R.", SWITCH)
+    ]
+    range: Annotated[str | None, described("B3:H40", "Read only these cells.", Value(_parse_range))]
+    missing: Annotated[
+        Codes, described("CODE", "Such a cell is empty; repeatable.", CODE, repeatable=True)
+    ]
+    zero: Annotated[
+        Codes,
+        described(
+            "CODE",
+            "Such a count, mark or answer is 0 or no; repeatable. '' is a blank.",
+            CODE,
+            repeatable=True,
+        ),
+    ]
+    one: Annotated[
+        Codes,
+        described(
+            "CODE", "Such a count, mark or answer is 1 or yes; repeatable.", CODE, repeatable=True
+        ),
+    ]
+    exact: Annotated[
+        bool,
+        described(
+            None,
+            "Guess nothing: the first row is the header, every other is data, and only the "
+            "options give a column its role.",
+            SWITCH,
+        ),
+    ]
     encoding: Annotated[
         str | None,
         described(
@@ -51,7 +142,8 @@ class TableKeywords(TypedDict, total=False):
         str | None,
         described(
             "CHAR",
-            'What stands between columns: a character, "tab" or "space". Default: detected.',
+            "What stands between columns: a character, tab, space, aligned or none. Default: "
+            "detected.",
             Value(_parse_delimiter),
         ),
     ]
@@ -71,7 +163,14 @@ class TableKeywords(TypedDict, total=False):
 class RowKeywords(TableKeywords, total=False):
     """For those that read rows of units, plots or answers."""
 
-    by: Annotated[Column, described("COL", "Give one result for each value of this column.")]
+    by: Annotated[
+        Names,
+        described(
+            "COL",
+            "Give one result for each value of this column, or of A:B crossed; repeatable.",
+            JOINED,
+        ),
+    ]
     weights: Annotated[Column, described("COL", "The column of how many units a row stands for.")]
 
 
@@ -80,13 +179,21 @@ class HistoryKeywords(RowKeywords, total=False):
 
     id: Annotated[
         Column,
-        described("COL", "The column that names the unit, in a file with a row for each sighting."),
+        described(
+            "COL",
+            "The column that names the unit, in a file with a row for each sighting; or A:B.",
+        ),
+    ]
+    alias: Annotated[
+        Column,
+        described("COL", "With --id: a second identifier. Rows that share either are one unit."),
     ]
     seen_in: Annotated[
         Column,
         described(
             "COL",
-            "With --id: the column of the occasion, plot or list. Repeats within one count once.",
+            "With --id: the column of the occasion, plot or list, or A:B. Repeats within one "
+            "count once.",
         ),
     ]
     lists: Annotated[
@@ -95,6 +202,7 @@ class HistoryKeywords(RowKeywords, total=False):
             "A,B,...", "The columns that are the lists or occasions of histories.", several(TEXT)
         ),
     ]
+    history: Annotated[Column, described("COL", "The column of histories such as 0110.")]
     groups: Annotated[
         int | None,
         described(
@@ -133,12 +241,13 @@ class CountKeywords(HistoryKeywords, total=False):
         ),
     ]
     count: Annotated[Column, described("COL", "The column of how many times a unit was seen.")]
+    names: RowNames
     occasions: Annotated[
-        int | Literal["first"] | None,
+        int | str | None,
         described(
-            "T|first",
-            'A unit could be seen at most T times. "first" takes T from the first number of '
-            "each data set, as SpadeR and iNEXT write it.",
+            "T|COL|first",
+            'A unit could be seen at most T times. A column gives each data set its T. "first" '
+            "takes T from each one's first number, as SpadeR and iNEXT write it.",
             Value(_parse_occasions),
         ),
     ]

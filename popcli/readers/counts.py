@@ -40,13 +40,11 @@ if TYPE_CHECKING:
 TYPED = "command line"
 
 
-def read_counts(
-    data: Input, file_options: FileOptions, options: CountOptions
-) -> list[CountData | Unreadable]:
+def read_counts(data: Input, options: CountOptions) -> list[CountData | Unreadable]:
     """A data set for each group or sample, in the file's order; or the file's only one."""
     layouts, wanted = possible_layouts(options), _wanted(options)
     if options.layout == "pairs":
-        table = read_words(data, file_options)
+        table = read_words(data, options)
     else:
         named = [
             *options.named,
@@ -57,7 +55,7 @@ def read_counts(
         may_have_count = wanted and wanted.response and "units" in layouts
         table = read_table(
             data,
-            options.with_table_of(file_options),
+            options,
             named=named,
             tally=is_log and not may_have_count,
         )
@@ -79,7 +77,7 @@ def typed_counts(
         options = replace(options, layout="frequencies", weights="2")
     if source != TYPED:
         _refuse_identifiers(read_table(Columns(source, columns), FileOptions()))
-    (found,) = read_counts(Columns(source, columns), FileOptions(), options)
+    (found,) = read_counts(Columns(source, columns), options)
     assert isinstance(found, CountData)
     return replace(found, origin=replace(found.origin, reading=reading), rows=None)
 

@@ -90,9 +90,7 @@ def _data_sets(
     groups = Groups(table, spec, plan.rows)
     for at, (name, read) in enumerate(plan.parts):
         origin = Origin(source.name, name, plan.layout, None, plan.reading, flags=flags)
-        origin = replace(origin, keys=groups.keys(at, name))
-        if source.traits:
-            origin = replace(origin, traits=groups.traits(at, name))
+        origin = replace(origin, keys=groups.keys(at, name), traits=groups.traits(at, name))
         source.notes, source.seen = [*shared, *source.group_notes.get(name, ())], None
         try:
             if name in source.group_errors:

@@ -4,6 +4,7 @@ import re
 import shlex
 from collections.abc import Iterable
 from dataclasses import dataclass, field, fields, replace
+from itertools import combinations
 from typing import Any, ClassVar, NamedTuple, Self
 
 from popcli.errors import UsageError
@@ -157,6 +158,20 @@ class Spec(TableSpec):
         if not (value := getattr(self, name)):
             raise UsageError(f"--exact guesses nothing: give {as_flag(name)}.")
         return value
+
+    def check_table(self) -> None:
+        """What holds for every command."""
+        if self.alias is not None and not (self.id and self.alias):
+            raise UsageError("--alias names a second identifier, and needs --id for the first.")
+        if self.no_header and self.row_names:
+            raise UsageError(
+                "--row-names describes the header, and --no-header says there is none."
+            )
+        for one, other in combinations(("missing", "zero", "one"), 2):
+            for code in (each for each in getattr(self, one) if each in getattr(self, other)):
+                raise UsageError(
+                    f"{as_flag(one, code)} and {as_flag(other, code)} contradict each other."
+                )
 
     def check(self) -> None:
         if self.seen_in and not self.id:

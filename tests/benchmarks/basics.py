@@ -46,9 +46,9 @@ OUR_FIT = f"""
 import time, numpy as np
 from popcli.core.counts.analysis import Analysis
 from popcli.core.counts.cells import Cells
-from popcli.readers.layouts.counts.datasets import read_counts
-from popcli.readers.options import CountOptions, FileOptions
-(data,) = read_counts({str(FARMS)!r}, FileOptions(), CountOptions(formula={FARMS_FORMULA!r}))
+from popcli.readers.counts import read_counts
+from popcli.readers.spec import Spec
+(data,) = read_counts({str(FARMS)!r}, Spec(formula={FARMS_FORMULA!r}))
 np.seterr(all="ignore")
 start = time.perf_counter()
 Analysis(Cells.of(data), 0.95).estimates("ztnegbin")

@@ -17,7 +17,7 @@ class Reader:
         return str(self.path)
 
     def all(self, content, **options):
-        return read_counts(self.write(content), CountOptions(**options), CountOptions(**options))
+        return read_counts(self.write(content), CountOptions(**options))
 
     def one(self, content, **options):
         (data,) = self.all(content, **options)

@@ -8,13 +8,13 @@ import numpy as np
 
 from popcli.errors import InputError
 from popcli.readers.guess.roles import Unsettled
+from popcli.readers.names import label
 from popcli.readers.records.table import Column, Table
 from popcli.readers.spec import Spec
-from popcli.wording import counted
 
-EXAMPLES, LONGEST_EXAMPLE, LONGEST_NAME, LINE = 4, 18, 22, 80
+EXAMPLES, FEW_EXAMPLES, LONGEST_EXAMPLE = 4, 2, 18
 # A refusal shows no more columns than this.
-MOST_SHOWN = 15
+MOST_SHOWN = 10
 # The kind of a column is judged by so many of its different values.
 VALUES_JUDGED = 2_000
 DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?[./-]\d\d?[./-](?:\d\d){1,2}\b")
@@ -66,26 +66,21 @@ def showing_columns(error: Unsettled, table: Table, spec: Spec) -> InputError:
     whole = table if table.contents.repeats is None else table.source.sample
     if whole:
         positions = list(whole.header)
-        lines = _lines([summary(whole.at(at)) for at in positions[:MOST_SHOWN]])
+        shown = [_in_brief(summary(whole.at(at))) for at in positions[:MOST_SHOWN]]
         if more := len(positions[MOST_SHOWN:]):
-            lines.append(f"  and {counted(more, 'more column')}: see popcli columns.")
-        refusal.add_note("\n".join(lines))
+            shown.append(f"and {more:,} more")
+        refusal.add_note(f"Its columns, which popcli columns shows as a table: {'; '.join(shown)}.")
     return refusal
 
 
-def _lines(columns: list[Summary]) -> list[str]:
-    rows = [("", "column", "kind", "different", "examples")]
-    for each in columns:
-        examples = ", ".join(_short(text, LONGEST_EXAMPLE) for text in each.examples)
-        name = _short(each.name, LONGEST_NAME)
-        rows.append((str(each.number), name, each.kind, f"{each.different:,}", examples))
-    a, b, c, d = (max(len(row[at]) for row in rows) for at in range(4))
-    return [
-        _short(f"  {number:>{a}}  {name:<{b}}  {kind:<{c}}  {size:>{d}}  {examples}", LINE)
-        for number, name, kind, size, examples in rows
-    ]
+def _in_brief(column: Summary) -> str:
+    examples = ", ".join(short(each, LONGEST_EXAMPLE) for each in column.examples[:FEW_EXAMPLES])
+    name = label(column.name, column.number - 1)
+    if not column.different:
+        return f"{name} (empty)"
+    return f"{name} ({column.kind}, {column.different:,} different: {examples})"
 
 
-def _short(text: str, most: int) -> str:
+def short(text: str, most: int) -> str:
     shown = "".join(each if each.isprintable() else "?" for each in text[: most + 1])
     return shown if len(shown) <= most else f"{shown[: most - 3]}..."
