@@ -20,6 +20,7 @@ __all__ = [
     "UsageError",
     "ci",
     "compare",
+    "diversity",
     "extrapolate",
     "fit",
     "gof",
@@ -30,6 +31,7 @@ __all__ = [
     "rr",
     "shared_species",
     "simulate_counts",
+    "simulate_histories",
     "simulate_shared",
     "tabulate",
 ]
@@ -37,6 +39,7 @@ __all__ = [
 if TYPE_CHECKING:
     from popcli.api.ci import ci
     from popcli.api.compare import compare
+    from popcli.api.diversity import diversity
     from popcli.api.extrapolate import extrapolate
     from popcli.api.fit import fit
     from popcli.api.gof import gof
@@ -48,6 +51,7 @@ if TYPE_CHECKING:
     from popcli.api.rr import rr
     from popcli.api.shared_species import shared_species
     from popcli.api.simulate_counts import simulate_counts
+    from popcli.api.simulate_histories import simulate_histories
     from popcli.api.simulate_shared import simulate_shared
     from popcli.api.tabulate import tabulate
     from popcli.errors import InputError, UsageError

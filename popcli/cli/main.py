@@ -22,7 +22,7 @@ COMMANDS = {
     "How many are on no list? From lists that overlap:": ("lists",),
     "How many are there? From a field survey:": ("petersen", "removal", "quadrat"),
     "What share has a sensitive trait?": ("rr",),
-    "How many species do two communities share?": ("shared-species",),
+    "Which community is more diverse, and what do they share?": ("diversity", "shared-species"),
     "How well would a study do?": ("simulate",),
 }
 

@@ -63,7 +63,7 @@ def _table(outcomes: Outcomes, name: str, keys_in_front: bool) -> Table:
     front = list(dict.fromkeys(column for label in labels for column in label))
     columns = list(dict.fromkeys([*front, *(column for row, _ in rows for column in row)]))
     if any(isinstance(each, Outcome) and each.main_table == name for each in outcomes):
-        columns.sort(key=lambda column: _release_of(column, name))
+        columns.sort(key=lambda column: 0 if column in front else _release_of(column, name))
     else:
         columns.sort(key=lambda column: (column == "error", column in ("notes", "seed")))
     keys = _key_columns(outcomes, columns)

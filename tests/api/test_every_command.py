@@ -53,6 +53,12 @@ CALLS = {
         )
     ),
     f"extrapolate {VANCOUVER} --effort 1,2": lambda: library.extrapolate(VANCOUVER, effort=[1, 2]),
+    f"diversity {LAYOUTS}_species_by_site.csv --coverage 0.7": lambda: library.diversity(
+        f"{LAYOUTS}_species_by_site.csv", coverage=0.7
+    ),
+    "simulate histories --size 100 --response -1 --method robust --replicates 3 --seed 1": lambda: (
+        library.simulate_histories(size=100, response=-1, method="robust", replicates=3, seed=1)
+    ),
     f"lists {OVERDOSES}": lambda: library.lists(OVERDOSES),
     f"petersen {SURVEYS}_series.csv": lambda: library.petersen(f"{SURVEYS}_series.csv"),
     "removal --catches 77,50,37": lambda: library.removal(catches=[77, 50, 37]),
@@ -160,6 +166,11 @@ def test_a_function_gives_what_its_command_gives(popcli, returned, line):
     assert [each.to_dict() for each in each_of(copy)] == objects
     assert str(copy).startswith(popcli(line).out.rstrip())
     assert [each for each in functions_in(result, {}) if "<" in each.__qualname__] == []
+
+    assert "<h2>Methods</h2>\n<p>The computations" not in copy.to_html() or line[:3] in (
+        "tab",
+        "col",
+    )
 
     written = popcli(f"{line} --format csv").out
     frame = pd.read_csv(io.StringIO(result.to_frame().to_csv(index=False)))

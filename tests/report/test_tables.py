@@ -88,7 +88,9 @@ def test_keep_going_forgives_only_a_missing_estimate(popcli, tmp_path, data, fla
 
 
 def test_a_result_names_its_release_and_an_error_its_parts(popcli):
-    good, bad = popcli("fit - --by g --count y --weights f", "g,y,f\na,1,9\nb,1,many\n").objects
+    good, bad = popcli(
+        "fit - --by g --count y --weights f --json", "g,y,f\na,1,9\nb,1,many\n"
+    ).objects
     assert good["version"] == bad["version"] == library.__version__
     assert bad["error"]["place"] == "line 3"
     assert bad["error"]["message"] == f'standard input, group "b", line 3: {bad["error"]["cause"]}'
