@@ -16,7 +16,6 @@ from popcli.readers.guess.counts.by_sample import plan_samples
 from popcli.readers.guess.counts.doubts import HIGH, Guess, against
 from popcli.readers.guess.counts.request import SAMPLES, possible_layouts
 from popcli.readers.guess.counts.sideways import plan_pairs, plan_sideways
-from popcli.readers.guess.counts.sightings import Sightings
 from popcli.readers.guess.counts.ticks import are_histories
 from popcli.readers.guess.names import COUNT, HISTORY
 from popcli.readers.guess.presets import preset
@@ -26,6 +25,7 @@ from popcli.readers.layouts.captures.histories import plan_histories
 from popcli.readers.layouts.captures.log import ROLES, plan_log
 from popcli.readers.loading import read_table, read_words
 from popcli.readers.names import plain
+from popcli.readers.plain.counts.sightings import Sightings
 from popcli.readers.plain.missing import complete_rows, seen_rows
 from popcli.readers.plain.plans import Plan
 from popcli.readers.records.numbering import distinct
@@ -185,6 +185,7 @@ def _as_data(
         strata,
         Rows(rows.table.lines, cells) if rows.table else None,
         occasion_totals=rows.totals,
+        histories=rows.histories,
     )
 
 

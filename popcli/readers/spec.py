@@ -76,12 +76,12 @@ class TableSpec:
     keep_identifiers: bool = field(default=False, metadata=NO_FLAG)
 
     @property
-    def area(self) -> Area | None:
+    def rectangle(self) -> Area | None:
         return Area.of(self.range) if self.range else None
 
     @property
     def lines_above(self) -> int:
-        return max(self.skip_rows or 0, area.top - 1 if (area := self.area) else 0)
+        return max(self.skip_rows or 0, area.top - 1 if (area := self.rectangle) else 0)
 
     def without_lines(self, lines: Iterable[int]) -> Self:
         runs: list[Lines] = []

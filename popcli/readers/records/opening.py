@@ -33,7 +33,7 @@ def open_records(source: Source, find_delimiter: Callable[[str], str]) -> Sheet 
         if module.recognises(first):
             return module.read(source, whole(source, chain([first], chunks)))
     records: Sheet | Grid
-    above, area = source.options.lines_above, source.options.area
+    above, area = source.options.lines_above, source.options.rectangle
     if first.startswith(WORKBOOKS):
         from popcli.readers.records.workbook import read_sheet
 

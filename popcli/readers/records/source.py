@@ -121,8 +121,8 @@ class Source:
     def note(self, code: str, message: str) -> None:
         self.notes.append(Note(code, message))
 
-    def warn(self, code: str, message: str) -> None:
-        self.notes.append(Note.warning(code, message))
+    def warn(self, code: str, message: str, *identifiers: str) -> None:
+        self.notes.append(Note.warning(code, message, identifiers))
 
     def choose(self, kind: str, names: Sequence[str], with_data: Sequence[str]) -> str:
         """The sheet or object that --sheet names or numbers, or else the only one with data."""

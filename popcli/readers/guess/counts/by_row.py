@@ -6,7 +6,7 @@ import numpy as np
 
 from popcli.core.arrays import Integers
 from popcli.readers.guess.counts.columns import COUNT, resolve
-from popcli.readers.guess.counts.sightings import Sightings, has_size_row
+from popcli.readers.guess.counts.sizes import has_size_row
 from popcli.readers.guess.groups import by_group
 from popcli.readers.guess.keys import identifiers, repeating, repeats
 from popcli.readers.guess.nameless import note_nameless
@@ -15,6 +15,7 @@ from popcli.readers.guess.totals import above_total
 from popcli.readers.layouts.captures.histories import Histories
 from popcli.readers.layouts.captures.log import ROLES, Log, occasions_of
 from popcli.readers.layouts.captures.readings import as_logs
+from popcli.readers.plain.counts.sightings import Sightings
 from popcli.readers.plain.keys import has_repeats, repeated
 from popcli.readers.plain.missing import complete_rows
 from popcli.readers.plain.plans import Plan, phrase

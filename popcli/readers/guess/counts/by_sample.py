@@ -9,11 +9,12 @@ import numpy as np
 
 from popcli.readers.guess import names
 from popcli.readers.guess.counts.doubts import HIGH
-from popcli.readers.guess.counts.sightings import Sightings, has_size_row
+from popcli.readers.guess.counts.sizes import has_size_row
 from popcli.readers.guess.keys import is_label, repeating, repeats
 from popcli.readers.guess.roles import GROUP, Reading, Resolver, Unsettled, warn
 from popcli.readers.guess.samples import Matrix, is_mothur, is_qiime, read_matrix
 from popcli.readers.layouts.captures.readings import as_logs
+from popcli.readers.plain.counts.sightings import Sightings
 from popcli.readers.plain.plans import Part, Plan, phrase
 from popcli.readers.records.table import Column, Table
 from popcli.readers.spec import IN_COLUMNS, IN_ROWS, CountOptions, as_flag

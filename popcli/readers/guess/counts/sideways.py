@@ -8,9 +8,9 @@ import numpy as np
 
 from popcli.core.arrays import Integers
 from popcli.readers.guess import names
-from popcli.readers.guess.counts.sightings import Sightings
 from popcli.readers.guess.groups import by_group
 from popcli.readers.guess.totals import without_total
+from popcli.readers.plain.counts.sightings import Sightings
 from popcli.readers.plain.keys import repeated
 from popcli.readers.plain.plans import Part, Plan, phrase
 from popcli.readers.records.lexicon import Lexicon, spell

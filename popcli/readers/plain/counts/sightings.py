@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from popcli.core.arrays import Integers, Mask
-from popcli.readers.guess.names import is_size
-from popcli.readers.records.table import Cells, Column, Table
+from popcli.core.histories import Histories
+from popcli.readers.records.table import Table
 
 
 @dataclass(frozen=True)
@@ -20,21 +22,16 @@ class Sightings:
     pooled_from: int | None = None
     occasions: int | None = None
     totals: Integers | None = None
+    histories: Histories | None = None
 
     def take(self, rows: Mask | slice) -> "Sightings":
         table = None if self.table is None else self.table.take(rows)
-        return replace(self, counts=self.counts[rows], weights=self.weights[rows], table=table)
+        kept = np.zeros(len(self.counts), dtype=bool)
+        kept[rows] = True
+        histories = self.histories and self.histories.take(kept)
+        counts, weights = self.counts[rows], self.weights[rows]
+        return replace(self, counts=counts, weights=weights, table=table, histories=histories)
 
     def after_first(self) -> "Sightings":
         """SpadeR and iNEXT write the number of occasions before the counts."""
         return replace(self.take(slice(1, None)), occasions=self.occasions or int(self.counts[0]))
-
-
-def has_size_row(names: Column, counts: Cells) -> bool:
-    """Whether the first row gives the numbers of units sampled, which no species exceeds."""
-    name = names.cell(0) if len(names.lines) > 1 else ""
-    if not is_size(name) or (counts.values[1:] > counts.values[0]).any():
-        return False
-    message = f"The row {name} is taken for the numbers of units sampled, and is no species."
-    names.source.note("summary_rows", message)
-    return True

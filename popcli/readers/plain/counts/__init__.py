@@ -1,0 +1,1 @@
+"""Each layout of counts, read as the Spec says."""
