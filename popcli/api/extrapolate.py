@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from functools import partial
 from typing import Any, Unpack
 
 import numpy as np
@@ -20,16 +19,22 @@ from popcli.core.counts.catalogue import MOST_EFFORT, USUAL_EFFORTS
 from popcli.core.counts.cells import Cells
 from popcli.core.counts.data import CountData
 from popcli.core.counts.diagnostics.singletons import few_singletons_notes
-from popcli.core.counts.effort.curve import HIDDEN_SIGHTINGS, at_efforts, smooth_curves
+from popcli.core.counts.effort.curve import (
+    HIDDEN_SIGHTINGS,
+    NO_OCCASIONS,
+    SIGHTINGS_OF_SAMPLES,
+    at_efforts,
+    smooth_curves,
+)
 from popcli.core.counts.effort.rarefaction import coverage, total_sightings
 from popcli.core.results import finite
 from popcli.errors import UsageError
-from popcli.report.counts.extrapolate import extrapolation_view, samples_view
+from popcli.report.counts.extrapolate import extrapolation_outcome, samples_view
 from popcli.report.outcome import Outcome
 from popcli.wording import whole
 
 EFFORTS = several(number(lambda m: 0 < m <= MOST_EFFORT, f"above 0 and at most {MOST_EFFORT:,}"))
-SIGHTINGS = several(whole_number(1))
+TOTALS = several(whole_number(1))
 
 
 @public
@@ -38,6 +43,7 @@ def extrapolate(
     *,
     effort: float | Iterable[float] | None = None,
     sightings: int | Iterable[int] | None = None,
+    samples: int | Iterable[int] | None = None,
     level: float = 0.95,
     **shared: Unpack[CountKeywords],
 ) -> OneOrMany:
@@ -51,45 +57,49 @@ def extrapolate(
         frequency; or each unit's count.
     effort: Multiples of the effort made. Default: 0.5, 1, 2, 5 and 10.
     sightings: Totals of sightings instead, which put samples of different sizes on one footing.
+    samples: Numbers of samples or occasions instead, for presences.
     """
     source = CountInput.of(locals())
-    level, totals = LEVEL.of(level), SIGHTINGS.optional("--sightings", sightings)
-    multiples = EFFORTS.optional("--effort", effort)
-    if totals and multiples:
+    level, multiples = LEVEL.of(level), EFFORTS.optional("--effort", effort)
+    sightings = TOTALS.optional("--sightings", sightings)
+    samples = TOTALS.optional("--samples", samples)
+    if sightings and multiples:
         raise UsageError("give --effort or --sightings, not both.")
+    if samples and (sightings or multiples):
+        raise UsageError(f"give --{'effort' if multiples else 'sightings'} or --samples, not both.")
+    measure, totals = ("samples", samples) if samples else ("sightings", sightings)
 
     def analyse(members: list[CountData], cells: Cells) -> list[Outcome]:
-        made = total_sightings(cells)
+        sighted = total_sightings(cells)
+        made = np.full(len(cells), cells.occasions or np.nan) if samples else sighted
         if totals and len(members) == 1 and members[0].origin.group is None and not source.is_batch:
-            _check_reach(max(totals), made[0])
+            _check_reach(measure, max(totals), made[0])
         efforts = totals / made[:, None] if totals else [multiples or USUAL_EFFORTS] * len(cells)
-        found = at_efforts(cells, np.array(efforts, dtype=float), level, exact=bool(totals))
+        found = at_efforts(cells, np.array(efforts, dtype=float), level, exact=bool(sightings))
         warnings, outcomes = few_singletons_notes(cells), []
         for table, (data, complete) in enumerate(zip(members, coverage(cells), strict=True)):
             rows = found[table]
             if totals:
-                rows = [replace(r, sightings=n) for r, n in zip(rows, totals, strict=True)]
+                as_asked: list[dict[str, Any]] = [{measure: total} for total in totals]
+                rows = [replace(row, **own) for row, own in zip(rows, as_asked, strict=True)]
             notes = [note for note in data.notes if note.code != "few_occasions"]
-            notes += [HIDDEN_SIGHTINGS] if np.isnan(made[table]) else []
+            notes += [HIDDEN_SIGHTINGS] if np.isnan(sighted[table]) else []
             notes += [warnings[table]] if table in warnings else []
-            view = partial(extrapolation_view, data, rows, finite(complete), notes)
-            details = {"coverage": finite(complete)}
-            outcomes.append(
-                Outcome(
-                    view, data.origin, rows, notes=notes, details=details, quantity="units seen"
-                )
-            )
+            notes += [SIGHTINGS_OF_SAMPLES] if sightings and cells.occasions else []
+            outcomes.append(extrapolation_outcome(data, rows, finite(complete), notes, level))
         return outcomes
 
     found = source.read()
+    if samples and found.readable and not any(each.origin.occasions for each in found.readable):
+        raise UsageError(NO_OCCASIONS.message)
     return analysed("extrapolate", found, by_batch(analyse), overview=samples_view, together=_plot)
 
 
-def _check_reach(sightings: int, made: float) -> None:
+def _check_reach(measure: str, total: int, made: float) -> None:
     """In a batch this is a note instead, so that one small sample does not stop the rest."""
-    if sightings > MOST_EFFORT * made:
+    if total > MOST_EFFORT * made:
         raise UsageError(
-            f"--sightings {sightings:,} is over the limit of {MOST_EFFORT:,} times the "
+            f"--{measure} {total:,} is over the limit of {MOST_EFFORT:,} times the "
             f"{whole(made)} that were made."
         )
 

@@ -9,7 +9,7 @@ from popcli.api.function import arguments_of, public
 from popcli.api.inputs import Tables
 from popcli.api.loop import analysed, one_by_one
 from popcli.api.options import LEVEL
-from popcli.api.results import Result
+from popcli.api.results import OneOrMany
 from popcli.api.species_input import read_communities
 from popcli.api.species_options import SpeciesKeywords
 from popcli.api.values import Names, name
@@ -19,6 +19,7 @@ from popcli.core.surveys.shared_species.methods import METHODS
 from popcli.core.surveys.shared_species.samples import Survey
 from popcli.errors import UsageError
 from popcli.report.outcome import Outcome
+from popcli.report.surveys.shared_pairs import pairs_view
 from popcli.report.surveys.shared_species import shared_species_outcome
 
 
@@ -32,15 +33,15 @@ def shared_species(
     method: Names = None,
     level: float = 0.95,
     **shared: Unpack[SpeciesKeywords],
-) -> Result:
-    """Estimate how many species two communities share.
+) -> OneOrMany:
+    """Estimate how many species two communities share, or each pair of several.
 
     >>> result = popcli.shared_species("sample_data/communities/simulated_frequencies.csv")
     >>> round(result.estimate), round(result.lower), round(result.upper)
     (122, 78, 302)
 
-    data: A path, an open file or a DataFrame, with a column for each community; or a list of
-        two, each a table of species by unit.
+    data: A path, an open file or a DataFrame, with a column for each community; or a list
+        with a table of species by unit for each.
     units: The units sampled in each community, as in (20, 24). Default: a first row named T, or
         the tables' own.
     total_units: The units that exist in each community, for sampling without replacement.
@@ -56,4 +57,5 @@ def shared_species(
     def outcome(pair: DataSet[Survey]) -> Outcome:
         return shared_species_outcome(analyse(pair.data, methods, level))
 
-    return analysed("shared-species", read_communities(arguments), one_by_one(outcome))
+    pairs = read_communities(arguments)
+    return analysed("shared-species", pairs, one_by_one(outcome), overview=pairs_view)

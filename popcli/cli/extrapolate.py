@@ -21,6 +21,7 @@ from popcli.core.counts.catalogue import MOST_EFFORT, USUAL_EFFORTS
             "Samples of different sizes, on one footing",
             "popcli extrapolate plots.csv --layout samples-in-rows --sightings 400 --plot all.pdf",
         ),
+        ("The species in 100 plots", "popcli extrapolate plots.csv --incidence --samples 100"),
     ],
 )
 @flag(
@@ -30,6 +31,9 @@ from popcli.core.counts.catalogue import MOST_EFFORT, USUAL_EFFORTS
     f"{','.join(map(str, USUAL_EFFORTS))}.",
 )
 @flag("--sightings", "N,...", "Totals of sightings, in place of multiples.")
+@flag(
+    "--samples", "T,...", "Numbers of samples or occasions, for presences, in place of multiples."
+)
 @plot("the curve of each data set")
 @reading(CountKeywords)
 @shared(LEVEL)

@@ -20,9 +20,7 @@ METHODS = {
     "robust": "bb's estimate, with an interval that allows for bias",
 }
 
-total_units = flag(
-    "--total-units", "A,B", "Units that exist in each community, for sampling without replacement."
-)
+TOTAL_UNITS = "Units that exist in each community, for sampling without replacement."
 
 
 @click.command(
@@ -40,14 +38,18 @@ total_units = flag(
             "popcli shared-species frequencies.csv --units 20,24",
         ),
         ("One file of counts of individuals", "popcli shared-species counts.csv --abundance"),
+        (
+            "The similarities of every pair of sites",
+            "popcli shared-species sites.csv --abundance --table similarity",
+        ),
     ],
 )
 @flag(
     "--units",
-    "A,B",
+    "A,B,...",
     "Units sampled in each community. Default: a first row named T, or the tables' own.",
 )
-@total_units
+@flag("--total-units", "A,B,...", TOTAL_UNITS)
 @flag("--abundance", None, "The numbers count individuals, not units.")
 @flag(
     "--method",
@@ -62,8 +64,9 @@ total_units = flag(
 def command(**given: Any) -> int:
     """Estimate how many species two communities share.
 
-    Give one file, with a row for each species and two columns that say in how many units (plots,
-    traps, visits) of each community it was found. Or give two tables of species by unit: species
-    are matched by name, and any positive entry is a presence.
+    Give one file, with a row for each species and a column for each community, which says in how
+    many units (plots, traps, visits) it was found. Or give a table of species by unit for each:
+    species are matched by name, and any positive entry is a presence. Three or more communities
+    give a result for each pair. Five indices say how similar a pair is.
     """
     return run("shared_species", given)

@@ -7,7 +7,7 @@ import click
 from popcli.api.options import LEVEL
 from popcli.cli.command import Command
 from popcli.cli.flags import flag, output, resampling, shared
-from popcli.cli.shared_species import total_units
+from popcli.cli.shared_species import TOTAL_UNITS
 from popcli.cli.skin import run
 
 MODELS = {
@@ -43,7 +43,7 @@ MODELS = {
 @flag("--species", "A,B", "Species in each community, the shared ones included. Default: 400,400.")
 @flag("--shared", "N", "Species in both communities. Default: 300.")
 @flag("--units", "A,B", "Units sampled in each community. Default: 30,30.")
-@total_units
+@flag("--total-units", "A,B", TOTAL_UNITS)
 @flag("--study", None, "Run the 32 scenarios of the published study.")
 @resampling(1_000)
 @shared(LEVEL)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from popcli.core.counts.cells import in_batches
 from popcli.core.counts.data import CountData
 from popcli.core.counts.diagnostics.singletons import few_singletons_notes
+from popcli.core.counts.effort.curve import NO_OCCASIONS
 from popcli.core.diversity.catalogue import FARTHEST
 from popcli.core.diversity.standard import Standard
 from popcli.core.results import Note, Origin
@@ -20,11 +21,6 @@ BELOW_ONE_DRAW = Note(
     "too_far",
     "A single sighting or sample already has a higher coverage than the standard, so no part of "
     "the data matches it. Choose a higher --coverage, or compare at one size.",
-)
-NO_OCCASIONS = Note(
-    "no_occasions",
-    "--samples needs presences in a known number of samples, as with --incidence or --occasions. "
-    "For counts of individuals, use --sightings.",
 )
 HAS_OCCASIONS = Note(
     "has_occasions",

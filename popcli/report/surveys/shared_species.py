@@ -3,10 +3,11 @@
 from functools import partial
 
 from popcli.core.arrays import Array
-from popcli.core.results import Estimate, warnings_among
+from popcli.core.results import warnings_among
 from popcli.core.surveys.shared_species.analysis import Analysis, q_counts
 from popcli.core.surveys.shared_species.methods import LARGE_FRACTION
 from popcli.core.surveys.shared_species.samples import Community
+from popcli.core.surveys.shared_species.similarity import Similarity
 from popcli.report.blocks import (
     Block,
     Grid,
@@ -18,31 +19,44 @@ from popcli.report.blocks import (
     what_was_read,
 )
 from popcli.report.outcome import Outcome
-from popcli.wording import ABSENT, counted, percent, whole
+from popcli.wording import ABSENT, confidence, counted, decimals, percent, whole
 
 LOWER_BOUNDS = ("pan", "pan-bc", "wchao2")
+METHOD_NAMES = {
+    "pan": "Pan's lower bound",
+    "pan-bc": "the bias-corrected form of Pan's lower bound",
+    "bb": "Pan's lower bound with a beta-binomial correction for uneven detection",
+    "wbb1": "a beta-binomial estimator for sampling without replacement",
+    "wbb2": "a beta-binomial estimator for sampling without replacement, with joint ratios",
+    "wchao2": "a lower bound for sampling without replacement",
+}
+METHOD_NAMES["robust"] = METHOD_NAMES["bb"]
 
 
 def shared_species_outcome(analysis: Analysis) -> Outcome:
-    shown = {estimate.method: estimate for estimate in analysis.estimates}
-    headline = shown.get(analysis.recommended or "", analysis.estimates[0])
     return Outcome(
-        partial(_view, analysis, headline),
+        partial(_view, analysis),
         analysis.survey.origin,
         analysis.estimates,
-        [analysis.recommended] if analysis.recommended else [],
+        analysis.preferred,
         analysis.notes,
         {"q": q_counts(analysis.overlap)},
-        {"communities": analysis.communities},
+        {"communities": analysis.communities, "similarity": analysis.similarity},
         quantity="shared species",
+        assumes=_assumptions(analysis),
+        methods=partial(_methods, analysis),
+        data=analysis,
     )
 
 
-def _view(analysis: Analysis, headline: Estimate) -> list[Block]:
+def _view(analysis: Analysis) -> list[Block]:
+    headline = analysis.headline
     in_both = f"{counted(analysis.overlap.observed, 'species', 'species')} seen in both."
+    similar = ", ".join(f"{each.name} {similarity_cell(each)}" for each in analysis.similarity)
     warnings = warnings_among(analysis.notes)
     warnings += [note for note in headline.notes if note.code == "large_fraction"]
     is_bound = headline.method in LOWER_BOUNDS and not analysis.overlap.is_census
+    answer = f"at least {as_answer(headline)}" if is_bound else as_answer(headline)
     return [
         what_was_read(analysis.survey.origin),
         Grid(
@@ -50,13 +64,17 @@ def _view(analysis: Analysis, headline: Estimate) -> list[Block]:
             list(map(_community_row, analysis.communities, analysis.survey.frequencies)),
             "lrrrrrr",
         ),
-        Paragraph(in_both),
-        Paragraph(f"Shared species: {'at least ' * is_bound}{as_answer(headline)}.", "bold"),
-        Paragraph(f"{_why_recommended(analysis)} {_assumptions(analysis, headline.method)}"),
+        Paragraph(f"{in_both} Similarity, from 0 to 1: {similar}."),
+        Paragraph(f"Shared species: {answer}.", "bold"),
+        Paragraph(f"{_why_recommended(analysis)} {_assumptions(analysis)}"),
         *warning_paragraphs(warnings),
         estimates_grid(analysis.estimates),
         notes_list(analysis.notes, analysis.estimates, warnings),
     ]
+
+
+def similarity_cell(similarity: Similarity) -> str:
+    return decimals(similarity.estimate, 2)
 
 
 def _community_row(community: Community, frequencies: Array) -> list[str]:
@@ -84,9 +102,9 @@ def _why_recommended(analysis: Analysis) -> str:
     if effort.units is None:
         reason = "it is the established method for counts of individuals"
     elif analysis.suited == "wbb1":
-        reason = f"over {threshold} of the units of both communities were sampled"
+        reason = f"the shares of the units sampled have a geometric mean over {threshold}"
     elif effort.total_units:
-        reason = f"wbb1 needs over {threshold} of the units of both communities to be sampled"
+        reason = f"wbb1 needs shares of the units whose geometric mean is over {threshold}"
     else:
         reason = (
             "its interval allows for bias as well as chance (give --total-units if you sampled a "
@@ -95,7 +113,8 @@ def _why_recommended(analysis: Analysis) -> str:
     return f"{analysis.suited} is recommended, because {reason}."
 
 
-def _assumptions(analysis: Analysis, method: str) -> str:
+def _assumptions(analysis: Analysis) -> str:
+    method = analysis.headline.method
     if analysis.overlap.is_census:
         return (
             "Every unit was sampled, so the number seen in both is exact, unless species were "
@@ -107,11 +126,32 @@ def _assumptions(analysis: Analysis, method: str) -> str:
     elif method == "bb":
         trust = "bb tends to run low, and with many species its interval often misses the truth."
     elif method == "robust":
-        holds = all(effort.fraction <= LARGE_FRACTION for effort in analysis.survey.efforts)
-        trust = "The lower limit holds however unevenly species are detected. " * holds + (
+        trust = (
             "The upper limit assumes that each sample missed at most twice as many as pan's bound "
             "says."
         )
+        if all(effort.fraction <= LARGE_FRACTION for effort in analysis.survey.efforts):
+            trust = f"The lower limit holds however unevenly species are detected. {trust}"
     else:
         trust = f"{method} also assumes that no species is overlooked within a sampled unit."
     return f"All methods assume that {sampled} were sampled at random. {trust}"
+
+
+def _methods(analysis: Analysis) -> str:
+    headline = analysis.headline
+    data = "presences in sampled units" if analysis.survey.efforts[0].units else "their abundances"
+    if headline.method == "robust":
+        interval = (
+            "ran from the lower limit of Pan's bound to the upper limit that results if each "
+            "sample missed twice as many shared species as that bound says"
+        )
+    else:
+        kind = "normal" if headline.interval == "wald" else "log-normal"
+        interval = f"was {kind}, with a standard error by the delta method"
+    return (
+        f"The number of species shared by two communities, seen or not, was estimated from {data} "
+        f"by {METHOD_NAMES[headline.method]}. The {confidence(headline.level or 0)} interval "
+        f"{interval}. Sampling was taken to be random. Similarity was measured by the indices of "
+        "Jaccard, Sorensen, Bray and Curtis (as one less the dissimilarity), Morisita and Horn, "
+        "and Chao's Jaccard index, which allows for shared species that were missed."
+    )

@@ -31,6 +31,16 @@ HIDDEN_DOUBLETONS = Note(
 ONE_OCCASION = Note(
     "no_repeats", "One occasion cannot show how many of a second one's units would be new."
 )
+NO_OCCASIONS = Note(
+    "no_occasions",
+    "--samples needs presences in a known number of samples, as with --incidence or --occasions. "
+    "For counts of individuals, use --sightings.",
+)
+SIGHTINGS_OF_SAMPLES = Note.warning(
+    "has_occasions",
+    "These data are presences, so --sightings counts presences, and not samples or occasions. "
+    "For a number of those, use --samples.",
+)
 TOO_FAR = Note("too_far", f"That is over the limit of {MOST_EFFORT:,} times the effort made.")
 NO_REPEATS = Note(
     "no_repeats",
@@ -60,7 +70,7 @@ class AtEffort(Estimate):
 def at_efforts(
     cells: Cells, efforts: Array, level: float, exact: bool = False
 ) -> list[list[AtEffort]]:
-    """A row for each of (tables, efforts). An effort is NaN where its total is hidden.
+    """A row for each of (tables, efforts). An effort is NaN where its total is not known.
 
     With `exact`, an effort fixes the number of sightings, each of which finds at most one unit.
     """
@@ -68,6 +78,7 @@ def at_efforts(
     observed, sightings = cells.observed[tables], total_sightings(cells)[tables]
     verdicts = Verdicts(len(tables))
     verdicts.rule(np.isnan(sightings) & ~(effort >= 1), Status.UNDEFINED, HIDDEN_SIGHTINGS)
+    verdicts.rule(np.isnan(effort), Status.UNDEFINED, NO_OCCASIONS)
     verdicts.rule((effort > 1) & is_hidden(2, cells), Status.UNDEFINED, HIDDEN_DOUBLETONS)
     verdicts.rule((effort > 1) & (cells.occasions == 1), Status.UNDEFINED, ONE_OCCASION)
     verdicts.rule(effort > MOST_EFFORT, Status.UNDEFINED, TOO_FAR)

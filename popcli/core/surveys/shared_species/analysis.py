@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from popcli.core.answer import recommended
 from popcli.core.arrays import Array
 from popcli.core.results import Estimate, Note, Status, finite
 from popcli.core.surveys.shared_species.formulas import Overlap
@@ -30,11 +31,13 @@ class Analysis:
     similarity: Sequence[Similarity]
 
     @property
-    def recommended(self) -> str | None:
+    def preferred(self) -> list[str]:
         """That method; or else bb for robust, which has the same estimate."""
-        shown = [estimate.method for estimate in self.estimates]
-        choices = ["robust", "bb"] if self.suited == "robust" else [self.suited]
-        return next((name for name in choices if name in shown), None)
+        return ["robust", "bb"] if self.suited == "robust" else [self.suited]
+
+    @property
+    def headline(self) -> Estimate:
+        return recommended(self.estimates, self.preferred) or self.estimates[0]
 
 
 def analyse(survey: Survey, methods: Sequence[str], level: float) -> Analysis:
