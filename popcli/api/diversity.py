@@ -80,10 +80,8 @@ def diversity(
             found = analyse(datasets, standard, bootstrap, advance)
         return enumerate(diversity_outcome(each, order, bootstrap) for each in found)
 
-    plot = partial(_plot, bootstrap)
-    return analysed(
-        "diversity", source.read(), analyser, spanning, overview=diversity_view, together=plot
-    )
+    plot = {} if spanning.across else {"together": partial(_plot, bootstrap)}
+    return analysed("diversity", source.read(), analyser, spanning, overview=diversity_view, **plot)
 
 
 def _asked_standard(coverage: object, sightings: object, samples: object) -> Standard | None:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
+from functools import partial
 
 from popcli.api.caller import progress
 from popcli.api.function import public
@@ -12,7 +14,7 @@ from popcli.api.species_input import UNITS, pair
 from popcli.api.values import SWITCH, Names, name, whole_number
 from popcli.report.records import plain
 from popcli.report.simulated import scenario_outcomes, study_overview
-from popcli.report.surveys.shared_simulation import scenario_view, study_view
+from popcli.report.surveys.shared_simulation import scenario_methods, scenario_view, study_view
 from popcli.simulation.communities import MODELS
 from popcli.simulation.shared_species import STUDY, Scenario, simulate
 
@@ -75,5 +77,8 @@ def simulate_shared(
             records.append(
                 plain({"scenario": scenario.label(), **run, "samples": samples, "results": scores})
             )
-    outcomes = scenario_outcomes(records, scenario_view)
+    outcomes = [
+        replace(outcome, methods=partial(scenario_methods, record))
+        for outcome, record in zip(scenario_outcomes(records, scenario_view), records, strict=True)
+    ]
     return results("simulate shared", outcomes, overview=study_overview(study_view))

@@ -8,7 +8,7 @@ from popcli.core.diversity.catalogue import ASYMPTOTIC, ORDERS
 from popcli.core.diversity.notes import as_coverage
 from popcli.core.diversity.spread import Bootstrap
 from popcli.core.diversity.standard import Standard
-from popcli.core.results import Estimate, Note, Origin, Unreadable
+from popcli.core.results import Estimate, Note, Origin, Unreadable, warnings_among
 from popcli.report.batch import NotesByCode, batch_read, marks, numbered_notes, short_names
 from popcli.report.blocks import (
     Block,
@@ -20,6 +20,7 @@ from popcli.report.blocks import (
     what_was_read,
     with_interval,
 )
+from popcli.report.groups.summary import summary_of
 from popcli.report.outcome import Outcome, Outcomes
 from popcli.wording import ABSENT, confidence, counted, decimals, listed, whole
 
@@ -57,7 +58,7 @@ def effective(species: float | None) -> str:
 
 def _single_view(found: Diversity) -> list[Block]:
     standard, origin = found.standard, found.data.origin
-    warnings = [note for note in found.notes if note.is_warning]
+    warnings = warnings_among(found.notes)
     if standard.set_by == origin and not standard.poor:
         footing = "Diversity of the sample as it is."
     else:
@@ -74,10 +75,14 @@ def _single_view(found: Diversity) -> list[Block]:
 
 
 def diversity_view(outcomes: Outcomes) -> list[Block]:
+    """The comparison of --across, if there is one, stands under the table."""
+    spanning = [each for each in outcomes if isinstance(each, Outcome) and summary_of(each)]
+    outcomes = outcomes[: len(outcomes) - len(spanning)]
+    comparison = [block for each in spanning for block in each.view()]
     origins = [each.origin for each in outcomes if each.origin]
     read = [each.data for each in outcomes if isinstance(each, Outcome)]
     if not read:
-        return [batch_read(origins)]
+        return comparison or [batch_read(origins)]
     notes: NotesByCode = {}
     warned: dict[Note, list[str]] = {}
     lines = []
@@ -87,7 +92,7 @@ def diversity_view(outcomes: Outcomes) -> list[Block]:
             lines.append([name, "", "", "", status, "", "", ""])
             continue
         found = outcome.data
-        for warning in (note for note in found.notes if note.is_warning):
+        for warning in warnings_among(found.notes):
             warned.setdefault(warning, []).append(name)
         own = [*found.notes, *(note for row in _shown(found) for note in row.notes)]
         values, *limits = _lines(found)
@@ -102,6 +107,7 @@ def diversity_view(outcomes: Outcomes) -> list[Block]:
         _grid(lines, ["data set"], ["notes"] if notes else []),
         _legend(read),
         numbered_notes(notes),
+        *comparison,
     ]
 
 

@@ -46,6 +46,19 @@ def scenario_view(record: Record) -> list[Block]:
     ]
 
 
+def scenario_methods(record: Record) -> str:
+    scenario = record["scenario"]
+    return (
+        f"Pairs of communities with {whole(scenario['species_1'])} and "
+        f"{whole(scenario['species_2'])} species, {whole(scenario['shared'])} of them shared, were "
+        f"simulated {whole(record['replicates'])} times. Each species' chance of being in a unit "
+        f"was drawn anew each time, by the {scenario['community_1']} and {scenario['community_2']} "
+        f"models, and {whole(scenario['units_1'])} and {whole(scenario['units_2'])} units were "
+        f"sampled {_sampling(record)}. Each estimator was scored by its bias, its error, and how "
+        f"often its {confidence(record['level'])} interval held the true number."
+    )
+
+
 def study_view(records: Sequence[Record]) -> list[Block]:
     first = records[0]
     scenario = first["scenario"]
