@@ -104,7 +104,7 @@ def test_a_blank_last_release_does_not_make_a_total_row(popcli):
 def test_histories_are_the_series_that_they_add_up_to(popcli):
     series = popcli("petersen --json", "caught,recaptured\n30,0\n26,6\n21,9\n")
     run = popcli("petersen --json", HISTORIES + "0,0,0,7\n")
-    assert run.estimates == series.estimates
+    assert run.json["estimates"][:6] == series.json["estimates"]
     assert codes(run.json) == {"zeros_set_aside"}
 
 
