@@ -81,7 +81,7 @@ def petersen(
         number of samples; and the number of different units in all of them.
     formula: For histories: let the chance of capture depend on covariates, as in "~ sex".
     open: For histories: units come and go. Give each occasion's size, survival and arrivals.
-    all: For histories: also print the formulas for a series of samples.
+    all: For histories: also print what robust is made of, and the formulas for a series.
     """
     has_share = share is not None or share_se is not None
     source = recapture_input(locals(), [SHARE, PAIR[1:], SIZES] if has_share else [PAIR, SIZES])

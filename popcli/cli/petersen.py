@@ -61,7 +61,7 @@ EXAMPLES = [
 @flag("--distinct", "V", "Different units in all the samples.")
 @flag("--formula", "FORMULA", "Histories: let the chance depend on covariates, as in '~ sex'.")
 @flag("--open", None, "Histories: units come and go. Give each occasion's size and survival.")
-@flag("--all", None, "Histories: also show the formulas for a series.")
+@flag("--all", None, "Histories: also show what robust is made of, and the formulas for a series.")
 @plot("the estimates, or with --open each occasion's,")
 @spanning(SumKeywords)
 @reading(RecaptureKeywords)

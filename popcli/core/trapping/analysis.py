@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from popcli.core.counts.data import CountData
 from popcli.core.counts.notes import notes_on_data
 from popcli.core.envelope import Ingredient
 from popcli.core.histories import Histories
@@ -57,6 +58,7 @@ class NormalTest:
 class ClosedFindings:
     """`series` has the formulas for a series of samples. `responds` says what `robust` rests on."""
 
+    counts: CountData
     series: Sequence[Estimate]
     models: Sequence[ClosedEstimate]
     robust: Estimate
@@ -76,11 +78,12 @@ class ClosedFindings:
 
 def analyse_closed(histories: Histories, series: Series, level: float) -> ClosedFindings:
     formulas = with_test(estimate_series(series, level), histories, series)
-    study = Study(histories)
+    study, counts = Study(histories), as_counts(histories)
     with np.errstate(all="ignore"):
         answer, ingredients, of_counts = robust(study, level)
-        warnings = own_warnings(study, answer, of_counts) or _unequal_occasions(study)
+        warnings = own_warnings(study, answer, of_counts) or _unequal_occasions(study, counts)
         return ClosedFindings(
+            counts,
             formulas.estimates,
             [model_row(study, name, level) for name in study.models],
             answer,
@@ -104,9 +107,9 @@ def _tests(timing: Timing) -> list[NormalTest]:
     ]
 
 
-def _unequal_occasions(study: Study) -> list[Note]:
+def _unequal_occasions(study: Study, counts: CountData) -> list[Note]:
     totals = study.histories.caught
-    counts = replace(as_counts(study.histories), occasion_totals=totals)
+    counts = replace(counts, occasion_totals=totals)
     if all(note.code != "unequal_occasions" for note in notes_on_data(counts)):
         return []
     message = (

@@ -1,17 +1,16 @@
 """`robust` on histories: that of their counts, changed where units respond to being caught."""
 
 from dataclasses import replace
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from popcli.core.counts.analysis import Analysis
 from popcli.core.counts.cells import Cells
+from popcli.core.counts.combinations.recipe import RobustEstimate
 from popcli.core.counts.data import CountData
 from popcli.core.envelope import (
     UPPER_LIMIT_ASSUMED,
-    AuditedEstimate,
     Envelope,
     Ingredient,
     Models,
@@ -40,14 +39,9 @@ class Robust(NamedTuple):
     of_counts: Estimate
 
 
-@lru_cache(maxsize=1)
-def _study_of(histories: Histories) -> Study:
-    return Study(histories)
-
-
 def robust_at(histories: Histories, level: float) -> Estimate:
     with np.errstate(all="ignore"):
-        return robust(_study_of(histories), level).row
+        return robust(Study(histories), level).row
 
 
 def as_counts(histories: Histories) -> CountData:
@@ -114,15 +108,14 @@ def _models(study: Study, level: float) -> Models:
 
 def _changed(row: Estimate, found: Envelope, observed: int) -> Estimate:
     """The counts' row with the envelope's numbers. One without an estimate gains none."""
-    assert isinstance(row, AuditedEstimate)
+    assert isinstance(row, RobustEstimate)
     is_lowered = found.lower_from[0] == "models"
     lower, lower_from = observed + float(found.least[0]), "models" if is_lowered else row.lower_from
-    row = replace(row, lower=lower, lower_from=lower_from)
+    # The least chance was read from counts that the response has distorted.
+    row = replace(row, lower=lower, lower_from=lower_from, least_chance=None)
     if row.estimate is None or np.isnan(found.unseen[0]):
         return row
     row = replace(row, estimate=observed + float(found.unseen[0]))
-    if found.upper_from[0] == "reach":
-        return row
     notes = [note for note in row.notes if note.code not in ON_UPPER_LIMIT]
     if found.assumed[0]:
         notes.append(UPPER_LIMIT_ASSUMED)

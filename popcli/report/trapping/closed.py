@@ -23,6 +23,8 @@ from popcli.report.blocks import (
     warning_paragraphs,
     what_was_read,
 )
+from popcli.report.counts.answer import WIDENING
+from popcli.report.ingredients import ingredients_table
 from popcli.report.outcome import Outcome
 from popcli.report.surveys.recapture import plot_of_estimates, survey_totals, what_was_caught
 from popcli.report.surveys.survey import answer_line, result_of
@@ -36,8 +38,6 @@ TESTED = {
     "first_capture": "Test for trap response or arrivals",
     "last_capture": "Test for units leaving",
 }
-# The sentences on what robust assumes say these.
-WIDENING = ("upper_limit_widened", "upper_limit_assumed")
 
 
 def closed_outcome(
@@ -102,6 +102,7 @@ def _view(
     if has_covariates:
         blocks += _effects(findings)
     if show_all:
+        blocks += ingredients_table(answer, findings.ingredients)
         blocks.append(replace(estimates_grid(findings.series), title="The formulas for a series"))
         if findings.fit_test:
             blocks.append(Paragraph(f"Test of darroch's model: {result_of(findings.fit_test)}."))
@@ -134,7 +135,7 @@ def _legend(findings: ClosedFindings, has_covariates: bool, show_all: bool) -> s
         for test in findings.timing_tests
     ]
     if not show_all:
-        sentences.append("--all adds darroch, schnabel and the other formulas for a series.")
+        sentences.append("--all adds what robust is made of, and formulas such as darroch.")
     return " ".join(sentences)
 
 

@@ -22,12 +22,16 @@ from popcli.report.blocks import (
     what_was_read,
 )
 from popcli.report.outcome import Outcome, Outcomes
-from popcli.report.trapping.words import OPEN_ASSUMES, open_methods
-from popcli.wording import ABSENT, counted, decimals, whole
+from popcli.wording import ABSENT, confidence, counted, decimals, whole
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+ASSUMPTIONS = (
+    "This assumes that on each occasion all units, marked or not, were as likely to be caught and "
+    "to survive, that those who left stayed away, and that no mark was lost or missed. If some are "
+    "easier to catch, the sizes run low. Survival means staying alive and in the area."
+)
 LEGEND = (
     "Survival and arrivals are up to the next occasion. The first and last occasions can have no "
     "size."
@@ -57,11 +61,21 @@ def open_outcome(
             "occasions": findings.occasions,
             "tests": [],
         },
-        assumes=OPEN_ASSUMES,
-        methods=partial(open_methods, histories.occasions, histories.observed, level),
+        assumes=ASSUMPTIONS,
+        methods=partial(_methods, histories.occasions, histories.observed, level),
         withheld=answer is None,
         answer_row=None if answer is None else findings.sizes.index(answer),
         plot=_plot,
+    )
+
+
+def _methods(occasions: int, observed: int, level: float) -> str:
+    return (
+        f"{counted(observed, 'unit')} were caught on {occasions:,} occasions. The size, survival "
+        "and arrivals on each occasion were estimated by the Jolly-Seber model with Seber's "
+        f"corrections for bias, allowing for units that were not released. The {confidence(level)} "
+        "intervals took the number not caught as lognormal, and survival as normal. "
+        f"{ASSUMPTIONS}"
     )
 
 
@@ -98,7 +112,7 @@ def _view(origin: Origin, findings: OpenFindings, notes: Sequence[Note]) -> list
     return [
         what_was_read(origin, f"{seen}."),
         Paragraph(_headline(findings), "bold"),
-        Paragraph(OPEN_ASSUMES),
+        Paragraph(ASSUMPTIONS),
         *warning_paragraphs(warnings),
         table,
         Paragraph(LEGEND),
@@ -108,7 +122,7 @@ def _view(origin: Origin, findings: OpenFindings, notes: Sequence[Note]) -> list
 
 def open_overview(outcomes: Outcomes) -> list[Block]:
     origins = [each.origin for each in outcomes if each.origin]
-    blocks: list[Block] = [batch_read(origins), Paragraph(OPEN_ASSUMES)]
+    blocks: list[Block] = [batch_read(origins), Paragraph(ASSUMPTIONS)]
     numbered: NotesByCode = {}
     for name, outcome in zip(short_names(origins), outcomes, strict=True):
         if isinstance(outcome, Unreadable):

@@ -1,41 +1,23 @@
-"""What the answers on histories assume, and their methods in words for a paper."""
+"""What the answer for a closed population assumes, and its methods in words for a paper."""
 
-from popcli.core.answer import least_chance
 from popcli.core.trapping.analysis import ClosedFindings
 from popcli.core.trapping.catalogue import RESPONDING
-from popcli.wording import chance, confidence, counted, listed
-
-MARKS_HOLD = "no mark was lost or missed"
-OPEN_ASSUMES = (
-    "This assumes that on each occasion all units, marked or not, were as likely to be caught and "
-    f"to survive, that those who left stayed away, and that {MARKS_HOLD}. If some are easier to "
-    "catch, the sizes run low. Survival means staying alive and in the area."
-)
+from popcli.report.counts import answer as counts
+from popcli.report.ingredients import reach_of, upper_limit_sentence
+from popcli.wording import confidence, counted, listed
 
 
 def assumes(findings: ClosedFindings) -> str:
     answer = findings.robust
     closure = "" if findings.is_open else "no unit arrived or left, and that "
-    basis = f"It assumes that {closure}{MARKS_HOLD}."
+    limits = counts.assumes(answer, findings.counts)
     if findings.responds:
-        return (
-            f"{basis} It rests on the models of trap response, {listed(RESPONDING)}, which run "
-            "low if units also differ much."
+        reach = reach_of("that of the counts alone", multiple=1)
+        limits = (
+            f"It rests on the models of trap response, {listed(RESPONDING)}, which run low if "
+            f"units also differ much. {upper_limit_sentence(answer, reach)}"
         )
-    if answer.upper is None:
-        return basis
-    floor = "the covariates leave no large group far harder to catch than the rest"
-    if least := least_chance(answer):
-        floor = f"every unit had a chance of at least {chance(least)} of being caught"
-    codes = {note.code for note in answer.notes}
-    if "upper_limit_widened" in codes:
-        floor += ", and was widened further for a long tail"
-    if "upper_limit_assumed" in codes:
-        floor += "; the models alone set none"
-    return (
-        f"{basis} The lower limit allows for any differences between units. The upper limit holds "
-        f"if {floor}."
-    )
+    return f"It assumes that {closure}no mark was lost or missed. {limits}".rstrip()
 
 
 def closed_methods(
@@ -69,13 +51,3 @@ def closed_methods(
             f"bound, which also set the lower end of its {interval}."
         )
     return " ".join([*sentences, assumes(findings)])
-
-
-def open_methods(occasions: int, observed: int, level: float) -> str:
-    return (
-        f"{counted(observed, 'unit')} were caught on {occasions:,} occasions. The size, survival "
-        "and arrivals on each occasion were estimated by the Jolly-Seber model with Seber's "
-        f"corrections for bias, allowing for units that were not released. The {confidence(level)} "
-        "intervals took the number not caught as lognormal, and survival as normal. "
-        f"{OPEN_ASSUMES}"
-    )

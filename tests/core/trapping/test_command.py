@@ -27,7 +27,8 @@ def test_the_rows_and_their_view(popcli):
 
 
 def test_without_trap_response_the_answer_is_that_of_compare(popcli):
-    own, counts = (popcli(f"{command} {PLAIN} --json") for command in ("petersen", "compare"))
+    text = "ch,freq\n100,40\n010,38\n001,41\n110,12\n101,13\n011,11\n111,6\n"
+    own, counts = (popcli(f"{command} --json", text) for command in ("petersen", "compare"))
     assert (own.json["recommended"], warnings(own.json)) == ("robust", {})
     assert own.estimates["robust"] == counts.estimates["robust"]
 
