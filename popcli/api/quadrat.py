@@ -10,23 +10,24 @@ from popcli.api.function import public
 from popcli.api.group_options import AcrossKeywords
 from popcli.api.inputs import is_pandas
 from popcli.api.loop import analysed, one_by_one
-from popcli.api.reading_options import RowKeywords
 from popcli.api.results import OneOrMany
 from popcli.api.spanning import Spanning
 from popcli.api.survey_input import AMOUNT, Read, SurveyInput, as_table, typed
+from popcli.api.survey_options import QuadratKeywords
 from popcli.api.values import SWITCH, several, whole_number
 from popcli.core.results import DataSet
 from popcli.core.surveys.quadrat import Quadrats, Region, estimate_quadrats
 from popcli.core.surveys.strata import Stratum, estimate_strata
 from popcli.errors import UsageError
-from popcli.readers.layouts.surveys.quadrats import NO_AREA, ROLES, QuadratOptions, plan_quadrats
+from popcli.readers import surveys
+from popcli.readers.plain.surveys.quadrats import NO_AREA, QuadratSpec
 from popcli.report.outcome import Outcome
 from popcli.report.surveys.quadrat import quadrat_outcome
-from popcli.wording import counted
 
 if TYPE_CHECKING:
     from popcli.api.count_input import Counts
 
+COLUMNS = ["count", "presence", "id", "area", "strata", "stratum_area"]
 EXCLUSIVE = [
     ("count", "presence"),
     ("area", "quadrat_area"),
@@ -35,7 +36,7 @@ EXCLUSIVE = [
 ]
 
 
-class Keywords(RowKeywords, AcrossKeywords):
+class Keywords(QuadratKeywords, AcrossKeywords):
     pass
 
 
@@ -77,9 +78,7 @@ def quadrat(
     strata, stratum_area: The columns of each quadrat's stratum, and of that stratum's area.
     """
     data = as_table(_from_series(data) if is_pandas(data, "Series") else data, "count")
-    source = SurveyInput(
-        locals(), [role.flag for role in ROLES], [["counts"], ["quadrats", "empty"]]
-    )
+    source = SurveyInput(locals(), COLUMNS, [["counts"], ["quadrats", "empty"]], QuadratKeywords)
     for one, other in EXCLUSIVE:
         source.refuse_both([one], [other])
     one_area = AMOUNT.optional("--quadrat-area", quadrat_area)
@@ -98,10 +97,9 @@ def quadrat(
         numbers = whole_number(1).of("--quadrats", quadrats), whole_number().of("--empty", empty)
         found = typed("presence", "presence and absence", Quadrats(*numbers))
     else:
-        options = QuadratOptions(
-            **source.named, quadrat_area=one_area, total_area=region.total_area
-        )
-        found = source.read(options, plan_quadrats, _size)
+        areas = {"quadrat_area": one_area, "total_area": region.total_area}
+        zones = (source.named["strata"],) if "strata" in source.named else ()
+        found = source.data_sets(surveys.quadrats, source.spec(QuadratSpec, strata=zones, **areas))
 
     def analyse(each: DataSet[Quadrats | list[Stratum]]) -> Outcome:
         if isinstance(each.data, Quadrats):
@@ -117,8 +115,3 @@ def _from_series(series: Any) -> object:
     from popcli.api.series import counts_in
 
     return counts_in(series)
-
-
-def _size(data: Quadrats | list[Stratum]) -> str:
-    parts = [data] if isinstance(data, Quadrats) else [each.quadrats for each in data]
-    return counted(sum(each.number for each in parts), "quadrat")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any, Unpack
 
@@ -10,19 +11,19 @@ from popcli.api.function import public
 from popcli.api.inputs import Tables, is_pandas
 from popcli.api.loop import analysed, one_by_one
 from popcli.api.options import flag_of
-from popcli.api.reading_options import RowKeywords
 from popcli.api.results import OneOrMany
 from popcli.api.survey_input import SurveyInput, as_table, flags, typed
+from popcli.api.survey_options import AnswerKeywords
 from popcli.api.values import PROBABILITY, TEXT, name, several, whole_number
 from popcli.core.results import DataSet
 from popcli.core.surveys.answer_regression import with_regression
 from popcli.core.surveys.designs import CHANCES, DESIGNS
 from popcli.core.surveys.randomised import Answers, one_group, two_groups
 from popcli.errors import UsageError
-from popcli.readers.layouts.covariates.wanted import wanted_covariates
-from popcli.readers.layouts.surveys.answers import AnswerOptions, Poll, plan_answers
+from popcli.readers import surveys
 from popcli.readers.names import plain
-from popcli.readers.options import CountOptions
+from popcli.readers.plain.covariates.wanted import wanted_covariates
+from popcli.readers.plain.surveys.answers import AnswerSpec, Poll
 from popcli.report.outcome import Outcome
 from popcli.report.surveys.randomised import share_outcome
 from popcli.wording import counted
@@ -51,7 +52,7 @@ def rr(
     drop_missing: bool = False,
     group: str | None = None,
     level: float = 0.95,
-    **shared: Unpack[RowKeywords],
+    **shared: Unpack[AnswerKeywords],
 ) -> OneOrMany:
     """Estimate the share with a sensitive trait, from randomised responses.
 
@@ -75,16 +76,14 @@ def rr(
         raise UsageError(f"give --design: one of {', '.join(DESIGNS)}.")
     design = name("design", DESIGNS).of("--design", design)
     data = as_table(_tallied(data), "answer")
-    source = SurveyInput(locals(), ["answer", "group", "weights", "by"], [["yes", "total"]])
+    source = SurveyInput(locals(), ["answer", "group"], [["yes", "total"]], AnswerKeywords)
     chances = _chances(design, source)
     groups = len(chances.get("p", ())) or 1
     line = _line(design, chances) if groups == 1 else None
     if yes is not None:
         found = typed("totals", "totals", Poll(_totals(groups, yes, total)))
     else:
-        options = _options(source, groups)
-        covariates = options.wanted.columns if options.wanted else []
-        found = source.read(options, plan_answers, _size, covariates)
+        found = source.data_sets(surveys.polls, _spec(source, groups))
 
     def analyse(each: DataSet[Poll]) -> Outcome:
         answers, level = each.data.groups, source.level
@@ -104,10 +103,6 @@ def _tallied(data: Any) -> Any:
     return data.to_dict() if is_pandas(data, "Series") and data.name == "count" else data
 
 
-def _size(poll: Poll) -> str:
-    return counted(sum(each.total for each in poll.groups), "answer")
-
-
 def _totals(groups: int, given_yes: object, given_total: object) -> list[Answers]:
     yes = several(whole_number()).of("--yes", given_yes)
     total = several(whole_number(1)).of("--total", given_total)
@@ -119,26 +114,25 @@ def _totals(groups: int, given_yes: object, given_total: object) -> list[Answers
     return list(map(Answers, yes, total))
 
 
-def _options(source: SurveyInput, groups: int) -> AnswerOptions:
-    named, arguments = dict(source.named), source.arguments
+def _spec(source: SurveyInput, groups: int) -> AnswerSpec:
+    named, arguments = source.named, source.arguments
     if groups == 2 and "group" not in named:
         raise UsageError("with two values of --p, name the column of the groups with --group.")
     if groups == 1 and "group" in named:
         raise UsageError("--group goes with two values of --p. For a result a group, use --by.")
     source.refuse_both(["group"], ["formula"])
-    wanted = wanted_covariates(
-        CountOptions(formula=TEXT.optional("--formula", arguments["formula"]))
-    )
-    if wanted and (response := wanted.response):
-        answer = named.setdefault("answer", response)
-        if plain(answer) != plain(response):
-            raise UsageError(f'the formula\'s answer is "{response}", but --answer is "{answer}".')
-    return AnswerOptions(
-        **named,
+    spec = source.spec(
+        AnswerSpec,
+        formula=TEXT.optional("--formula", arguments["formula"]),
         yes_value=TEXT.optional("--yes-value", arguments["yes_value"]),
         drop_missing=arguments["drop_missing"],
-        wanted=wanted,
     )
+    if (wanted := wanted_covariates(spec)) and (response := wanted.response):
+        spec = replace(spec, answer=(answer := spec.answer or response))
+        if plain(answer) != plain(response):
+            raise UsageError(f'the formula\'s answer is "{response}", but --answer is "{answer}".')
+        spec.check()
+    return spec
 
 
 def _chances(design: str, source: SurveyInput) -> Chances:

@@ -7,13 +7,14 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from popcli.api.function import arguments_of
 from popcli.api.group_options import SumKeywords
-from popcli.api.inputs import file_options, is_batch, is_table, tables
+from popcli.api.inputs import file_options, is_batch, is_table, spec_of, tables
 from popcli.api.loop import Found, read_each
 from popcli.api.options import LEVEL, checked, declared, flag_of
 from popcli.api.reading_options import HistoryKeywords, RowKeywords, TableKeywords
 from popcli.api.values import SWITCH, TEXT, number
 from popcli.core.results import DataSet, Origin, Unreadable
 from popcli.errors import InputError, UsageError
+from popcli.readers.datasets import Flags
 from popcli.readers.layouts.plans import Plan, data_sets
 from popcli.readers.options import HistoryOptions
 from popcli.readers.records.source import Columns, Input
@@ -61,11 +62,13 @@ class SurveyInput:
     """`arguments` are a function's `locals()`, and `columns` its keywords that name a column.
 
     Each of the `ways` to give numbers in place of a table is some keywords that go together.
+    The TypedDict `keywords` declares the other options that say how to read a table.
     """
 
     arguments: Mapping[str, Any]
     columns: Sequence[str]
     ways: Sequence[Sequence[str]]
+    keywords: type = TableKeywords
 
     def __post_init__(self) -> None:
         self.arguments = arguments_of(self.arguments)
@@ -82,7 +85,8 @@ class SurveyInput:
         for way in used:
             if missing := [key for key in way if not self.given(key)]:
                 raise UsageError(f"with {inputs[0]}, also give {flags(missing)}.")
-            if idle := self.given(*self.columns, *FOR_TABLES):
+            reading = [each.keyword for each in declared(self.keywords)]
+            if idle := self.given(*self.columns, *reading, *FOR_TABLES):
                 raise UsageError(
                     f"{flags(idle[:1])} is for a file, and cannot go with {flags(way)}."
                 )
@@ -94,6 +98,19 @@ class SurveyInput:
     def refuse_both(self, first: Sequence[str], second: Sequence[str]) -> None:
         if (one := self.given(*first)) and (other := self.given(*second)):
             raise UsageError(f"give either {flags(one[:1])} or {flags(other[:1])}, not both.")
+
+    def spec(self, kind: type[Flags], **more: Any) -> Flags:
+        spec = spec_of(kind, self.keywords, self.arguments, **self.named | more)
+        spec.check()
+        return spec
+
+    def data_sets(
+        self, read: Callable[[Input, Flags], list[DataSet[Data] | Unreadable]], spec: Flags
+    ) -> Read[Data]:
+        if isinstance(self.data, Columns):
+            return Found(read_each([self.data], lambda each: read(each, spec)))
+        inputs = tables(self.data, f", or {flags(self.ways[0])}")
+        return Found(read_each(inputs, lambda each: read(each, spec)), is_batch(self.data))
 
     def for_histories(self, kind: type[ForHistories], unnamed: bool = False) -> ForHistories:
         """With `unnamed`, --seen-in needs no --id."""

@@ -6,9 +6,9 @@ import click
 
 from popcli.api.group_options import AcrossKeywords
 from popcli.api.options import LEVEL
-from popcli.api.reading_options import RowKeywords
+from popcli.api.survey_options import QuadratKeywords
 from popcli.cli.command import Command
-from popcli.cli.flags import flag, output, reading, shared, spanning
+from popcli.cli.flags import flag, output, plot, reading, shared, spanning
 from popcli.cli.skin import run
 
 METHODS = [
@@ -51,8 +51,9 @@ EXAMPLES = [
 )
 @flag("--strata", "COL", "The column of each quadrat's stratum.")
 @flag("--stratum-area", "COL", "The column of that stratum's whole area, in the quadrats' unit.")
+@plot("the estimate and interval of each data set")
 @spanning(AcrossKeywords)
-@reading(RowKeywords)
+@reading(QuadratKeywords)
 @shared(LEVEL)
 @output
 def command(**given: Any) -> int:

@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from popcli.api.options import LEVEL, flag_of
-from popcli.api.reading_options import RowKeywords
+from popcli.api.survey_options import AnswerKeywords
 from popcli.cli.command import Command
 from popcli.cli.flags import flag, output, reading, shared
 from popcli.cli.skin import run
@@ -48,7 +48,7 @@ EXAMPLES = [
     "With two values of --p: the column that tells the groups apart. P1 is for the one that sorts "
     "first.",
 )
-@reading(RowKeywords)
+@reading(AnswerKeywords)
 @shared(LEVEL)
 @output
 def command(**given: Any) -> int:

@@ -127,9 +127,9 @@ def estimate_quadrats(data: Quadrats, region: Region, level: float) -> QuadratFi
         sample = _sample(data, correction, floor, level)
         means = [_poisson(data, correction, level), sample, *means]
         leading = "poisson" if sample.notes else "sample"
-    estimates = densities = [scaled(mean, 1 / (region.quadrat_area or 1)) for mean in means]
+    estimates = densities = [mean.scaled(1 / (region.quadrat_area or 1)) for mean in means]
     if region.room:
-        estimates = [checked_against(data.seen, scaled(mean, region.room)) for mean in means]
+        estimates = [checked_against(data.seen, mean.scaled(region.room)) for mean in means]
     test = _dispersion(data)
     notes = quadrat_notes(data, test, leading, census=unsearched == 0)
     return QuadratFindings(
@@ -147,20 +147,12 @@ def _share_unsearched(data: Quadrats, region: Region) -> float:
     return share if share > ROUNDING else 0
 
 
-def scaled(mean: Estimate, factor: float) -> Estimate:
-    estimate, se, lower, upper = (
-        None if value is None else value * factor
-        for value in (mean.estimate, mean.se, mean.lower, mean.upper)
-    )
-    return replace(mean, estimate=estimate, se=se, lower=lower, upper=upper)
-
-
 def _poisson(data: Quadrats, correction: float, level: float) -> Estimate:
     """Units lie at random, so that their sum is Poisson."""
     se = math.sqrt(data.seen * correction)
     lower, upper = poisson_limits(data.seen, level)
     total = Estimate("poisson", Status.OK, data.seen, se, lower, upper, "exact", level)
-    return scaled(total, 1 / data.number)
+    return total.scaled(1 / data.number)
 
 
 def _sample(data: Quadrats, correction: float, floor: float, level: float) -> Estimate:

@@ -16,7 +16,6 @@ from popcli.core.surveys.quadrat import (
     Region,
     estimate_quadrats,
     quadrat_notes,
-    scaled,
 )
 from popcli.errors import UsageError
 from popcli.wording import listed
@@ -49,7 +48,7 @@ def estimate_strata(strata: Sequence[Stratum], region: Region, level: float) -> 
         )
         notes.append(Note.warning("no_variation", message))
     totals = [checked_against(data.seen, _poisson(list(parts.values()), level)), sample, NO_STOCKED]
-    densities = [scaled(total, 1 / area) for total in totals]
+    densities = [total.scaled(1 / area) for total in totals]
     return QuadratFindings(
         totals,
         leading,

@@ -44,7 +44,7 @@ def test_a_column_of_one_area_is_the_quadrat_area(popcli):
 @pytest.mark.parametrize("name", ["Effort", "area", "hectares", "oppervlak"])
 def test_what_may_be_an_area_is_not_passed_over(popcli, name):
     refusal = popcli("quadrat --quadrat-area 1", f"{name},count\n{ROWS}").refusal()
-    assert f"give --area {name} (6 quadrats)" in refusal
+    assert f"give --area {name}" in refusal
 
 
 def test_an_area_that_contradicts_the_flag_or_is_a_stratums(popcli):
@@ -52,7 +52,7 @@ def test_an_area_that_contradicts_the_flag_or_is_a_stratums(popcli):
     assert "differs from --quadrat-area" in popcli("quadrat --quadrat-area 1", text).refusal()
     assert densities(popcli("quadrat --quadrat-area 0.0004 --json", text)) == [10_000]
     refusal = popcli("quadrat --quadrat-area 1", ZONES).refusal()
-    assert "--strata zone --stratum-area ha (6 quadrats)" in refusal
+    assert "--strata zone --stratum-area ha" in refusal
     assert popcli("quadrat", ZONES.replace("ha", "area")).refusal()
 
 

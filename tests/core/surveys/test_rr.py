@@ -93,7 +93,7 @@ def test_the_help_has_one_line_on_the_probability_of_each_design(popcli):
     [
         ("answer\nyes\nmaybe\nno\n", 'line 3: the answer is "maybe"'),
         ("answer\n1\n2\n", 'line 3: the answer is "2"'),
-        ("q1,q2\n1,0\n0,1\n", "give --answer q2 (2 answers)"),
+        ("q1,q2\n1,0\n0,1\n", "give --answer q2"),
         ("yes,total\n6,5\n", "less than the number of yes"),
     ],
 )

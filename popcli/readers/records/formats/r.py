@@ -12,6 +12,7 @@ from rdata.parser import RObjectType as Type
 from popcli.readers.records.formats.labels import Labelled, labelled, note_unread
 from popcli.readers.records.formats.r_objects import ATOMIC, Value, parse
 from popcli.readers.records.source import Source
+from popcli.readers.spec import Spec
 
 # The years 1 and 10000.
 FIRST_SECOND, LAST_SECOND = -62_135_596_800, 253_402_300_800
@@ -93,7 +94,9 @@ def _array(source: Source, array: Value) -> Labelled:
         return Labelled(pd.DataFrame({"Var1": names[0], "Freq": values}))
     if not names[0]:
         return Labelled(pd.DataFrame(pd.Series(values)).set_axis(pd.RangeIndex(1), axis=1))
-    if values.dtype.kind in "fO" and all(each and each.isdecimal() for each in names[0]):
+    # Only for the commands that read counts can the names be data. Others have Specs of their own.
+    is_counts = type(source.options) is Spec and values.dtype.kind in "fO"
+    if is_counts and all(each and each.isdecimal() for each in names[0]):
         if not source.options.count:
             source.warn("numbered_vector", NUMBERED)
         sizes = pd.to_numeric(pd.Series(values), errors="coerce")

@@ -8,8 +8,9 @@ import numpy as np
 from popcli.readers.guess import names
 from popcli.readers.guess.roles import Reading, Resolver, Role, Unsettled
 from popcli.readers.guess.strays import VARIABLES
-from popcli.readers.layouts.surveys.cells import holds_amounts, without_unit
+from popcli.readers.guess.surveys.cells import holds_amounts
 from popcli.readers.plain.keys import has_repeats, varies
+from popcli.readers.plain.surveys.cells import without_unit
 from popcli.readers.records.table import Column
 
 STRATUM = Role("the stratum", "strata")
@@ -55,16 +56,19 @@ def find_area(columns: Resolver, counts: Column, stated: float | None, needed: b
             if each.holds_text and varies(each, by):
                 columns.doubt(f"{each.label} {UNEQUAL} {PRODUCT}")
         return
-    own = "is each quadrat's own" + ", in place of --quadrat-area" * bool(stated)
+    own = "is each quadrat's own" + (", in place of --quadrat-area" if stated else "")
     ways = [Reading(f"If {each.label} {own}", area=each) for each in rivals if each not in sides]
     for zone, each in zones[:1]:
         condition = f"If {each.label} is that of a whole {zone.label}"
         ways.append(Reading(condition, strata=zone, stratum_area=each))
     fault = UNEQUAL if unequal else "may be an area or an effort, and differs from --quadrat-area."
     cause = f"{table.labels((each.position for each in rivals), 'or', 3)} {fault}"
-    cause += f" {PRODUCT}" * (bool(sides) or not all(each.is_numeric for each in rivals))
+    if sides or not all(each.is_numeric for each in rivals):
+        cause += f" {PRODUCT}"
     if any(each in named or each.mentions({"effort"}) for each in unequal):
-        raise Unsettled(table, f"{cause} If it is neither, rename it.", *ways)
+        raise Unsettled(
+            table, f"{cause} If it is neither, leave it out with --skip-columns.", *ways
+        )
     columns.doubt(cause, *ways)
 
 

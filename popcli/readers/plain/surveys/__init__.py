@@ -1,0 +1,1 @@
+"""Quadrats, masked answers and communities, read as their Spec says."""
