@@ -17,7 +17,7 @@ from popcli.readers.guess.samples import read_matrix
 from popcli.readers.limits import LONGEST_LINE, MOST_COLUMNS
 from popcli.readers.loading import read_table
 from popcli.readers.records import record, unpacking
-from popcli.readers.spec import FileOptions
+from popcli.readers.spec import Spec
 
 TEXT = "région,y,f\nZürich,1,5\nZürich,2,3\n"
 
@@ -74,7 +74,7 @@ def test_unreadable_bytes_are_named(read, content, expected):
 )
 def test_unreadable_paths_are_named(path, expected):
     with pytest.raises(InputError, match=expected):
-        read_table(path, FileOptions())
+        read_table(path, Spec())
 
 
 @pytest.mark.skipif(not os.path.isdir("/dev/fd"), reason="pipes have no paths here")
@@ -82,7 +82,7 @@ def test_a_pipe_is_read_once():
     reader, writer = os.pipe()
     os.write(writer, gzip.compress(TEXT.encode()))
     os.close(writer)
-    assert read_table(f"/dev/fd/{reader}", FileOptions()).column("f").text() == ["5", "3"]
+    assert read_table(f"/dev/fd/{reader}", Spec()).column("f").text() == ["5", "3"]
     os.close(reader)
 
 
@@ -161,7 +161,7 @@ def test_the_column_settles_its_decimal_mark_or_the_user_must(read, delimiter, c
 
 
 def test_columns_are_found_by_name_or_number_and_never_by_chance(read):
-    table = read_table(read.write("Log Size,a,A,b,b\n1,2,3,4,5\n"), FileOptions())
+    table = read_table(read.write("Log Size,a,A,b,b\n1,2,3,4,5\n"), Spec())
     found = [table.column(name).cell(0) for name in ("log_size", "a", "A", "5")]
     assert found == ["1", "2", "3", "5"]
     with pytest.raises(InputError, match='columns 4 and 5 are all named "b"'):
@@ -177,7 +177,7 @@ def test_a_cell_that_is_given_as_a_column_makes_no_header(read, name):
 
 def test_a_matrix_is_told_from_its_names_and_totals(read):
     text = ",species,a,b,Total,family\n0,x,1,0,1,F\n1,y,2,3,5,G\n2,Total,3,3,6,\n"
-    matrix = read_matrix(read_table(read.write(text), FileOptions()))
+    matrix = read_matrix(read_table(read.write(text), Spec()))
     assert (matrix.names.text(), matrix.positions) == (["x", "y"], [2, 3])
     assert matrix.counts(matrix.cells).tolist() == [[1, 0], [2, 3]]
     assert [note.code for note in matrix.table.source.notes] == ["total_column", "total_row"]
@@ -185,8 +185,8 @@ def test_a_matrix_is_told_from_its_names_and_totals(read):
 
 def test_reading_loads_no_pandas(read):
     script = (
-        "import sys; from popcli.readers.layouts.counts.datasets import *;"
-        "read_counts(sys.argv[1], FileOptions(), CountOptions(formula='y ~ log(x) + g'));"
+        "import sys; from popcli.readers.counts import *;"
+        "read_counts(sys.argv[1], Spec(formula='y ~ (log(x) + g)^2'));"
         "assert 'pandas' not in sys.modules"
     )
     path = read.write("y,x,g\n1,1,a\n2,5,a\n1,3,b\n")

@@ -14,7 +14,7 @@ from popcli.core.counts.coding import with_terms
 from popcli.errors import UsageError
 from popcli.readers.plain.covariates.formula import column_products, parse_formula
 from popcli.readers.plain.covariates.wanted import wanted_covariates
-from popcli.readers.spec import CountOptions
+from popcli.readers.spec import Spec
 
 random = np.random.default_rng(4)
 UNITS = pd.DataFrame(
@@ -138,7 +138,7 @@ def test_other_parameters_have_designs_on_the_same_cells(read):
         np.testing.assert_array_equal(matrix, model_matrix(terms, UNITS))
     for wrong in ("~ y", "y ~ a", "a"):
         with pytest.raises(UsageError, match="the dispersion formula"):
-            wanted_covariates(CountOptions(formula="y ~ a", dispersion_formula=wrong))
+            wanted_covariates(Spec(formula="y ~ a", dispersion_formula=wrong))
 
 
 def test_a_model_of_lists_has_only_names():
@@ -256,7 +256,7 @@ def test_a_name_for_each_unit_is_no_covariate(read):
 )
 def test_anything_else_is_wrong_usage(formula):
     with pytest.raises(UsageError):
-        wanted_covariates(CountOptions(formula=formula))
+        wanted_covariates(Spec(formula=formula))
 
 
 @given(

@@ -10,13 +10,13 @@ import pytest
 from popcli.errors import InputError
 from popcli.readers.loading import read_table, read_words
 from popcli.readers.records import unpacking
-from popcli.readers.spec import FileOptions
+from popcli.readers.spec import Spec
 
 
 def table_of(text, name=None, **options):
     file = io.StringIO(text, newline="")
     file.name = name
-    return read_table(file, FileOptions(**options))
+    return read_table(file, Spec(**options))
 
 
 def cells(table):
@@ -92,7 +92,7 @@ def test_a_row_that_starts_with_a_hash_is_read_or_noted(text, firsts, noted):
 
 
 def test_a_log_without_a_header_says_that_its_first_line_is_left_out():
-    table = read_table(io.StringIO("#a\nb\nb\n"), FileOptions(), named=["1"], tally=True)
+    table = read_table(io.StringIO("#a\nb\nb\n"), Spec(), named=["1"], tally=True)
     assert [note.code for note in table.source.notes] == ["comment_skipped"]
 
 
@@ -261,7 +261,7 @@ def test_a_damaged_named_format_is_refused(text, expected):
 
 
 def test_words_run_on_over_lines_and_keep_them():
-    table = read_words(io.StringIO('Pairs of 2020\n"1" 18,2\n\n23 # checked\n'), FileOptions())
+    table = read_words(io.StringIO('Pairs of 2020\n"1" 18,2\n\n23 # checked\n'), Spec())
     assert (table.at(0).text(), table.lines.tolist()) == (["1", "18", "2", "23"], [2, 2, 2, 4])
 
 

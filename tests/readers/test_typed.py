@@ -22,14 +22,14 @@ import rdata
 from popcli.errors import InputError
 from popcli.readers.loading import read_table
 from popcli.readers.records.source import Columns
-from popcli.readers.spec import FileOptions
+from popcli.readers.spec import Spec
 
 pytestmark = pytest.mark.filterwarnings("error")
 
 
 def table_of(data, named=(), **options):
     data = io.BytesIO(data) if isinstance(data, bytes) else data
-    return read_table(data, FileOptions(**options), named=named, tally=bool(named))
+    return read_table(data, Spec(**options), named=named, tally=bool(named))
 
 
 def texts(table):

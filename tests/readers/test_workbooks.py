@@ -13,14 +13,14 @@ from popcli.errors import InputError
 from popcli.readers.loading import read_table
 from popcli.readers.records.source import Source
 from popcli.readers.records.workbook import read_sheet
-from popcli.readers.spec import FileOptions
+from popcli.readers.spec import Spec
 
 pytestmark = pytest.mark.filterwarnings("error")
 
 
 def table_of(data, named=(), **options):
     data = io.BytesIO(data) if isinstance(data, bytes) else data
-    return read_table(data, FileOptions(**options), named=named, tally=bool(named))
+    return read_table(data, Spec(**options), named=named, tally=bool(named))
 
 
 def texts(table):
@@ -125,7 +125,7 @@ def test_the_kinds_of_cell_in_an_open_document():
         'office:value-type="percentage" office:value="0.5"><text:p>50%</text:p>',
     ]
     row = "".join(f"<table:table-cell {each}</table:table-cell>" for each in cells)
-    (record,) = read_sheet(Source("a", FileOptions()), open_document(row)).head
+    (record,) = read_sheet(Source("a", Spec()), open_document(row)).head
     assert record.cells == ["a b", "2020-01-02", "03:04:05", "True", "", "0.5"]
 
 
@@ -187,7 +187,7 @@ def test_formulas_and_dates_in_an_old_excel_file():
         (0, at, moment, xlwt.easyxf(num_format_str=style))
         for at, (moment, style) in enumerate(zip(moments, styles, strict=True))
     ]
-    (record,) = read_sheet(Source("a", FileOptions()), old_workbook([], cells)).head
+    (record,) = read_sheet(Source("a", Spec()), old_workbook([], cells)).head
     expected = ["2020-01-02", "2020-01-02 03:04:00", "03:04:00", str(timedelta(1.5)), str(10**12)]
     assert record.cells == expected
 
@@ -230,7 +230,7 @@ def test_a_cell_far_from_the_table_is_named_and_left_out(address):
 
 @pytest.mark.parametrize("address", ["CX2", "A1004"])
 def test_a_nearer_cell_is_no_stray(address):
-    sheet = read_sheet(source := Source("a", FileOptions()), with_cells(address))
+    sheet = read_sheet(source := Source("a", Spec()), with_cells(address))
     assert "x" in [record.cells[-1] for record in sheet.head] and not source.notes
 
 

@@ -44,7 +44,7 @@ def read_sheet(source: Source, content: bytes) -> Sheet:
         raise source.refusal("this is a damaged workbook, or another kind of document.") from None
     if page.doubt:
         source.warn("uncalculated_formulas", page.doubt)
-    if area := source.options.area:
+    if area := source.options.rectangle:
         _remove_beyond(area, page)
     else:
         _remove_strays(source, page)

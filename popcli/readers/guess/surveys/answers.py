@@ -7,7 +7,16 @@ from popcli.readers.guess import names
 from popcli.readers.guess.covariates import without_labels
 from popcli.readers.guess.groups import without_totals
 from popcli.readers.guess.keys import identifiers, repeats
-from popcli.readers.guess.roles import FREQUENCY, GROUP, Reading, Resolver, Role, reference, warn
+from popcli.readers.guess.roles import (
+    FREQUENCY,
+    GROUP,
+    Reading,
+    Resolver,
+    Role,
+    Unsettled,
+    reference,
+    warn,
+)
 from popcli.readers.guess.surveys import cells
 from popcli.readers.plain.covariates.formula import parse_formula
 from popcli.readers.plain.keys import varies
@@ -80,7 +89,14 @@ def _answers(columns: Resolver, spec: AnswerSpec) -> Column:
         return has_yes and (is_alone or column.plain_name not in names.TRAITS)
 
     role = replace(ANSWER, fits=fits)
-    answer = columns.find(role, guess=True) or columns.need(replace(role, fits=bool))
+    # A lone column is the answers whatever it holds, and its cells are refused by their line.
+    loose = replace(role, fits=bool)
+    answer = columns.find(role, guess=True) or columns.find(
+        loose, guess=len(columns.candidates(loose)) == 1
+    )
+    if not answer:
+        advice = "If they are in other words than yes and no, or 1 and 0, give --yes-value."
+        raise Unsettled(columns.table, f"no column looks like the answers. {advice}")
     if not spec.answer:
         columns.guess = Reading(f"If a row is one person's answer in {answer.label}", answer=answer)
     cells.find_tally(columns, HOW_MANY, any_name=True)
