@@ -1,69 +1,73 @@
 """From the arguments of `lists`, `petersen` and `removal` to their data sets."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import PurePath
 from typing import Any
 
-from popcli.api.capture_options import RecaptureKeywords
+from popcli.api.capture_options import RecaptureKeywords, RemovalKeywords
 from popcli.api.function import arguments_of
-from popcli.api.inputs import file_options, is_batch, is_table, tables
+from popcli.api.inputs import Flags, is_batch, is_table, spec_of, tables
 from popcli.api.loop import Found, read_each
-from popcli.api.options import checked, declared
-from popcli.api.reading_options import HistoryKeywords, TableKeywords
-from popcli.api.survey_input import FOR_HISTORIES, HISTORY_COLUMNS, Read, SurveyInput
-from popcli.core.lists.data import Overlaps
+from popcli.api.options import declared
+from popcli.api.reading_options import HistoryKeywords
+from popcli.api.survey_input import Read, SurveyInput, flags, typed
+from popcli.api.values import TEXT, number, several, whole_number
+from popcli.core.histories import Histories
 from popcli.core.results import DataSet, Unreadable
-from popcli.core.surveys.captures import Captures
 from popcli.core.surveys.removal import Passes
 from popcli.errors import InputError, UsageError
-from popcli.readers.layouts.captures.lists import (
-    named_after_files,
-    read_list_files,
-    read_lists,
-    refuse_list_files,
-)
-from popcli.readers.layouts.surveys.catches import RemovalOptions
-from popcli.readers.layouts.surveys.recapture import RecaptureOptions, Recaptures, plan_recaptures
-from popcli.readers.layouts.surveys.removal import plan_removal
-from popcli.readers.options import HistoryOptions
+from popcli.readers.capture_specs import ListsSpec, RecaptureSpec, RemovalSpec
+from popcli.readers.datasets import read_data
+from popcli.readers.guess.captures.lists import guess_lists, refuse_list_files
+from popcli.readers.guess.captures.recapture import guess_recaptures
+from popcli.readers.guess.captures.removal import guess_removal
+from popcli.readers.list_files import named_after_files, read_list_files
+from popcli.readers.loading import read_table
+from popcli.readers.plain.captures.lists import plan_lists
+from popcli.readers.plain.captures.recapture import Recaptures, plan_recaptures
+from popcli.readers.plain.captures.recorded import wanted_of
+from popcli.readers.plain.captures.removal import plan_removal
+from popcli.readers.plain.plans import Data, Plan
 from popcli.readers.records.source import Columns, Input, source_name
-from popcli.readers.tables.table import Table, read_table
-from popcli.wording import counted
+from popcli.readers.records.table import Table
 
-SAMPLE_COLUMNS = [each.keyword for each in declared(RecaptureKeywords, but=HistoryKeywords)]
+DESIGN_EFFECT = number(lambda effect: effect > 0, "above 0")
 
 
-def read_overlaps(variables: Mapping[str, Any]) -> Read[Overlaps]:
+def read_overlaps(variables: Mapping[str, Any]) -> Read[Histories]:
     """From the `locals()` of `lists`."""
     arguments = arguments_of(variables)
-    data, reading = arguments["data"], file_options(arguments)
-    options = HistoryOptions(**checked(declared(HistoryKeywords, but=TableKeywords), arguments))
-    options.check()
+    spec = spec_of(ListsSpec, HistoryKeywords, arguments, **_covariates(arguments))
+    spec.check()
+    found = _read_lists(arguments["data"], spec)
+    return replace(found, datasets=list(map(_with_observed, found.datasets)))
+
+
+def _covariates(arguments: Mapping[str, Any]) -> dict[str, Any]:
+    formula = TEXT.optional("--formula", arguments.get("formula"))
+    return {"formula": formula, "strata": tuple(TEXT.each("--strata", arguments.get("strata")))}
+
+
+def _read_lists(data: object, spec: ListsSpec) -> Read[Histories]:
     if isinstance(data, Mapping):
-        if len(data) < 2 or options.seen_in:
+        if len(data) < 2 or spec.seen_in:
             raise UsageError("a mapping needs two lists or more, and takes no --seen-in.")
-        files = {str(key): _as_list(str(key), each, options.id) for key, each in data.items()}
-        return Found(read_list_files(files, reading, replace(options, id=options.id or "id")))
+        files = {str(key): _as_list(str(key), each, spec.id) for key, each in data.items()}
+        return Found(read_list_files(files, replace(spec, id=spec.id or "id")))
     inputs = tables(data)
-    if options.id and not options.seen_in and len(inputs) > 1:
+    if spec.id and not (spec.seen_in or spec.history) and len(inputs) > 1:
         stems = {PurePath(source_name(each)).name.split(".")[0].casefold() for each in inputs}
-        if all(each.casefold() in stems for each in options.lists):
-            return Found(read_list_files(named_after_files(inputs), reading, options))
-    unread: list[Table] = []
+        if all(each.casefold() in stems for each in spec.lists):
+            return Found(read_list_files(named_after_files(inputs), spec))
+    return Found(_read(inputs, spec, guess_lists, plan_lists), is_batch(data))
 
-    def read(source: Input) -> list[DataSet[Overlaps] | Unreadable]:
-        table = read_table(source, reading, named=options.named, tally=bool(options.seen_in))
-        try:
-            return read_lists(table, options)
-        except InputError:
-            unread.append(table)
-            raise
 
-    found = read_each(inputs, read)
-    if len(unread) == len(inputs):
-        refuse_list_files(unread, options)
-    return Found(found, is_batch(data))
+def _with_observed(found: DataSet[Histories] | Unreadable) -> DataSet[Histories] | Unreadable:
+    if isinstance(found, Unreadable):
+        return found
+    return replace(found, origin=replace(found.origin, observed=found.data.observed))
 
 
 def _as_list(key: str, members: object, unit: str | None) -> Input:
@@ -79,31 +83,84 @@ def _as_list(key: str, members: object, unit: str | None) -> Input:
 
 def recapture_input(variables: Mapping[str, Any], ways: Sequence[Sequence[str]]) -> SurveyInput:
     """From the `locals()` of `petersen`, and its `ways` to give numbers in place of a table."""
-    source = SurveyInput(variables, [*SAMPLE_COLUMNS, *HISTORY_COLUMNS], ways)
-    source.refuse_both(SAMPLE_COLUMNS, FOR_HISTORIES)
-    return source
+    return _without_idle(SurveyInput(variables, [], ways), RecaptureKeywords)
 
 
 def read_recaptures(source: SurveyInput) -> Read[Recaptures]:
-    options = source.for_histories(RecaptureOptions)
-    return source.read(options, plan_recaptures, _distinct, options.lists, refuse_list_files)
-
-
-def _distinct(data: Recaptures) -> str:
-    return counted((data.samples if isinstance(data, Captures) else data).distinct, "unit")
+    arguments = source.arguments
+    effect = DESIGN_EFFECT.optional("--design-effect", arguments.get("design_effect"))
+    more = _covariates(arguments) | {"design_effect": effect}
+    spec = spec_of(RecaptureSpec, RecaptureKeywords, arguments, **more)
+    spec.check()
+    inputs = tables(source.data, f", or {flags(source.ways[0])}")
+    found = _read(inputs, spec, guess_recaptures, partial(_possible, plan_recaptures))
+    return Found(found, is_batch(source.data))
 
 
 def removal_input(variables: Mapping[str, Any]) -> SurveyInput:
-    source = SurveyInput(variables, ["catch", "effort", *HISTORY_COLUMNS], [["catches"]])
-    source.refuse_both(["catch", "effort"], [key for key in FOR_HISTORIES if key != "seen_in"])
-    source.refuse_both(["effort"], ["efforts"])
-    return source
+    """From the `locals()` of `removal`."""
+    return _without_idle(SurveyInput(variables, [], [["catches"]]), RemovalKeywords, but="area")
 
 
 def read_passes(source: SurveyInput, efforts: tuple[float, ...]) -> Read[Passes]:
-    options = replace(source.for_histories(RemovalOptions, unnamed=True), efforts=efforts)
-    return source.read(options, plan_removal, _caught, options.lists)
+    """Those of --catches, or of the tables."""
+    spec = spec_of(RemovalSpec, RemovalKeywords, source.arguments, efforts=efforts)
+    spec.check()
+    if source.given("catches"):
+        if isinstance(spec.area, str):
+            raise UsageError("with --catches there is no column: --area must be a number.")
+        caught = several(whole_number()).of("--catches", source.arguments["catches"])
+        return typed(
+            "totals", "catches", Passes(caught, efforts or (1.0,) * len(caught), spec.area)
+        )
+    is_typed = isinstance(source.data, Columns)
+    inputs = [source.data] if is_typed else tables(source.data, ", or --catches")
+    found = _read(inputs, spec, guess_removal, partial(_possible, plan_removal), may_be_lists=False)
+    return Found(found, is_batch(source.data) and not is_typed)
 
 
-def _caught(passes: Passes) -> str:
-    return f"{counted(passes.caught, 'unit')} in {len(passes.catches):,} passes"
+def _without_idle(source: SurveyInput, keywords: type, but: str = "") -> SurveyInput:
+    idle = source.given(*(each.keyword for each in declared(keywords) if each.keyword != but))
+    for way in (way for way in source.ways if idle and len(source.given(*way)) == len(way)):
+        raise UsageError(f"{flags(idle[:1])} is for a file, and cannot go with {flags(way)}.")
+    return source
+
+
+def _read(
+    inputs: Sequence[Input],
+    spec: Flags,
+    guess: Callable[[Table, Flags], Flags],
+    plan: Callable[[Table, Flags], Plan[Data]],
+    may_be_lists: bool = True,
+) -> list[DataSet[Data] | Unreadable]:
+    """If no table can be read, and they `may_be_lists`, one each, that is said once for all."""
+    wanted = wanted_of(spec)
+    named = [*spec.named, *(wanted.columns if wanted else [])]
+    is_log = bool(spec.id and spec.seen_in) and not (wanted and wanted.is_open)
+    unread: list[Table] = []
+
+    def read(source: Input) -> list[DataSet[Data] | Unreadable]:
+        table = read_table(source, spec, named=named, tally=is_log)
+        try:
+            return read_data(table, spec, guess, plan)
+        except InputError:
+            unread.append(table)
+            raise
+
+    found = read_each(inputs, read)
+    if may_be_lists and len(unread) == len(inputs):
+        refuse_list_files(unread, spec)
+    return found
+
+
+def _possible(plan: Callable[[Table, Flags], Plan[Data]], table: Table, spec: Flags) -> Plan[Data]:
+    """Numbers that cannot be are a fault of the table that they came from."""
+
+    def checked(read: Callable[[], Data]) -> Data:
+        try:
+            return read()
+        except UsageError as error:
+            raise table.refusal(str(error)) from None
+
+    found = plan(table, spec)
+    return replace(found, parts=[(name, partial(checked, read)) for name, read in found.parts])

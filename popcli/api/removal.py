@@ -13,12 +13,8 @@ from popcli.api.inputs import Tables
 from popcli.api.loop import analysed, one_by_one
 from popcli.api.results import OneOrMany
 from popcli.api.spanning import Spanning
-from popcli.api.survey_input import (
-    AMOUNT,
-    as_table,
-    typed,
-)
-from popcli.api.values import Names, name, several, whole_number
+from popcli.api.survey_input import AMOUNT, as_table
+from popcli.api.values import Names, name, several
 from popcli.core.results import DataSet
 from popcli.core.surveys.removal import METHODS, Passes, estimate_removals
 from popcli.report.outcome import Outcome
@@ -49,17 +45,12 @@ def removal(
     catches: In place of data: each pass's catch, in order.
     efforts: Each pass's effort, in any one unit. Default: equal.
     seen_in: Without `id`, the column of the pass, where a pass has a row for each unit or batch.
-    method: "ml", "carle-strub" or "leslie". Default: all three.
+    method: "ml", "carle-strub", "leslie" or "delury". Default: all.
     """
     data = data if isinstance(data, Mapping) else as_table(data, "catch")
     source, spanning = removal_input(locals()), Spanning.of(locals())
     methods = name("method", METHODS).each("--method", method) or METHODS
-    spent = several(AMOUNT).optional("--efforts", efforts) or ()
-    if catches is not None:
-        caught = several(whole_number()).of("--catches", catches)
-        found = typed("totals", "catches", Passes(caught, spent or (1.0,) * len(caught)))
-    else:
-        found = read_passes(source, spent)
+    found = read_passes(source, several(AMOUNT).optional("--efforts", efforts) or ())
     surveys = [each.data for each in found.readable]
     findings = dict(zip(surveys, estimate_removals(surveys, source.level, methods), strict=True))
 

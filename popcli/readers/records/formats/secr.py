@@ -7,6 +7,8 @@ from popcli.readers.records.record import Sheet
 from popcli.readers.records.source import Source
 
 HEADER = re.compile(r"#?\s*(session (?:animal ?)?id occasion (?:detector|trap|x y).*)", re.I)
+# The animal of a row that keeps a last occasion, or a session, in which nothing was caught.
+NO_ANIMAL = "NONE"
 
 
 def as_captures(source: Source, sheet: Sheet) -> Sheet | None:

@@ -1,0 +1,1 @@
+"""What the columns are in capture histories, logs, series of samples and removals."""

@@ -1,0 +1,73 @@
+"""Several seasons or sites, which would pass for one closed population."""
+
+import numpy as np
+
+from popcli.core.arrays import Array, Integers
+from popcli.readers.guess import names
+from popcli.readers.guess.roles import Reading, reference, warn
+from popcli.readers.plain.keys import cases, repeated, varies
+from popcli.readers.records.table import Column, Table
+
+SEASONS = frozenset({"year", "yr", "season", "session", "period", "primary", "month"})
+JOINED = "They are read as one study, of a population that stayed the same."
+
+
+def warn_of_seasons(free: Table, occasion: Column, by: Column | None) -> None:
+    """Where the rows of one occasion differ in their season."""
+    for season in free.called(SEASONS):
+        if cases(season) <= cases(occasion) * 2 and varies(season, occasion, by):
+            cause = f"the same {occasion.label} is there in more than one {season.label}. {JOINED}"
+            warn(free, cause, _apart(season, by), code="several_seasons")
+            return
+
+
+def warn_of_restart(free: Table, recaptured: Array, by: Column | None) -> None:
+    """In a table of samples: a sample's number that starts again, or else the recaptures do."""
+    if len(free) < 3:
+        return
+    counter, starts = _restarts(free)
+    if counter is None:
+        again = np.nan_to_num(recaptured)
+        starts = np.flatnonzero((again[1:] == 0) & (again[:-1] > 0)) + 1
+    changes = [c for c in free.without(counter).columns if _changes_at(c, starts)]
+    changes.sort(key=lambda each: not each.mentions(SEASONS | names.PLACE))
+    if counter:
+        cause = f"{counter.label} starts again on {free.place(int(starts[0]))}"
+    elif changes and changes[0].mentions((SEASONS | names.PLACE | names.TAXON) - {"month"}):
+        cause = f"the recaptures start again from 0 on {free.place(int(starts[0]))}"
+    else:
+        return
+    if changes:
+        cause = f"{cause}, where {changes[0].label} changes. {JOINED}"
+        warn(free, cause, _apart(changes[0], by), code="several_seasons")
+    else:
+        cause = f"{cause}. {JOINED} If they are several, name them in a column for --by."
+        warn(free, cause, code="several_seasons")
+
+
+def _restarts(free: Table) -> tuple[Column | None, Integers]:
+    """A column that rises, and falls back to a number that it has had."""
+    for column in free.columns:
+        if not column.is_numeric or np.isnan(values := column.values).any():
+            continue
+        steps = np.diff(values)
+        starts = np.flatnonzero(steps <= 0) + 1
+        is_named = column.mentions(names.TIME | {"sample", "t"}) and not column.mentions(SEASONS)
+        is_counter = (steps[steps > 0] == 1).all() and (values[starts] == values[0]).all()
+        rises = (steps != 0).all() and 0 < 2 * starts.size < len(values)
+        # The days of a month fall back too, but to one that has not been.
+        is_again = is_named and repeated(values)[starts].all()
+        if rises and (is_again or (is_counter and values[0] in (0, 1))):
+            return column, starts
+    return None, np.zeros(0, dtype=np.int64)
+
+
+def _changes_at(column: Column, starts: Integers) -> bool:
+    """Whether it changes there and nowhere else."""
+    changes = np.flatnonzero(np.diff(column.codes)) + 1
+    return bool(changes.size and np.isin(changes, starts).all())
+
+
+def _apart(season: Column, by: Column | None) -> Reading:
+    both = ":".join(each.name or reference(each) for each in (by, season) if each)
+    return Reading("If each is a study of its own", by=both)

@@ -1,0 +1,1 @@
+"""Capture histories, logs, series of samples and removals, read as a Spec says."""
