@@ -153,7 +153,7 @@ def _chances(design: str, source: SurveyInput) -> Chances:
     if design == "forced" and chances:
         return {key: chances.get(key, [Fraction(0)]) for key in needs}
     if missing := [key for key in needs if key not in chances]:
-        other_way = " If that share is unknown, give --p for two groups." * ("p" in chances)
+        other_way = " If that share is unknown, give --p for two groups." if "p" in chances else ""
         raise UsageError(f"{design} needs {flags(missing)}.{other_way}")
     return {key: chances[key] for key in needs}
 

@@ -185,7 +185,7 @@ def test_a_matrix_is_told_from_its_names_and_totals(read):
 
 def test_reading_loads_no_pandas(read):
     script = (
-        "import sys; from popcli.readers.counts import *;"
+        "import sys; from popcli.readers.counts import *; from popcli.readers.spec import *;"
         "read_counts(sys.argv[1], Spec(formula='y ~ (log(x) + g)^2'));"
         "assert 'pandas' not in sys.modules"
     )

@@ -37,7 +37,7 @@ def chunks_of(source: Source) -> Iterator[bytes]:
         else:
             yield from _unpacked(source, getattr(sys.stdin, "buffer", sys.stdin))
     except FileNotFoundError:
-        hint = " Download it first: popcli reads only local files." * ("://" in source.name)
+        hint = " Download it first: popcli reads only local files." if "://" in source.name else ""
         raise source.refusal(f"there is no such file.{hint}") from None
     except IsADirectoryError:
         raise source.refusal("this is a folder, not a file.") from None

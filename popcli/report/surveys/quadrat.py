@@ -16,6 +16,21 @@ ASSUMPTIONS = {
     "poisson": f"{PLACED}{SCATTERED}the interval is too narrow.",
     "stocked": f"{PLACED}{SCATTERED}the estimate is too low.",
 }
+ESTIMATORS = {
+    "sample": "the mean count",
+    "poisson": "the mean count",
+    "stocked": "the share of quadrats that were empty, taken as the Poisson chance of a zero",
+}
+INTERVALS = {
+    "sample": "a t interval from the variance among the quadrats",
+    "poisson": "the exact Poisson interval for the number counted",
+    "stocked": "Clopper and Pearson's interval for that share, transformed",
+}
+STRATIFIED_INTERVALS = {
+    "sample": "a t interval from the variances within the strata, with Satterthwaite's degrees of "
+    "freedom",
+    "poisson": "a gamma interval for the weighted sum of the strata's Poisson counts",
+}
 
 
 def quadrat_outcome(origin: Origin, findings: QuadratFindings) -> Outcome:
@@ -41,6 +56,7 @@ def quadrat_outcome(origin: Origin, findings: QuadratFindings) -> Outcome:
         more=[_strata_grid(findings)] if strata else [],
         quantity="total" if region.room else "density",
         assumes=assumes,
+        methods=_methods(findings, assumes),
         details={"survey": {"quadrats": data.number, "empty": data.empty, **vars(region)}},
         tables={
             "densities": findings.densities,
@@ -52,6 +68,33 @@ def quadrat_outcome(origin: Origin, findings: QuadratFindings) -> Outcome:
             ],
         },
     )
+
+
+def _methods(findings: QuadratFindings, assumes: str) -> str:
+    data, region, method = findings.data, findings.region, findings.leading
+    recorded = "Units were counted in" if data.counts else "Presence was recorded in"
+    basis = "the units counted over the area searched" if data.areas[1:] else ESTIMATORS[method]
+    searched = counted(data.number, "quadrat")
+    if findings.strata:
+        sentences = [
+            f"{recorded} {searched} in {counted(len(findings.strata), 'stratum', 'strata')}.",
+            f"Each stratum's density was estimated from {basis} and multiplied by its area, and "
+            "these totals were added.",
+        ]
+    else:
+        scaled = f", and multiplied by the region's area of {region.total_area or 0:,.12g}"
+        sentences = [
+            f"{recorded} {searched}, of which {data.empty:,} held none.",
+            f"The density was estimated from {basis}{scaled if region.room else ''}.",
+        ]
+    if (answer := findings.answer).level and answer.lower is not None:
+        interval = (STRATIFIED_INTERVALS if findings.strata else INTERVALS)[method]
+        sentences.append(f"The {100 * answer.level:.10g}% interval was {interval}.")
+    if region.fpc and method == "sample":
+        sentences.append("The variance was reduced by the share of the area that was searched.")
+    if findings.test:
+        sentences.append("Clustering was tested by the index of dispersion, against chi-squared.")
+    return " ".join([*sentences, assumes])
 
 
 def _described(findings: QuadratFindings) -> str:

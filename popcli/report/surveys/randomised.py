@@ -15,6 +15,14 @@ ASSUMPTIONS = (
     "This assumes a simple random sample of people, who followed the instructions. If some said "
     "the safe thing instead, the estimate is biased."
 )
+DESIGN_NAMES = {
+    "warner": "Warner's design",
+    "unrelated": "the unrelated-question design",
+    "forced": "the forced-response design",
+    "crosswise": "the crosswise design",
+    "triangular": "the triangular design",
+    "mangat": "Mangat's design",
+}
 
 
 def share_outcome(
@@ -62,7 +70,37 @@ def share_outcome(
         tables={"coefficients": findings.coefficients},
         quantity="share",
         assumes=ASSUMPTIONS,
+        methods=_methods(groups, meaning, findings),
     )
+
+
+def _methods(groups: Sequence[Answers], meaning: str, findings: ShareFindings) -> str:
+    answers = counted(sum(each.total for each in groups), "answer")
+    sentences = [
+        f"The share with the trait was estimated from {answers}, masked by "
+        f"{DESIGN_NAMES[findings.leading]} ({meaning})."
+    ]
+    if blank := sum(each.blank for each in groups):
+        sentences.append(f"The estimate left out {counted(blank, 'blank answer')}.")
+    if findings.formula:
+        sentences.append(
+            f"A logistic regression that allows for the masking, {findings.formula}, was fitted by "
+            "maximum likelihood, with standard errors from the observed information. The share "
+            "was the mean of its fitted shares over the sample."
+        )
+    elif groups[1:]:
+        sentences.append(
+            "The two groups' shares of yes were weighted so that the innocuous question cancels, "
+            "and the result was kept between 0 and 1."
+        )
+    else:
+        sentences.append(
+            "The share of yes was converted by the design's chances, and kept between 0 and 1."
+        )
+    if level := findings.answer.level:
+        kind = "Wald's" if groups[1:] else "Wilson's for the share of yes, converted by the design"
+        sentences.append(f"The {100 * level:.10g}% interval was {kind}.")
+    return " ".join([*sentences, ASSUMPTIONS])
 
 
 def _regression(findings: ShareFindings) -> list[Block]:
