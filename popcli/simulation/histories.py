@@ -104,7 +104,7 @@ def simulate(
             if histories.observed:
                 study = Study(histories)
                 found[sample] = histories.observed, study.is_open, study.response is not None
-                results[:, :, sample] = [_numbers(_row(study, name, level)) for name in methods]
+                results[:, :, sample] = list(map(_numbers, _rows(study, methods, level)))
             advance(1)
         observed, not_closed, trap_response = found.mean(axis=0).tolist()
         return Samples(observed, scenario.ever_present, not_closed, trap_response), [
@@ -113,14 +113,13 @@ def simulate(
         ]
 
 
-def _row(study: Study, method: str, level: float) -> Estimate | None:
-    if method == OPEN:
-        return jolly_seber(study.histories, level).answer
-    if method == "robust":
-        return robust(study, level).row
-    if method == COUNTS_ALONE:
-        return robust(study, level).of_counts
-    return model_row(study, method, level)
+def _rows(study: Study, methods: Sequence[str], level: float) -> list[Estimate | None]:
+    rows: dict[str, Estimate | None] = {}
+    if "robust" in methods or COUNTS_ALONE in methods:
+        rows["robust"], _, rows[COUNTS_ALONE] = robust(study, level)
+    if OPEN in methods:
+        rows[OPEN] = jolly_seber(study.histories, level).answer
+    return [rows[name] if name in rows else model_row(study, name, level) for name in methods]
 
 
 def _numbers(row: Estimate | None) -> list[float]:

@@ -86,18 +86,9 @@ class Study:
         histories, likelihood = self.histories, self._likelihood(name)
         parameters = MODELS[name].parameters(histories.occasions) + len(self.spells.columns)
 
-        def from_about(unseen: float) -> Fit:
-            return Fit(likelihood, parameters, likelihood.start(unseen), histories.design is None)
-
         once, twice = histories.seen_exactly(1), histories.seen_exactly(2)
-        fit = from_about((once + 1) ** 2 / (2 * twice + 2))
-        if name == "mtb" or not fit.converged:
-            # Its likelihood can have a peak at few unseen, and another at many.
-            for share in (0.05, 20):
-                other = from_about(share * histories.observed)
-                if other.converged and not other.loglik < fit.loglik + SAME_LOGLIK:
-                    fit = other
-        return fit
+        start = likelihood.start((once + 1) ** 2 / (2 * twice + 2))
+        return Fit(likelihood, parameters, start, is_plain=histories.design is None)
 
     @cached_property
     def timing(self) -> Timing | None:
