@@ -11,6 +11,10 @@ class Refusal(ValueError):
 
     exit_code = 1
 
+    def with_examples(self) -> str:
+        """For the terminal. Cells from the file are kept in notes, so that no result holds them."""
+        return " ".join([str(self), *getattr(self, "__notes__", ())])
+
 
 class InputError(Refusal):
     """An input cannot be read, or a file written.

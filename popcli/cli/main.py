@@ -60,7 +60,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         complain(" ".join(error.format_message().split()))
         return error.exit_code
     except Refusal as error:
-        complain(str(error))
+        complain(error.with_examples())
         return error.exit_code
     except MemoryError:
         complain("there is not enough memory for this input.")

@@ -15,7 +15,7 @@ from popcli.cli.flags import FORMATS
 from popcli.cli.interrupts import with_tidying_up
 from popcli.cli.progress import progress
 from popcli.cli.streams import complain, digested_stdin, wants_style, write_stdout
-from popcli.errors import UsageError
+from popcli.errors import Refusal, UsageError
 from popcli.report.files import check_targets, write_files
 from popcli.wording import listed
 
@@ -101,7 +101,7 @@ def _write_on_success(report: "Report", contents: dict[str, bytes], keep_going: 
     """Write the output files, or say why not. Give the exit code."""
     from popcli.report.failures import failures, is_unread, why_unanswered
 
-    for line in (unread := failures(report.outcomes)):
+    for line in (unread := failures(report.outcomes, Refusal.with_examples)):
         complain(line)
     reason = "an input could not be read." if unread else why_unanswered(report.outcomes)
     has_estimate = any(getattr(each, "has_estimate", False) for each in report.outcomes)

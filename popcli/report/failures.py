@@ -1,8 +1,10 @@
 """What a batch says of the data sets that were not read, or have no estimate."""
 
 import re
+from collections.abc import Callable
 
 from popcli.core.results import Unreadable
+from popcli.errors import InputError
 from popcli.report.blocks import data_name
 from popcli.report.outcome import Outcome, Outcomes
 from popcli.wording import counted
@@ -13,7 +15,7 @@ FEW_FAILURES = 3
 PARTICULARS = re.compile(r'"[^"]*"|[-+]?[0-9][0-9,.]*(?: times)?|once|twice')
 
 
-def failures(outcomes: Outcomes) -> list[str]:
+def failures(outcomes: Outcomes, wording: Callable[[InputError], str] = str) -> list[str]:
     """A line for each data set that was not read, or one for all of many with one cause."""
     by_cause: dict[str, list[Unreadable]] = {}
     for each in outcomes:
@@ -22,10 +24,10 @@ def failures(outcomes: Outcomes) -> list[str]:
     lines = []
     for alike in by_cause.values():
         if len(alike) <= FEW_FAILURES:
-            lines += [each.message for each in alike]
+            lines += [wording(each.error) for each in alike]
         else:
             many = counted(len(alike), "data set")
-            lines.append(f"{many} fail for one cause. The first is {alike[0].message}")
+            lines.append(f"{many} fail for one cause. The first is {wording(alike[0].error)}")
     return lines
 
 
