@@ -1,7 +1,7 @@
 """The refusals that users see, each as one line."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, Self
 
 from popcli.wording import quoted
 
@@ -40,11 +40,19 @@ class InputError(Refusal):
             where.append(f"line {place}" if isinstance(place, int) else place)
         super().__init__(" ".join([f"{', '.join(where)}: {cause}", *readings]))
 
+    @classmethod
+    def worded(cls, message: str) -> Self:
+        """From a whole message, which already names the source."""
+        error = cls("", message)
+        error.args = (message,)
+        return error
+
     def in_group(self, group: str | None) -> "InputError":
         return InputError(self.source, self.cause, self.place, self.readings, group)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return InputError, (self.source, self.cause, self.place, self.readings, self.group)
+        parts = (self.source, self.cause, self.place, self.readings, self.group)
+        return InputError, parts, {"args": self.args}
 
 
 class UsageError(Refusal):

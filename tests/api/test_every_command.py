@@ -53,8 +53,8 @@ CALLS = {
         )
     ),
     f"extrapolate {VANCOUVER} --effort 1,2": lambda: library.extrapolate(VANCOUVER, effort=[1, 2]),
-    f"diversity {LAYOUTS}_species_by_site.csv --coverage 0.7": lambda: library.diversity(
-        f"{LAYOUTS}_species_by_site.csv", coverage=0.7
+    f"diversity {LAYOUTS}_species_by_site.csv --layout samples-in-columns": lambda: (
+        library.diversity(f"{LAYOUTS}_species_by_site.csv", layout="samples-in-columns")
     ),
     "simulate histories --size 100 --response -1 --method robust --replicates 3 --seed 1": lambda: (
         library.simulate_histories(size=100, response=-1, method="robust", replicates=3, seed=1)

@@ -5,6 +5,7 @@ project's root: `PATH/TO/RELEASE/bin/python tests/released/promises.py`.
 """
 
 import inspect
+import io
 import json
 import shlex
 import subprocess
@@ -78,10 +79,10 @@ OVERDOSES = "sample_data/lists/simulated_overdoses.csv"
 PLOTS = f"{SURVEYS}_plots.csv --id plot --area m2"
 SECOND_LINES = [
     f"extrapolate {VANCOUVER}",
-    f"extrapolate {LAYOUTS}_species_by_site.csv --sightings 40,400",
+    f"extrapolate {LAYOUTS}_species_by_site.csv --layout samples-in-columns --sightings 40,400",
     f"extrapolate {LAYOUTS}_histories.csv --effort 0.5,3",
     f"tabulate {LAYOUTS}_events.csv --id tag",
-    f"tabulate {LAYOUTS}_species_by_site.csv",
+    f"tabulate {LAYOUTS}_species_by_site.csv --layout samples-in-columns",
     f"compare {LAYOUTS}_species_by_site.csv --incidence --all",
     f"compare {LAYOUTS}_species_by_site.csv --pool",
     "compare --frequencies 40,18,9,4,2 --occasions 45 --method robust --method chao2",
@@ -117,7 +118,7 @@ CALLS = [
     "popcli.fit(units.visits.value_counts())",
     "popcli.fit({1: 9}, method='ztpoisson')",
     "popcli.ci(frequencies=[50, 20, 9], interval=['wald', 'parametric'], replicates=20, seed=1)",
-    f"popcli.gof(open('{VANCOUVER}', 'rb'), method='ztgeom')",
+    "popcli.gof(io.StringIO('y,f\\n1,50\\n2,20\\n3,9'), method='ztgeom')",
     "popcli.tabulate([1, 1, 3, 1], occasions=5)",
     "popcli.extrapolate({1: 50, 2: 20, 3: 9}, effort=2)",
     "popcli.lists({'a': range(60), 'b': range(40, 90), 'c': range(20, 120, 2)})",
@@ -175,7 +176,7 @@ def of_call(call):
 
     import popcli
 
-    returned = eval(call, {"popcli": popcli, "units": pd.read_csv(CLINIC)})
+    returned = eval(call, {"popcli": popcli, "io": io, "units": pd.read_csv(CLINIC)})
     results = list(returned) if isinstance(returned, popcli.Results) else [returned]
     attributes = ("estimate", "lower", "upper", "method", "group", "error")
     return {
