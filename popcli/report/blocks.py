@@ -18,6 +18,10 @@ class Paragraph:
     label: str = ""
 
 
+class Hint(Paragraph):
+    """On which flags give more. It is for whoever ran the command, and no report has it."""
+
+
 @dataclass(frozen=True)
 class Grid:
     """A table. `align` has a letter a column: "l" for text, which may wrap, "r" for numbers."""

@@ -1,15 +1,16 @@
 """The report: one page that needs nothing else, for someone who did not run the command."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
 from popcli import __version__
 from popcli.core.results import Unreadable
 from popcli.report.batch import short_names
-from popcli.report.blocks import Block, Bullets, Grid, Paragraph
+from popcli.report.blocks import Block, Bullets, Grid, Hint, Paragraph
 from popcli.report.failures import failures
 from popcli.report.html import element, elements
 from popcli.report.outcome import Outcome, Outcomes
@@ -38,14 +39,18 @@ table{border-collapse:collapse;font-size:.9rem;font-variant-numeric:tabular-nums
 overflow-wrap:break-word}
 th{border-bottom:1px solid #555;vertical-align:bottom}
 td{vertical-align:top}
-tbody tr:nth-child(even){background:#f4f4f4}
+tbody tr:nth-child(even){background:#0000000b}
 tr,figure{break-inside:avoid}
-figure{margin:1.5rem 0;overflow-x:auto}
-svg{width:100%;min-width:30rem;height:auto}
+figure{margin:1.5rem 0}
+svg{width:100%;height:auto}
 code{font-size:.85rem;white-space:pre-wrap}
 footer{font-size:.9rem}
+@media screen and (max-width:36rem){body{padding:0 .6rem}h1{font-size:1.2rem}
+table{font-size:.72rem}td,th{padding:.15em .3em!important}
+main>div{background:linear-gradient(to left,#fff 50%,#fff0) right/3rem 100% no-repeat local,
+linear-gradient(to left,#0005,#0000) right/1rem 100% no-repeat}}
 @media print{body{font-size:10.5pt;max-width:none;margin:0}table{font-size:9pt}
-figure,div{overflow:visible!important}}
+div{overflow:visible!important}}
 """
 # Whatever a page may come to hold, the browser runs nothing and fetches nothing.
 POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
@@ -103,19 +108,20 @@ class Page:
             yield _inline(self.figure(), "all")
 
     def _methods(self) -> Iterator[str]:
-        """Paragraphs that differ only in their numbers are given once."""
-        alike: dict[str, list[tuple[str, str]]] = {}
+        """Data sets that were analysed alike share a paragraph."""
+        alike: dict[object, list[tuple[str, Outcome]]] = {}
         for name, outcome in self._named():
-            if text := outcome.methods():
-                alike.setdefault(re.sub(r"[0-9][0-9,.]*", "", text), []).append((name, text))
+            kind = (outcome.origin and outcome.origin.layout, outcome.recommended)
+            alike.setdefault(kind, []).append((name, outcome))
         paragraphs = []
-        for (name, text), *others in alike.values():
-            if others:
+        for (name, first), *others in alike.values():
+            text = first.methods()
+            if text and others:
                 names = listed([other for other, _ in others], most=5)
-                text = f"For {name}: {text} The same methods were used for {names}."
-            elif len(self.outcomes) > 1:
+                text += f" (The figures are those of {name}. The same was done for {names}.)"
+            elif text and len(self.outcomes) > 1 and first.origin and first.origin.reading:
                 text = f"For {name}: {text}"
-            paragraphs.append(text)
+            paragraphs += [text] if text else []
         yield element("h2", "Methods")
         paragraphs.append(f"The computations were made with popcli {__version__}.")
         yield from self._blocks(list(map(Paragraph, paragraphs)))
@@ -151,24 +157,21 @@ class Page:
         return [(name, each) for name, each in pairs if not isinstance(each, Unreadable)]
 
     def _blocks(self, blocks: Sequence[Block]) -> Iterator[str]:
-        hidden = self._hidden()
-        return elements(_reworded(each, lambda text: _without(hidden, text)) for each in blocks)
+        shown = (each for each in blocks if not isinstance(each, Hint))
+        return elements(_reworded(each, self._anonymous) for each in shown)
 
     def _anonymous(self, text: str) -> str:
-        return _without(self._hidden(), text)
+        for secret in self._private:
+            text = text.replace(secret, WITHHELD)
+        return text
 
-    def _hidden(self) -> dict[str, str]:
-        """Each text that would name a unit, with what stands in for it."""
+    @cached_property
+    def _private(self) -> list[str]:
+        """The texts that would name a unit."""
         notes = [note for each in self._read for note in each.notes]
         notes += [n for each in self._read for row in each.estimates or () for n in row.notes]
-        hidden = {quoted(unit): WITHHELD for note in notes for unit in note.identifiers}
-        return hidden | dict.fromkeys(self.call.private if self.call else (), WITHHELD)
-
-
-def _without(hidden: Mapping[str, str], text: str) -> str:
-    for secret, stand_in in hidden.items():
-        text = text.replace(secret, stand_in)
-    return text
+        units = (quoted(unit) for note in notes for unit in note.identifiers)
+        return [*(self.call.private if self.call else ()), *dict.fromkeys(units)]
 
 
 def _reworded(block: Block, reword: Callable[[str], str]) -> Block:
