@@ -1,6 +1,7 @@
 """The tables in the view of `lists`."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from popcli.core.lists.data import Overlaps
 from popcli.core.lists.estimators import ListEstimate
 from popcli.core.lists.findings import Completeness, ListFindings
 from popcli.report.blocks import Block, Grid, Paragraph, estimate_cells, interval_header
+from popcli.report.ingredients import ingredients_table
 from popcli.report.lists.words import model_names
 from popcli.wording import ABSENT, decimals, figure, p_value, percent, whole
 
@@ -94,14 +96,11 @@ def best_models(models: Sequence[ListEstimate]) -> Grid:
     return Grid(["the best models", "estimate", "deviance", "df", "BIC gap"], rows, "lrrrr")
 
 
-def ingredients(findings: ListFindings) -> Iterator[Block]:
+def ingredients(findings: ListFindings) -> list[Block]:
     shown = findings.ingredients[:MODELS_SHOWN]
     names = model_names([each.terms for each in shown])
-    rows = [
-        [name, whole(each.estimate), whole(each.used), percent(each.weight, 0)]
-        for name, each in zip(names, shown, strict=True)
-    ]
-    yield Grid(["model", "estimate", "used", "weight"], rows, "lrrr")
+    named = [replace(each, method=name) for each, name in zip(shown, names, strict=True)]
+    return ingredients_table(findings.row("robust") or findings.lead, named)
 
 
 def odds_ratios(findings: ListFindings) -> Iterator[Block]:

@@ -1,10 +1,10 @@
 """What an answer from lists assumes, and how it was made."""
 
-from popcli.core.envelope import CHAO_REACH, MOST_WIDENING
 from popcli.core.lists.catalogue import ASSUMES
 from popcli.core.lists.findings import ListFindings
 from popcli.core.lists.robust import CHAO_BASIS, COVARIATES_BASIS
 from popcli.core.results import Origin
+from popcli.report.ingredients import reach_of, upper_limit_sentence
 from popcli.wording import confidence, counted, listed
 
 MODELS = {
@@ -25,30 +25,12 @@ def assumptions(findings: ListFindings) -> str:
         further = further.replace("beyond pairs", "beyond pairs, triples")
     given = "Given the covariates, it" if _has_covariates(findings) else "It"
     assumes = f"{given} assumes a closed population, records matched without error, and {further}."
-    return f"{assumes} {_upper_limit(findings)}".rstrip()
+    reach = reach_of(COVARIATES_BASIS if _has_covariates(findings) else CHAO_BASIS)
+    return f"{assumes} {upper_limit_sentence(answer, reach)}".rstrip()
 
 
 def _has_covariates(findings: ListFindings) -> bool:
     return findings.analysis.regression is not None and findings.lead.method != "chao"
-
-
-def _upper_limit(findings: ListFindings) -> str:
-    """Where the upper limit of `robust` does not come from the data, what it does rest on."""
-    basis = COVARIATES_BASIS if _has_covariates(findings) else CHAO_BASIS
-    source = getattr(findings.lead, "upper_from", None)
-    if source == "reach":
-        return (
-            "The upper limit is the reach, an allowance for what the lists cannot show: "
-            f"{CHAO_REACH} times as many unseen as {basis}."
-        )
-    if source == "cap":
-        is_open = any(note.code == "upper_limit_assumed" for note in findings.lead.notes)
-        models = "the models set none" if is_open else "some models allow more"
-        return (
-            f"The upper limit is the cap, since {models}: it assumes at most "
-            f"{MOST_WIDENING * CHAO_REACH} times as many unseen as {basis}."
-        )
-    return ""
 
 
 def methods_paragraph(origin: Origin, findings: ListFindings) -> str:

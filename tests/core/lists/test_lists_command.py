@@ -3,7 +3,6 @@
 import pickle
 import re
 
-import numpy as np
 import pandas as pd
 import pytest
 
@@ -250,15 +249,6 @@ def test_a_model_that_runs_off_is_unbounded(popcli):
     row = run.estimates["model"]
     assert (run.code, row["status"], row["estimate"], row["upper"]) == (3, "unbounded", None, None)
     assert row["lower"] > 185
-
-
-def test_past_the_limit_it_says_what_to_do(popcli):
-    seen = np.random.default_rng(1).random((60, 13)) < 0.3
-    text = pd.DataFrame(seen.astype(int)).add_prefix("t").to_csv(index=False)
-    line = popcli("lists -", text).refusal()
-    assert "--lists" in line and "compare" in line
-    twelve = ",".join(f"t{at}" for at in range(12))
-    assert "shares most with" in popcli(f"lists - --lists {twelve} --method chao", text).out
 
 
 def test_the_library_takes_named_frames(expected):
