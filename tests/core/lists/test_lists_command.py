@@ -129,7 +129,7 @@ def test_lists_that_nearly_match_are_a_warning(popcli):
 
 def advised(run):
     """The flags of a refusal's first advice."""
-    return re.search(r"(?:give|with) (--[^(.]+)(?:\.| \(\d)", run.refusal())[1]
+    return re.search(r"(?:give|lists` with) (--[^(.]+)(?:\.| \(\d)", run.refusal())[1]
 
 
 WITH_TRAIT = "police,clinic,shelter,HIV positive\n" + "".join(
