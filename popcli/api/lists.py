@@ -24,12 +24,11 @@ from popcli.core.lists.analysis import ListAnalysis
 from popcli.core.lists.candidates import no_progress
 from popcli.core.lists.catalogue import METHODS
 from popcli.core.lists.chosen import ChosenModel
-from popcli.core.lists.data import Overlaps
 from popcli.core.lists.findings import ListFindings, analyse_lists
 from popcli.core.lists.merging import Merges, merged_name
 from popcli.core.results import DataSet
 from popcli.errors import UsageError
-from popcli.readers.layouts.captures.histories import list_named
+from popcli.readers.plain.captures.histories import list_named
 from popcli.readers.records.source import Input
 from popcli.report.lists.outcome import lists_outcome
 from popcli.report.outcome import Outcome
@@ -82,11 +81,8 @@ def lists(
     # A batch has a bar of its own.
     bar = progress if len(found.readable) == 1 else no_progress
 
-    def analyse(each: DataSet[Any]) -> Outcome:
-        data = each.data
-        if isinstance(data, Overlaps):
-            data = Histories.of(data.names, data.on_list, data.counts.astype(int))
-        findings = analyse_lists(ListAnalysis(data, merges), methods, level, chosen, bar)
+    def analyse(each: DataSet[Histories]) -> Outcome:
+        findings = analyse_lists(ListAnalysis(each.data, merges), methods, level, chosen, bar)
         outcome = lists_outcome(each.origin, findings, each.notes)
         return replace(outcome, plot=partial(_plot, findings))
 

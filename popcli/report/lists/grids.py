@@ -1,6 +1,6 @@
 """The tables in the view of `lists`."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,13 +9,12 @@ from popcli.core.lists.coefficients import ListCoefficient
 from popcli.core.lists.data import Overlaps
 from popcli.core.lists.estimators import ListEstimate
 from popcli.core.lists.findings import Completeness, ListFindings
-from popcli.report.blocks import Block, Grid, Paragraph, estimate_cells, interval_header
+from popcli.report.blocks import Block, Grid, estimate_cells, interval_header
 from popcli.report.ingredients import ingredients_table
 from popcli.report.lists.words import model_names
-from popcli.wording import ABSENT, decimals, figure, p_value, percent, whole
+from popcli.wording import ABSENT, decimals, figure, listed, p_value, percent, whole
 
 MODELS_SHOWN = 4
-MOST_RATIOS_SHOWN = 12
 # With more lists their pairs do not fit the screen.
 MOST_LISTS_CROSSED = 5
 
@@ -103,15 +102,13 @@ def ingredients(findings: ListFindings) -> list[Block]:
     return ingredients_table(findings.row("robust") or findings.lead, named)
 
 
-def odds_ratios(findings: ListFindings) -> Iterator[Block]:
-    """The lists' own coefficients are odds and no ratios, and are left to the other formats."""
-    ratios = [each for each in findings.coefficients if each.covariate or len(each.lists) != 1]
-    if len(ratios) > MOST_RATIOS_SHOWN:
-        yield Paragraph(f"The model has {len(ratios):,} odds ratios: see --table coefficients.")
-    elif ratios:
-        model = "the best model" if findings.explained == "best" else "the model"
-        headers = [f"in {model}", "odds ratio", interval_header(findings.estimates), "p"]
-        yield Grid(headers, [_ratio_cells(each) for each in ratios], "lrrr")
+def odds_ratios(findings: ListFindings, terms: Sequence[ListCoefficient]) -> Grid:
+    design = findings.analysis.histories.design
+    title = "In the best model" if findings.explained == "best" else "In this model"
+    if design and design.references:
+        title += f", against {listed([f'{k}={level}' for k, level in design.references.items()])}"
+    headers = ["term", "odds ratio", interval_header(findings.estimates), "p"]
+    return Grid(headers, [_ratio_cells(each) for each in terms], "lrrr", title)
 
 
 def _ratio_cells(term: ListCoefficient) -> list[str]:

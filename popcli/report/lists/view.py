@@ -11,6 +11,7 @@ from popcli.report.lists.statements import assumptions
 from popcli.report.lists.words import dependence, sensitivity
 from popcli.wording import counted, whole
 
+MOST_RATIOS_SHOWN = 12
 # The sentence on the upper limit says these.
 ON_THE_CAP = ("upper_limit_assumed", "upper_limit_held")
 
@@ -47,7 +48,12 @@ def _models(findings: ListFindings) -> Iterator[Block]:
         yield from grids.ingredients(findings)
     elif findings.choice and findings.choice.fitted > 1:
         yield grids.best_models(findings.choice.models)
+    sentences = [dependence(findings), sensitivity(findings)]
     if findings.analysis.regression or findings.explained == "model":
-        yield from grids.odds_ratios(findings)
-    if words := f"{dependence(findings)} {sensitivity(findings)}".strip():
+        ratios = [each for each in findings.coefficients if each.covariate or len(each.lists) != 1]
+        if len(ratios) > MOST_RATIOS_SHOWN:
+            sentences.append(f"For all {len(ratios):,} odds ratios, use --table coefficients.")
+        elif ratios:
+            yield grids.odds_ratios(findings, ratios)
+    if words := " ".join(filter(None, sentences)):
         yield Paragraph(words)

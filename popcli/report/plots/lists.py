@@ -9,7 +9,6 @@ from matplotlib.figure import Figure
 
 from popcli.core.lists.data import Overlaps
 from popcli.core.lists.findings import ListFindings
-from popcli.report.counts.species import size_label
 from popcli.report.lists.words import model_names
 from popcli.report.outcome import Outcome
 from popcli.report.plots.canvas import BLUE, GREY, PALE, figure_for
@@ -47,7 +46,6 @@ def lists_plot(findings: ListFindings, outcome: Outcome) -> Figure:
         axes = below.subplots()
         draw_intervals(axes, replace(outcome, estimates=rows), labels)
         axes.tick_params(axis="y", labelsize=8)
-        axes.set_xlabel(f"{size_label(outcome.origin)}. {axes.get_xlabel()}")
         axes.set_ylabel("Method or model")
         axes.set_title("The methods")
         if good:

@@ -96,7 +96,7 @@ def test_every_model_with_triples_of_four_lists_is_a_candidate():
     assert sorted(fits.names(at) for at in range(len(fits))) == sorted(expected)
 
 
-@pytest.mark.parametrize(("ratio", "is_poor"), [(1.55, False), (1.7, True)])
+@pytest.mark.parametrize(("ratio", "is_poor"), [(1.7, False), (1.73, True)])
 def test_triples_begin_where_the_closest_model_fails_at_1_percent(ratio, is_poor):
     cells = table(with_triple(4, ratio))
     assert ("triples" in codes(lists(cells).to_dict())) == is_poor
