@@ -37,8 +37,8 @@ class Groups:
         read = [each for each in outcomes if isinstance(each, Outcome)]
         answered = {each.answer.method for each in read if each.answer}
         tried = {row.method for each in read for row in each.estimates or ()}
-        is_open = not any(each.preferred or each.withheld for each in read)
-        if is_open and len(tried) > 1 and ROBUST not in tried:
+        can_choose = any(tried.intersection(each.preferred) or each.withheld for each in read)
+        if len(tried) > 1 and not (can_choose or answered or ROBUST in tried):
             raise UsageError(
                 "--sum and --across take one answer for each group: give one --method, or have "
                 "robust among them."

@@ -75,11 +75,6 @@ def _check_options(given: Mapping[str, Any], arguments: Mapping[str, Any]) -> No
     for keyword in ("group_data", "between_sd"):
         if keyword in given and "across" not in given:
             raise UsageError(f"{flag_of(keyword)} is for --across: give that too.")
-    if arguments.get("open") and (given.get("sum") or "across" in given):
-        raise UsageError(
-            "--sum and --across take one estimate for each group, and --open gives one for each "
-            "occasion."
-        )
     data = arguments.get("data")
     is_piped = data is None and CALLER.get().piped
     inputs = [given.get("group_data"), *(data if isinstance(data, list) else [data])]

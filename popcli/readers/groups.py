@@ -103,6 +103,7 @@ class GroupVariables:
             if group_data and (column := group_data.column(name)):
                 values[name] = _cells(column.take(np.array(rows)))
                 levels[position] = column.levels
+                _refuse_rivals(name, column.take(np.array(rows)), origins, names)
             else:
                 values[name] = _from_the_data(name, origins, names, group_data)
         source = group_data.table.source.name if group_data else _source(origins)
@@ -168,7 +169,8 @@ class GroupVariables:
 def _from_the_data(
     name: str, origins: Sequence[Origin], names: Sequence[str], group_data: GroupData | None
 ) -> list[str]:
-    known = [_known(origin, own, origins) for origin, own in zip(origins, names, strict=True)]
+    is_several = _are_several_files(origins)
+    known = [_known(origin, own, is_several) for origin, own in zip(origins, names, strict=True)]
     spellings = [_spelling(name, list(each)) for each in known]
     if not any(spellings):
         choices = [*known[0], *filter(None, group_data.table.names if group_data else ())]
@@ -183,12 +185,26 @@ def _from_the_data(
     return [each[spelling or ""] for each, spelling in zip(known, spellings, strict=True)]
 
 
-def _known(origin: Origin, name: str, origins: Sequence[Origin]) -> Mapping[str, str]:
+def _refuse_rivals(
+    name: str, column: Column, origins: Sequence[Origin], names: Sequence[str]
+) -> None:
+    """A variable may be in the data and in --group-data, if the two agree."""
+    for row, (origin, cell) in enumerate(zip(origins, _cells(column), strict=True)):
+        own = origin.traits.get(name)
+        if own and own not in (column.cell(row), str(cell).removesuffix(".0")):
+            cause = (
+                f"{column.label} is {quoted(column.cell(row))} for the group {quoted(names[row])}, "
+                f"but {quoted(own)} in {origin.source}. Rename one of the two columns."
+            )
+            raise column.source.refusal(cause, column.place(row))
+
+
+def _known(origin: Origin, name: str, is_several: bool) -> Mapping[str, str]:
     """A column of the data wins over the two names that stand for the data set itself."""
     own = {**origin.traits}
     own |= {key: text for key, text in origin.keys.items() if not _spelling(key, list(own))}
     implied = {GROUP: origin.group or name}
-    if origin.group is None or origins[0].source != origins[-1].source:
+    if origin.group is None or is_several:
         implied[FILE] = name if origin.group is None else origin.source
     return own | {key: text for key, text in implied.items() if not _spelling(key, list(own))}
 
@@ -197,8 +213,9 @@ def _cells(column: Column) -> list[object]:
     """Numbers as numbers, whatever the file's decimal mark. Codes such as 007 stay text."""
     if not column.is_mostly_numeric or column.lexicon.is_zero_padded:
         return list(column.text())
-    cells = zip(column.numeric.tolist(), column.values.tolist(), column.text(), strict=True)
-    return [value if is_number else text for is_number, value, text in cells]
+    numbers = iter(column.take(column.numeric).real_numbers(column.label).tolist())
+    cells = zip(column.numeric.tolist(), column.text(), strict=True)
+    return [next(numbers) if is_number else text for is_number, text in cells]
 
 
 def _spelling(name: str, names: Sequence[str]) -> str | None:

@@ -26,32 +26,32 @@ LIMITS_ASSUME = (
     "Where there is a least chance, the lower limit allows for any differences between {units}, "
     "and the upper limit holds if every {unit} had at least that chance of being seen."
 )
+LEAST_CHANCE = "least chance"
 STRATUM_NUMBERS = ("estimate", "se", "lower", "upper")
 
 
 class Line(NamedTuple):
-    """A row of the table. Its last columns are left out where they are empty in every row."""
+    """A row of the table. `further` are cells of columns that only some batches have."""
 
     name: str
     seen: str
     method: str
     estimate: str
     interval: str = ABSENT
-    least_chance: str = ""
-    compared: str = ""
     notes: str = ""
+    further: Mapping[str, str] = {}
 
 
 def batch_view(outcomes: Outcomes) -> list[Block]:
     origins = [outcome.origin for outcome in outcomes if outcome.origin]
     read = [outcome for outcome in outcomes if isinstance(outcome, Outcome)]
     summaries = list(filter(None, map(summary_of, read)))
-    header, compared = next((each.column for each in summaries if each.column), ("", {}))
+    compared = {name: cells for each in summaries for name, cells in each.cells.items()}
     notes: NotesByCode = {}
     lines = [
         line
         for name, outcome in zip(short_names(origins), outcomes, strict=True)
-        for line in _lines(name, outcome, compared, notes)
+        for line in _lines(name, outcome, compared.get(name, {}), notes)
     ]
     warnings, remarks = _notes(notes, read)
     seed = next((outcome.details["seed"] for outcome in read if "seed" in outcome.details), None)
@@ -60,7 +60,7 @@ def batch_view(outcomes: Outcomes) -> list[Block]:
         batch_read(origins),
         *(block for each in summaries for block in each.answer),
         *warnings,
-        _table(lines, read, header),
+        _table(lines, read),
         *_assumptions(read, lines),
         *(block for each in summaries for block in each.tables),
         remarks,
@@ -80,17 +80,19 @@ def _lines(
         return
     for position, estimate in enumerate(_shown(outcome)):
         value, _, limits = estimate_cells(estimate, outcome.number)
+        further = {LEAST_CHANCE: chance(least)} if (least := least_chance(estimate)) else {}
+        if not position and not summary_of(outcome):
+            further |= {**outcome.batch_cells, **compared}
         line = Line(
             name=name,
             seen=whole(outcome.origin.observed),
             method=estimate.method + (f", {estimate.interval}" if _by_kind(outcome) else ""),
             estimate=value,
             interval=outcome.batch_column[1][estimate.method] if outcome.batch_column else limits,
-            least_chance=chance(least) if (least := least_chance(estimate)) else "",
-            compared="" if outcome.origin.layout == TOTAL else compared.get(name, ""),
+            further=further,
             notes=marks(notes, name, [*(() if position else outcome.notes), *estimate.notes]),
         )
-        yield line._replace(name="", seen="", compared="") if position else line
+        yield line._replace(name="", seen="") if position else line
     for row in plain(list(outcome.tables.get("strata", ()))):
         numbers = {key: row.get(key) for key in STRATUM_NUMBERS}
         stratum = Estimate("", Status(row.get("status", Status.OK)), **numbers)
@@ -101,26 +103,29 @@ def _lines(
         yield Line(f"- {row['name']}", seen, "", value, limits, notes=numbers_of_notes)
 
 
-def _table(lines: Sequence[Line], read: Sequence[Outcome], compared: str) -> Grid:
+def _table(lines: Sequence[Line], read: Sequence[Outcome]) -> Grid:
     interval = interval_header(row for outcome in read for row in outcome.estimates or ())
     interval = next((each.batch_column[0] for each in read if each.batch_column), interval)
-    headers = Line(
-        "data set", "seen", "method", "estimate", interval, "least chance", compared, "notes"
-    )
-    kept = [
-        place
-        for place, field in enumerate(Line._fields)
-        if field not in ("least_chance", "compared") or any(line[place] for line in lines)
+    further = list(dict.fromkeys(header for line in lines for header in line.further))
+    rows = [
+        [*line[:5], *(line.further.get(header, "") for header in further), line.notes]
+        for line in lines
     ]
-    header, *rows = ([line[place] for place in kept] for line in (headers, *lines))
-    return Grid(header, rows, "".join("lrlrrrrl"[place] for place in kept))
+    headers = ["data set", "seen", "method", "estimate", interval, *further, "notes"]
+    align = f"lrlrr{'r' * len(further)}l"
+    is_compared = any(each.origin and each.origin.layout == ACROSS for each in read)
+    if is_compared and len({line.method for line in lines} - {"", ABSENT}) == 1 and further[1:]:
+        # The comparison has named the one method, and the names need the room.
+        headers, *rows = ([*row[:2], *row[3:]] for row in (headers, *rows))
+        align = align[:2] + align[3:]
+    return Grid(headers, rows, align)
 
 
 def _assumptions(read: Sequence[Outcome], lines: Sequence[Line]) -> list[Block]:
     """What the groups' answers assume, if that is the same for all."""
     groups = [each for each in read if not summary_of(each)]
     texts = {each.assumes for each in groups if each.answer and each.assumes}
-    if any(line.least_chance for line in lines) and (origin := groups[0].origin):
+    if any(LEAST_CHANCE in line.further for line in lines) and (origin := groups[0].origin):
         return [Paragraph(LIMITS_ASSUME.format(unit=origin.unit, units=origin.units))]
     return [Paragraph(texts.pop())] if len(texts) == 1 else []
 
@@ -152,7 +157,7 @@ def _all_notes(outcome: Outcome) -> list[Sequence[Note]]:
 
 
 def _further(summaries: Sequence[Summary]) -> str:
-    if any(each.column for each in summaries):
+    if any(each.study for each in summaries):
         return "--table coefficients, tests or groups gives the comparison, and --json everything."
     return "--format csv or --json gives every method's result and notes."
 

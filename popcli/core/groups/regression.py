@@ -1,7 +1,7 @@
 """A weighted regression of the groups' logs, with room for real differences between groups."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -111,14 +111,15 @@ class Regression:
 
     def tests(self) -> list[GroupTest]:
         """Whether the groups differ at all, and then a Wald test of each term."""
-        walds = [self._wald(name, columns) for name, columns in term_columns(self.design)]
+        walds = [self.wald(name, columns) for name, columns in term_columns(self.design)]
         return [homogeneity(self.logs, self.variances), *walds]
 
-    def _wald(self, name: str, columns: range) -> GroupTest:
+    def wald(self, name: str, columns: Sequence[int]) -> GroupTest:
+        """Whether all of these coefficients could be 0."""
+        root, values = self.root[list(columns)], self.values[list(columns)]
         # The shortest vector that the root takes to these coefficients has their Wald length.
-        sizes = np.linalg.norm(self.root[columns], axis=1)
-        scaled = self.root[columns] / sizes[:, None]
-        shortest = np.linalg.lstsq(scaled, self.values[columns] / sizes)[0]
+        sizes = np.linalg.norm(root, axis=1)
+        shortest = np.linalg.lstsq(root / sizes[:, None], values / sizes)[0]
         squares, df = float(shortest @ shortest), len(columns)
         if self.df:
             ratio = squares / df

@@ -97,9 +97,9 @@ def _summary(study: Study) -> Summary:
     assumes = f"{basis_assumes(comparison, study.subject)} {spread}"
     tables = [_ratios(fit, study.level)] if any(each.needs_table for each in found) else []
     header = "index" if comparison.basis == INDEX else "one model"
-    cells = {each.name: whole(each.index) for each in comparison.groups}
-    column = header, {} if comparison.basis == ESTIMATE else cells
-    return Summary(" ".join(sentences), assumes, tables, column, study=study)
+    shown = () if comparison.basis == ESTIMATE else comparison.groups
+    cells = {each.name: {header: whole(each.index)} for each in shown}
+    return Summary(" ".join(sentences), assumes, tables, cells, study)
 
 
 def _ratios(fit: Regression, level: float) -> Grid:

@@ -50,8 +50,6 @@ class Subject:
         is_diversity = name is not None
         name = name or NAMES.get(first.quantity, f"The {first.quantity}")
         units = first.origin.units if first.origin else "units"
-        if units == "species" and first.quantity == Outcome.quantity:
-            name = "The number of species"
         return cls(name, first.quantity, units, methods, first.number, is_diversity)
 
 
@@ -79,13 +77,18 @@ def findings(
         sentence = f"With no intercept, nothing is compared: the table has values of the {what}."
         return [Finding(sentence, needs_table=True)]
     terms, tests = {t.name: t for t in design.terms}, {t.name: t for t in fit.tests()[1:]}
+    columns_of = dict(term_columns(design))
+    curved = [name for name in columns_of if name in shared]
     found = []
-    for name, columns in term_columns(design):
+    if curved:
+        test = fit.wald(listed(curved), [at for name in curved for at in columns_of[name]])
+        found.append(_curve(test, subject, level))
+    for name, columns in columns_of.items():
         term = terms[name]
-        if any(term.factors < other.factors for other in design.terms):
+        if name in curved or any(term.factors < other.factors for other in design.terms):
             continue
         variable, *others = term.variables.values()
-        if others or len(columns) > 1 or name in shared:
+        if others or len(columns) > 1:
             found.append(_tested(term, tests[name], subject, level))
         elif isinstance(variable, Category):
             found.append(_contrast(fit, columns[0], variable, subject, level))
@@ -109,7 +112,7 @@ def _trend(fit: Regression, column: int, subject: Subject, level: float) -> Find
     is_clear, rises = logs[1] * logs[2] > 0, logs[0] > 0
 
     def interval(own: Sequence[float]) -> str:
-        if is_clear:
+        if is_clear and min(own[1] * logs[0], own[2] * logs[0]) > 0:
             ends = own[1:] if rises else own[:0:-1]
             return " to ".join(_change(each, places).lstrip("+-") for each in ends)
         return " to ".join(_change(each, places) for each in own[1:])
@@ -173,8 +176,13 @@ def _tested(term: Term, test: GroupTest, subject: Subject, level: float) -> Find
         verb = "differs" if is_clear else "shows no clear difference"
         sentence = f"{subject.name} {verb} by {first} {p}."
     else:
-        verb = "changes" if is_clear else "shows no clear change"
-        sentence = f"{subject.name} {verb} with {first} {p}."
+        return _curve(test, subject, level)
+    return Finding(sentence, needs_table=True)
+
+
+def _curve(test: GroupTest, subject: Subject, level: float) -> Finding:
+    verb = "changes" if test.p < 1 - level else "shows no clear change"
+    sentence = f"{subject.name} {verb} with {test.name} (p {p_value(test.p)})."
     return Finding(sentence, needs_table=True)
 
 

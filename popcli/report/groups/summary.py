@@ -17,13 +17,13 @@ TOTAL, ACROSS = "sum", "across"
 
 @dataclass(frozen=True)
 class Summary:
-    """Such an outcome's `data`. A comparison has a `column`: a header, and a cell for each name."""
+    """Such an outcome's `data`. `cells` has further cells of the table, by the group's name."""
 
     headline: str
     assumes: str
     tables: Sequence[Block] = ()
-    column: tuple[str, Mapping[str, str]] | None = None
-    study: "Study | None" = field(default=None, kw_only=True)
+    cells: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    study: "Study | None" = None
 
     @property
     def answer(self) -> list[Block]:
