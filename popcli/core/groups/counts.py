@@ -19,7 +19,7 @@ from popcli.core.groups.parts import Part, some
 from popcli.core.results import Note, Origin
 
 FEWEST_REPEATS = 5
-LACK = f"{FEWEST_REPEATS} units seen twice or more, with a share of singletons that effort moves"
+LACK = f"a robust answer, and {FEWEST_REPEATS} units seen twice or more"
 # A pooled row matters once its unknown counts could move an index by this share.
 MOST_POOLING_ERROR = 0.01
 
@@ -71,7 +71,9 @@ class Counts:
             values[at], variances[at] = index.value, index.variance
         rough = [parts[at].name for at in usable if _is_rough(usable[at], found[at])]
         unstable = [parts[at].name for at in usable if found[at].is_unstable]
-        return Measures(INDEX, values, variances, LACK, list(_doubts(rough, unstable)))
+        is_flat = np.isinf(variances).any()
+        lack = f"{LACK}, with a share of singletons that thinning moves" if is_flat else LACK
+        return Measures(INDEX, values, variances, lack, list(_doubts(rough, unstable)))
 
 
 def _has_size(part: Part[CountData]) -> bool:

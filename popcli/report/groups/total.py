@@ -54,7 +54,7 @@ def total_outcome(
         methods = METHODS.get(answer.method) or METHODS[answer.interval or ""]
     if preferred and any(part.answer and doubt_about(part.answer) for part in parts):
         figures, preferred = f"{figures}, and not reliable", []
-    headline = f"{quantity[0].upper()}{quantity[1:]}, in {counted(len(parts), 'group')} together: {figures}."
+    headline = f"{quantity.capitalize()}, in {counted(len(parts), 'group')} together: {figures}."
     summary = Summary(headline, assumes)
     return Total(
         partial(summary.view, list(dict.fromkeys([*notes, *answer.notes]))),

@@ -12,7 +12,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from popcli.core.arrays import Array, Mask
 from popcli.core.groups.evidence import ESTIMATE, INDEX
-from popcli.core.results import Estimate, Origin
+from popcli.core.results import Estimate, Origin, warnings_among
 from popcli.report.batch import short_names
 from popcli.report.groups.across import Axis, Study
 from popcli.report.groups.summary import summary_of
@@ -20,7 +20,7 @@ from popcli.report.outcome import Outcome
 from popcli.report.plots.canvas import BLUE, GREY, VERMILION, WIDE_RANGE, figure_for, number_axis
 from popcli.report.plots.estimates import estimates_plot
 from popcli.report.safe_text import printable
-from popcli.wording import confidence
+from popcli.wording import confidence, listed
 
 # Past this many groups the rows close up, and only some are named.
 MOST_NAMED = 80
@@ -28,6 +28,11 @@ LONGEST_NAME = 28
 # The rest of Okabe and Ito's colours. More series than these share one.
 SERIES = (BLUE, VERMILION, "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
 MARKERS = "osD^vP"
+UNITS = {
+    "population size": "Population size, in units,",
+    "total": "Total, in units,",
+    "density": "Density, in units per area or quadrat,",
+}
 
 
 @dataclass(frozen=True)
@@ -47,6 +52,9 @@ def groups_plot(outcomes: Sequence[Outcome]) -> Figure:
     sources = {each.origin.source for each in outcomes if each.origin}
     origin = Origin(sources.pop()) if len(sources) == 1 else None
     said = [each.headline for each in summaries]
+    spanning = (note for each in outcomes if summary_of(each) for note in each.notes)
+    if codes := list(dict.fromkeys(note.code for note in warnings_among(spanning))):
+        said.append(f"See the warnings: {listed(codes, most=4)}.")
     if study:
         quantity, names, axis = study.subject.quantity, study.names, study.axis
         panels = _panels(study)
@@ -75,7 +83,8 @@ def _estimates(quantity: str, answers: Sequence[Estimate | None]) -> Panel:
     level = next((each.level for each in answers if each and each.level), None)
     rows = [(e.estimate, e.lower, e.upper) if e else (None, None, None) for e in answers]
     interval = f"\nand {confidence(level)} interval" if level else ""
-    return Panel(f"{quantity[0].upper()}{quantity[1:]}{interval}", np.array(rows, dtype=float).T)
+    label = UNITS.get(quantity) or f"{quantity[0].upper()}{quantity[1:]}"
+    return Panel(f"{label}{interval}", np.array(rows, dtype=float).T)
 
 
 def _panels(study: Study) -> list[Panel]:
@@ -93,9 +102,9 @@ def _panels(study: Study) -> list[Panel]:
         return [Panel(own.label, own.points, shown)]
     rows = [(each.index, each.lower, each.upper) for each in comparison.groups]
     values[:, places] = np.array(rows, dtype=float).T
-    label = "Estimate by one model"
+    label = "Estimate by one model, in units,"
     if comparison.basis == INDEX:
-        label = f"Index ({study.subject.units} seen, thinned)"
+        label = f"Index, in {study.subject.units} seen after thinning,"
     return [own, Panel(f"{label}\nand {confidence(study.level)} interval", values, shown)]
 
 
