@@ -4,9 +4,16 @@ import numpy as np
 import pandas as pd
 
 import popcli
+from popcli.core.counts.analysis import Analysis
+from popcli.core.counts.cells import in_batches
+from popcli.core.counts.coding import coded
+from popcli.core.counts.data import CountData, Numbers, Term
+from popcli.core.groups.across import compared, own_estimates
+from popcli.core.groups.counts import Counts
+from popcli.core.results import Origin
 
 SIZE, YEARS = 2_000, np.arange(6)
-TREND_SAMPLES, TOTAL_SAMPLES = 200, 50
+TREND_SAMPLES, TOTAL_SAMPLES = 400, 40
 # Each has a mean of 1.
 RATES = {
     "equal rates": lambda rng, size: np.ones(size),
@@ -27,24 +34,42 @@ def tables(counts_by_group):
     return pd.DataFrame(rows, columns=["group", "y", "f"])
 
 
-def trend(frame, method):
-    found = popcli.fit(frame, by="group", count="y", weights="f", method=method, across="group")
-    return found[-1].to_dict()["coefficients"][1]
+def fitted_trends(samples):
+    """Each sample's slope by the index and by Chao's estimates. All are fitted in one batch."""
+    frequencies = [np.unique(own[own > 0], return_counts=True) for each in samples for own in each]
+    datasets = [CountData(Origin(""), y, f.astype(float)) for y, f in frequencies]
+    parts, chao = Counts().parts(datasets, 0.95), {}
+    for positions, cells in in_batches(datasets):
+        chao.update(zip(positions, Analysis(cells, 0.95).rows("chao"), strict=True))
+    for start in range(0, len(parts), len(YEARS)):
+        own = parts[start : start + len(YEARS)]
+        bases = Counts().measures(own), own_estimates([chao[start + year] for year in YEARS])
+        yield [compared(own, each, line, None, 0.95).fit.coefficients(0.95)[1] for each in bases]
 
 
-def trends(rates_of, growth, rng, samples=TREND_SAMPLES, same_units=False):
-    """For the index and for Chao's estimates, how often the interval misses the true growth."""
-    missed = []
-    for _ in range(samples):
-        sizes = np.round(SIZE * growth**YEARS).astype(int)
-        rates = rates_of(rng, sizes.max())
-        frame = tables(
-            rng.poisson(effort * (rates[:size] if same_units else rates_of(rng, size)))
-            for effort, size in zip(EFFORTS, sizes, strict=True)
-        )
-        slopes = [trend(frame, method) for method in ("robust", "chao")]
-        missed.append([not each["ratio_lower"] <= growth <= each["ratio_upper"] for each in slopes])
-    return np.mean(missed, axis=0)
+def line(places):
+    year = Term({"year": Numbers(("year",), YEARS[places, None].astype(float))})
+    return coded([year], True, len(places))[0]
+
+
+def trends(rates_of, rng, growth=1, samples=TREND_SAMPLES, reached=1):
+    """How often the index and Chao's estimates show a trend, and how often they hold the truth.
+
+    The further effort goes to the share `reached` of the units.
+    """
+
+    def counts(effort, size):
+        efforts = np.where(np.arange(size) < reached * size, effort, EFFORTS[0])
+        return rng.poisson(efforts * rates_of(rng, size))
+
+    sizes = np.round(SIZE * growth**YEARS).astype(int)
+    drawn = ([*map(counts, EFFORTS, sizes)] for _ in range(samples))
+    with np.errstate(all="ignore"):
+        scores = [
+            [(each.p < 0.05, each.ratio_lower <= growth <= each.ratio_upper) for each in slopes]
+            for slopes in fitted_trends(drawn)
+        ]
+    return np.mean(scores, axis=0).T
 
 
 def totals(rates_of, groups, size, rng):
@@ -63,9 +88,14 @@ def totals(rates_of, groups, size, rng):
 
 if __name__ == "__main__":
     rng = np.random.default_rng(1)
-    print("A steady population shows a trend | index | Chao's estimates")
-    for name, rates_of in RATES.items():
-        print(name, *map("{:.1%}".format, trends(rates_of, 1, rng)), sep=" | ", flush=True)
+    gamma = RATES["gamma rates, shape 1"]
+    rows = [(name, rates_of, {}) for name, rates_of in RATES.items()]
+    rows.append(("gamma; the further effort reaches half", gamma, {"reached": 0.5}))
+    rows.append(("gamma; growing 10% a year", gamma, {"growth": 1.1}))
+    print("A trend is shown: index | Chao's | The truth is held: index | Chao's")
+    for name, rates_of, options in rows:
+        shares = trends(rates_of, rng, **options).ravel()
+        print(name, *map("{:.1%}".format, shares), sep=" | ", flush=True)
     print("Totals | held | upper / lower | of added limits")
     for name in ("gamma rates, shape 1", "70% at 0.4, 30% at 2.4"):
         for groups, size in ((4, 1_000), (20, 200)):

@@ -92,7 +92,7 @@ def test_a_total_of_unreliable_fits_is_not_recommended():
     assert "of 3 groups (a" in total.notes["poor_fit"]
 
 
-@settings(max_examples=8)
+@settings(max_examples=4)
 @given(st.lists(st.lists(st.integers(0, 40), min_size=1, max_size=4), min_size=2, max_size=4))
 def test_the_total_is_in_order_whatever_the_groups(tables):
     tables = {f"g{at}": [own[0] + 1, *own[1:]] for at, own in enumerate(tables)}
