@@ -7,11 +7,13 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, Unpack
 
+import numpy as np
+
 from popcli.api.caller import progress
 from popcli.api.count_input import CountInput, Counts
 from popcli.api.function import public
 from popcli.api.group_options import AcrossKeywords
-from popcli.api.loop import analysed
+from popcli.api.loop import Found, analysed
 from popcli.api.options import LEVEL, REPLICATES, SEED
 from popcli.api.reading_options import CountKeywords
 from popcli.api.results import OneOrMany
@@ -22,6 +24,7 @@ from popcli.core.diversity import catalogue, notes
 from popcli.core.diversity.analysis import analyse
 from popcli.core.diversity.spread import Bootstrap
 from popcli.core.diversity.standard import Standard, has_coverage, lowest_coverage
+from popcli.core.results import Unreadable
 from popcli.errors import UsageError
 from popcli.readers.limits import LARGEST_FREQUENCY
 from popcli.report.diversity import diversity_outcome, diversity_view
@@ -74,14 +77,26 @@ def diversity(
     def analyser(datasets: Sequence[CountData]) -> Iterator[tuple[int, Outcome]]:
         datasets = [replace(e, origin=replace(e.origin, unit="species")) for e in datasets]
         standard = asked or lowest_coverage(datasets)
-        if datasets and not any(standard.suits(each.origin) for each in datasets):
+        if datasets and not any(standard.suits(e.origin) for e in datasets if len(e.counts)):
             raise UsageError(notes.unsuited(standard).message)
         with progress("Resampling", len(datasets) * bootstrap.replicates) as advance:
             found = analyse(datasets, standard, bootstrap, advance)
         return enumerate(diversity_outcome(each, order, bootstrap) for each in found)
 
     plot = {} if spanning.across else {"together": partial(_plot, bootstrap)}
-    return analysed("diversity", source.read(), analyser, spanning, overview=diversity_view, **plot)
+    read = _with_empty_samples(source.read())
+    return analysed("diversity", read, analyser, spanning, overview=diversity_view, **plot)
+
+
+def _with_empty_samples(found: Found[CountData]) -> Found[CountData]:
+    """Beside others, a sample that holds nothing is a finding, and no fault of the file."""
+    datasets = [
+        CountData(each.origin, np.zeros(0, dtype=np.int64), np.zeros(0))
+        if isinstance(each, Unreadable) and each.origin.observed == 0
+        else each
+        for each in found.datasets
+    ]
+    return replace(found, datasets=datasets) if found.readable else found
 
 
 def _asked_standard(coverage: object, sightings: object, samples: object) -> Standard | None:

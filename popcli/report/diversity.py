@@ -60,7 +60,7 @@ def _single_view(found: Diversity) -> list[Block]:
     standard, origin = found.standard, found.data.origin
     warnings = warnings_among(found.notes)
     if standard.set_by == origin and not standard.poor:
-        footing = "Diversity of the sample as it is."
+        footing = f"Diversity at the sample's own coverage, {as_coverage(standard.value)}."
     else:
         footing = _footing(standard, [origin])
     return [
@@ -88,8 +88,7 @@ def diversity_view(outcomes: Outcomes) -> list[Block]:
     lines = []
     for name, outcome in zip(short_names(origins), outcomes, strict=True):
         if isinstance(outcome, Unreadable):
-            status = "empty" if outcome.origin.observed == 0 else "unreadable"
-            lines.append([name, "", "", "", status, "", "", ""])
+            lines.append([name, "", "", "", "unreadable", "", "", ""])
             continue
         found = outcome.data
         for warning in warnings_among(found.notes):
@@ -146,7 +145,7 @@ def _grid(
 
 def _footing(standard: Standard, origins: Sequence[Origin]) -> str:
     if standard.is_as_observed:
-        return "Diversity of the samples as they are, since the standard is a coverage of 100%."
+        return "Diversity as observed: no sample is cut short or carried on."
     if standard.set_by is None:
         return f"Diversity at {_in_words(standard)}, as asked."
     *_, name = short_names([*origins, standard.set_by])

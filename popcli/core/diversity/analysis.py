@@ -8,12 +8,13 @@ import numpy as np
 from popcli.core.arrays import Array, Integers
 from popcli.core.counts.data import CountData
 from popcli.core.diversity import notes
-from popcli.core.diversity.catalogue import FARTHEST, OBSERVED, ORDERS, ROWS
+from popcli.core.diversity.catalogue import ASYMPTOTIC, FARTHEST, OBSERVED, ORDERS, ROWS
 from popcli.core.diversity.coverage import deficit_at, own_deficit
 from popcli.core.diversity.hill import FOR_ESTIMATES, FOR_REPLICATES, asymptotes, hill_numbers
 from popcli.core.diversity.samples import Samples
 from popcli.core.diversity.spread import Bootstrap
 from popcli.core.diversity.standard import Standard, has_coverage, sample_of
+from popcli.core.estimates import OVERFLOW
 from popcli.core.results import Estimate, Note, Status, finite
 
 INTERVAL = "bootstrap"
@@ -113,7 +114,9 @@ def _out_of_reach(data: CountData, standard: Standard, size: float, draws: float
 def _row(name: str, numbers: Array, level: float) -> Estimate:
     estimate, se, lower, upper = map(finite, numbers)
     if estimate is None:
-        return _undefined(name, notes.NO_PAIRS)
+        if name in ASYMPTOTIC and np.isposinf(numbers[0]):
+            return _undefined(name, notes.NO_PAIRS)
+        return Estimate(name, Status.FAILED, notes=(OVERFLOW,))
     if se is None or upper is None:
         return Estimate(name, Status.OK, estimate, notes=(notes.FAILED_REPLICATES,))
     return Estimate(name, Status.OK, estimate, se, lower, upper, INTERVAL, level)
@@ -128,6 +131,8 @@ def _without_coverage(data: CountData, standard: Standard) -> Diversity:
     is_pooled = data.pooled_from is not None
     reason, known = (notes.POOLED, OBSERVED[:1]) if is_pooled else (notes.ONE_DRAW, OBSERVED)
     species = float(data.weights.sum())
+    if not species:
+        reason, known = notes.EMPTY, ()
     rows = [
         Estimate(name, Status.OK, species) if name in known else _undefined(name, reason)
         for name in ROWS

@@ -17,7 +17,13 @@ BEYOND_REACH = Note(
     f"The standard needs over {FARTHEST} times the effort made, which these formulas cannot "
     "foresee. Choose a lower one, or see popcli extrapolate for the richness.",
 )
-BELOW_ONE_DRAW = Note(
+BELOW_EMPTY = Note("nothing_caught", "No species was seen in this sample.")
+NO_DOUBLETONS = Note(
+    "bias_corrected",
+    "No species was seen exactly twice, so the number missed is in its bias-corrected form, which "
+    "is 0 for a lone singleton. The coverage is then rough.",
+)
+ONE_DRAW = Note(
     "too_far",
     "A single sighting or sample already has a higher coverage than the standard, so no part of "
     "the data matches it. Choose a higher --coverage, or compare at one size.",
@@ -30,6 +36,12 @@ POOLED = Note(
     "pooled_tail",
     "The pooled last row hides the counts of the common species, which coverage and diversity "
     "need. Give the counts in full.",
+)
+EMPTY = Note("nothing_caught", "No species was seen in this sample.")
+NO_DOUBLETONS = Note(
+    "bias_corrected",
+    "No species was seen exactly twice, so the number missed is in its bias-corrected form, which "
+    "is 0 for a lone singleton. The coverage is then rough.",
 )
 ONE_DRAW = Note(
     "no_repeats", "A single sighting or sample cannot show how complete it is, or what it missed."
@@ -99,6 +111,8 @@ def _on_counts(data: CountData, lacks_singletons: bool) -> list[Note]:
         return [ONE_SPECIES]
     if data.counts.min() > 1:
         return [NO_SINGLETONS]
+    if 2 not in data.counts:
+        return [NO_DOUBLETONS]
     return [FEW_SINGLETONS] if lacks_singletons else []
 
 

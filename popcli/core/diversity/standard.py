@@ -54,8 +54,9 @@ def sample_of(data: CountData) -> Samples:
 
 
 def has_coverage(data: CountData) -> bool:
-    """It takes every count, and two draws or more."""
-    return data.pooled_from is None and (data.origin.occasions or data.weights @ data.counts) > 1
+    """It takes every count, and two sightings or more, on two occasions or more."""
+    sightings = float(data.weights @ data.counts)
+    return data.pooled_from is None and min(data.origin.occasions or sightings, sightings) > 1
 
 
 @np.errstate(all="ignore")

@@ -144,3 +144,14 @@ def test_more_effort_finds_no_more_than_there_are(popcli, data):
     total = popcli(f"fit --method robust --frequencies {data} --json").json["estimates"][0]
     (row,) = rows(popcli, f"--frequencies {data} --effort 1000")
     assert row["lower"] <= row["estimate"] <= max(total["estimate"], row["lower"]) * (1 + 1e-6)
+
+
+def test_samples_are_counted_in_occasions(popcli):
+    data = "--frequencies 24,9,5,2 --occasions 8"
+    by_samples = rows(popcli, f"{data} --samples 2,8,20")
+    assert by_samples == rows(popcli, f"{data} --effort 0.25,1,2.5")
+    assert [row["samples"] for row in by_samples] == [2, 8, 20]
+    assert "use --samples" in popcli(f"extrapolate {data} --sightings 20").prose
+    assert "limit of 1,000 times the 8" in popcli(f"extrapolate {data} --samples 8001").refusal(2)
+    assert rows(popcli, f"{data} --samples 8000")[0]["status"] == "ok"
+    assert "use --sightings" in popcli(f"extrapolate {VANCOUVER} --samples 5").refusal(2)

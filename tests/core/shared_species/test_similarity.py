@@ -1,0 +1,60 @@
+"""The similarities, and every pair of several communities."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.spatial import distance
+
+from popcli.core.surveys.shared_species.similarity import similarities
+
+THREE = "species,a,b,c\noak,4,1,0\nash,2,2,1\nelm,3,1,1\nyew,1,0,5\nfir,0,1,2\n"
+
+
+def of(first, second):
+    return {
+        e.name: e.estimate for e in similarities(np.array(first, float), np.array(second, float))
+    }
+
+
+def test_the_seedlings_as_spader_has_them(popcli, shared):
+    found = popcli(f"shared-species {shared}/data/seedlings.csv --abundance --json").json
+    values = {each["name"]: each["estimate"] for each in found["similarity"]}
+    assert [values["morisita-horn"], values["chao-jaccard"]] == pytest.approx(
+        [0.7441714, 0.4844971]
+    )
+
+
+@given(st.lists(st.tuples(st.integers(0, 5), st.integers(0, 5)), max_size=9))
+def test_against_scipy_and_within_bounds(pairs):
+    x, y = np.array([(1, 0), (0, 2), *pairs]).T
+    found = of(x, y)
+    expected = (
+        distance.jaccard(x > 0, y > 0),
+        distance.dice(x > 0, y > 0),
+        distance.braycurtis(x, y),
+    )
+    assert list(found.values())[:3] == pytest.approx(1 - np.array(expected))
+    assert found == pytest.approx(of(y, x))
+    assert all(0 <= value <= 1 for value in found.values())
+    assert list(of(x, x).values()) == pytest.approx([1] * 5)
+
+
+def test_an_empty_sample_has_no_shares():
+    assert list(of([0, 0], [3, 1]).values()) == [0, 0, 0, None, None]
+    assert set(of([0], [0]).values()) == {None}
+
+
+def test_three_communities_give_each_pair_and_a_matrix(popcli):
+    found = popcli("shared-species - --abundance --json", THREE).objects
+    alone = popcli("shared-species - --abundance --skip-columns b --json", THREE).json
+    assert len(found) == 3
+    assert [found[1][key] for key in ("estimates", "similarity")] == [
+        alone["estimates"],
+        alone["similarity"],
+    ]
+    shared = [round(each["estimates"][0]["estimate"]) for each in found]
+    alike = [f"{each['similarity'][4]['estimate']:.2f}" for each in found]
+    prose = popcli("shared-species - --abundance", THREE).prose
+    assert f"1. a (4) {shared[0]} {shared[1]} 2. b {alike[0]} (4) {shared[2]}" in prose
+    assert f"3. c {alike[1]} {alike[2]} (4)" in prose
