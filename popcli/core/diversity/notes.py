@@ -17,13 +17,7 @@ BEYOND_REACH = Note(
     f"The standard needs over {FARTHEST} times the effort made, which these formulas cannot "
     "foresee. Choose a lower one, or see popcli extrapolate for the richness.",
 )
-BELOW_EMPTY = Note("nothing_caught", "No species was seen in this sample.")
-NO_DOUBLETONS = Note(
-    "bias_corrected",
-    "No species was seen exactly twice, so the number missed is in its bias-corrected form, which "
-    "is 0 for a lone singleton. The coverage is then rough.",
-)
-ONE_DRAW = Note(
+BELOW_ONE_DRAW = Note(
     "too_far",
     "A single sighting or sample already has a higher coverage than the standard, so no part of "
     "the data matches it. Choose a higher --coverage, or compare at one size.",

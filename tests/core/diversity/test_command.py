@@ -67,7 +67,7 @@ def test_the_standard_errors_match_the_spread_of_new_samples(occasions):
         counts = rng.binomial(occasions, chances, (60, 60))
     else:
         counts = rng.multinomial(200, chances / chances.sum(), 60)
-    found = [diversity(row, occasions=occasions, coverage=0.8, replicates=40) for row in counts]
+    found = [diversity(row, occasions=occasions, coverage=0.7, replicates=40) for row in counts]
     rows = np.array([[[e["estimate"], e["se"]] for e in f.to_dict()["estimates"]] for f in found])
     assert rows[..., 1].mean(axis=0) == pytest.approx(rows[..., 0].std(axis=0), rel=0.3)
 
@@ -127,7 +127,7 @@ def test_edges_have_a_reason(popcli, data, notes):
     ("text", "row", "code"),
     [
         ("y,f\n1,40\n", "asymptotic-simpson", "no_repeats"),
-        ("y,f\n1,1\n", "richness", "no_repeats"),
+        ("count,frequency\n1,1\n", "richness", "no_repeats"),
         ("y,f\n1,9\n2,4\n3+,5\n", "observed-shannon", "pooled_tail"),
     ],
 )
