@@ -64,8 +64,8 @@ FEW_SINGLETONS = Note.warning(
 )
 EXTRAPOLATED = Note(
     "extrapolated",
-    "The standard lies beyond the effort made. The richness is then a forecast that tends to run "
-    "low, and Shannon's a little.",
+    "The standard lies beyond the effort made. The richness is then a forecast, which tends to "
+    "run low.",
 )
 UNEQUAL_COVERAGE = Note.warning(
     "unequal_coverage",
