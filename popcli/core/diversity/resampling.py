@@ -86,7 +86,8 @@ def _count_chances(draws: int, chance: float, by_occasions: bool) -> tuple[Array
     mean = draws * chance
     if by_occasions and chance == 1:
         return np.array([mean]), np.ones(1)
-    counts = np.arange(max(mean // 1 - _reach(mean), 0), min(mean // 1 + _reach(mean), draws) + 1)
+    middle, reach = int(mean), int(_reach(mean))
+    counts = np.arange(max(middle - reach, 0), min(middle + reach, draws) + 1, dtype=float)
     rates = (draws - counts[:-1]) * chance / (1 - chance) if by_occasions else mean
     logs = np.append(0, np.cumsum(np.log(rates / counts[1:])))
     shares = np.exp(logs - logs.max())

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from popcli.core.arrays import Array
+from popcli.core.arrays import Array, Integers
 from popcli.core.counts.data import CountData
 from popcli.core.diversity.coverage import own_deficit, size_for
 from popcli.core.diversity.samples import Samples
@@ -80,7 +80,7 @@ def lowest_coverage(datasets: Sequence[CountData]) -> Standard:
     )
 
 
-def _number_poor(samples: Samples, deficits: Array, order: Sequence[int]) -> int:
+def _number_poor(samples: Samples, deficits: Array, order: Integers) -> int:
     """How many of the least complete samples drag the standard down. They must be a minority."""
     kept = size_for(samples, deficits[order[0]])
     for poor in range(1, min(max((len(samples) - 1) // 2, 1), MOST_POOR) + 1):

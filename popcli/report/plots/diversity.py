@@ -39,7 +39,7 @@ def diversity_plot(
             # A band can be many times its curve, where a sample says next to nothing.
             highest = max(curve.numbers[order].max() for curve in curves)
             left.set_ylim(0, min(left.get_ylim()[1], 2 * highest))
-        _label(*panels[-1], by_samples)
+        _label(panels[-1, 0], panels[-1, 1], by_samples)
         key = key_to_curves(len(curves), level)
         if standard.kind == "coverage" or (standard.kind == "samples") == by_samples:
             key += " Dotted: the standard."

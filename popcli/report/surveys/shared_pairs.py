@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from popcli.core.results import Unreadable
 from popcli.core.surveys.shared_species.analysis import Analysis
 from popcli.report.batch import NotesByCode, marks, numbered_notes
-from popcli.report.blocks import Block, Grid, Paragraph, estimate_cells, interval_header
+from popcli.report.blocks import Block, Grid, Hint, Paragraph, estimate_cells, interval_header
 from popcli.report.outcome import Outcome, Outcomes
 from popcli.report.surveys.shared_species import similarity_cell
 from popcli.wording import ABSENT, counted, whole
@@ -43,8 +43,9 @@ def pairs_view(outcomes: Outcomes) -> list[Block]:
             "that were missed."
         ),
         *([table] if is_short else []),
-        Paragraph(" ".join([*dict.fromkeys(each.assumes for each in pairs), ELSEWHERE])),
+        Paragraph(" ".join(dict.fromkeys(each.assumes for each in pairs))),
         numbered_notes(notes),
+        Hint(ELSEWHERE),
     ]
 
 

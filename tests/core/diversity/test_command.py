@@ -9,9 +9,13 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from popcli.api.diversity import diversity
+from popcli.core.counts.data import CountData
+from popcli.core.diversity.analysis import analyse
 from popcli.core.diversity.resampling import replicates_of
 from popcli.core.diversity.samples import Samples
 from popcli.core.diversity.spread import Bootstrap
+from popcli.core.diversity.standard import Standard
+from popcli.core.results import Origin
 
 SITES = "sample_data/layouts/simulated_species_by_site.csv --layout samples-in-columns"
 RICH = [30, 10, 5, 3, 2, 2, 2, 1, 1]
@@ -64,12 +68,14 @@ def test_the_standard_errors_match_the_spread_of_new_samples(occasions):
     rng = np.random.default_rng(5)
     chances = 1 / np.arange(2, 62)
     if occasions:
-        counts = rng.binomial(occasions, chances, (60, 60))
+        counts = rng.binomial(occasions, chances, (400, 60))
     else:
-        counts = rng.multinomial(200, chances / chances.sum(), 60)
-    found = [diversity(row, occasions=occasions, coverage=0.7, replicates=40) for row in counts]
-    rows = np.array([[[e["estimate"], e["se"]] for e in f.to_dict()["estimates"]] for f in found])
-    assert rows[..., 1].mean(axis=0) == pytest.approx(rows[..., 0].std(axis=0), rel=0.3)
+        counts = rng.multinomial(200, chances / chances.sum(), 400)
+    origin = Origin("simulated", occasions=occasions)
+    datasets = [CountData(origin, row[row > 0], np.ones(np.count_nonzero(row))) for row in counts]
+    found = analyse(datasets, Standard("coverage", 0.7), Bootstrap(20, 1, 0.95))
+    rows = np.array([[[row.estimate, row.se] for row in each.estimates] for each in found])
+    assert rows[..., 1].mean(axis=0) == pytest.approx(rows[..., 0].std(axis=0), rel=0.25)
 
 
 @pytest.mark.parametrize(("failures", "has_error"), [(20, True), (21, False)])

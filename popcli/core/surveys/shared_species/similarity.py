@@ -20,8 +20,8 @@ class Similarity:
 @np.errstate(all="ignore")
 def similarities(first: Array, second: Array) -> list[Similarity]:
     """From each species' count in the two samples."""
-    shared = np.sum((first > 0) & (second > 0))
-    listed = np.sum(first > 0) + np.sum(second > 0)
+    shared = np.float64(np.count_nonzero(first * second))
+    listed = np.count_nonzero(first) + np.count_nonzero(second)
     x, y = first / first.sum(), second / second.sum()
     u, v = _share_in_common(first, second), _share_in_common(second, first)
     values = {
