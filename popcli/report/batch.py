@@ -10,6 +10,7 @@ from popcli.report.blocks import (
     Block,
     Bullets,
     Grid,
+    Hint,
     Paragraph,
     data_name,
     estimate_cells,
@@ -64,7 +65,7 @@ def batch_view(outcomes: Outcomes) -> list[Block]:
         *_assumptions(read, lines),
         *(block for each in summaries for block in each.tables),
         remarks,
-        Paragraph(f"{_further(summaries)}{repeat}"),
+        Hint(f"{_further(summaries)}{repeat}"),
     ]
 
 

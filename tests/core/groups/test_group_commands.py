@@ -2,14 +2,19 @@
 
 import math
 import pickle
+import runpy
+import shutil
+import subprocess
+import sys
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
-from studies.groups import RATES, trends
 
 import popcli as library
 
+ROOT = Path(__file__).parents[3]
 LOG = "sample_data/simulated_outreach.csv"
 RECORDS = "sample_data/lists/simulated_records.csv"
 TWO = "g,y,f\na,1,90\na,2,40\na,3,11\nb,1,150\nb,2,90\nb,3,45\nb,4,12\n"
@@ -26,7 +31,9 @@ def test_a_trend_under_growing_effort(popcli):
 
 
 def test_steady_populations_seldom_show_a_trend():
-    (by_index, by_chao), _ = trends(RATES["gamma rates, shape 1"], np.random.default_rng(3), 1, 20)
+    study = runpy.run_path(ROOT / "tests/studies/groups.py")
+    rates = study["RATES"]["gamma rates, shape 1"]
+    (by_index, by_chao), _ = study["trends"](rates, np.random.default_rng(3), samples=20)
     assert by_index <= 0.1 < by_chao
 
 
@@ -230,3 +237,13 @@ def test_the_figure_of_groups_names_each_in_order(popcli, tmp_path):
     (path := tmp_path / "counts.csv").write_text(TWO + "$c$,1,7\n")
     (axes,) = library.compare(path, by="g", sum=True).plot(tmp_path / "groups.svg").axes
     assert [label.get_text() for label in axes.get_yticklabels()] == ["a", "b", "$c$"]
+
+
+@pytest.mark.skipif(not shutil.which("make"), reason="needs make")
+def test_the_makefiles_study(tmp_path):
+    settings = [f"POPCLI={sys.executable} -m popcli", f"RESULTS={tmp_path}"]
+    subprocess.run(["make", "-C", ROOT / "sample_data", *settings, "study"], check=True)
+    assert "The population grew 8% a year" in (tmp_path / "trend.html").read_text("utf-8")
+    assert (tmp_path / "trend.pdf").read_bytes().startswith(b"%PDF")
+    total = pd.read_csv(tmp_path / "districts.csv").iloc[-1]
+    assert total["lower"] < 1029 < total["upper"]
