@@ -20,7 +20,7 @@ from popcli.api.values import SWITCH, number, several, whole_number
 from popcli.core.histories import Histories
 from popcli.core.results import DataSet
 from popcli.core.surveys import recapture
-from popcli.core.surveys.captures import Captures, samples_of
+from popcli.core.surveys.captures import samples_of
 from popcli.core.surveys.multiplier import Multiplier, estimate_multiplier
 from popcli.core.surveys.samples import Series, TwoSamples
 from popcli.core.surveys.series import estimate_series
@@ -128,12 +128,6 @@ class Request:
 
     def outcome(self, found: DataSet[Recaptures]) -> Outcome:
         data = found.data
-        if isinstance(data, Captures):
-            import numpy as np
-
-            names = tuple(str(at + 1) for at in range(data.occasions))
-            data = Histories(names, *np.nonzero(data.seen), data.weights, data.lost)
-            return replace(self.outcome(replace(found, data=data)), data=data)
         if self.is_open:
             return self._of_open_population(found)
         samples = samples_of(data) if isinstance(data, Histories) else data

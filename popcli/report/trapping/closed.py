@@ -15,6 +15,7 @@ from popcli.core.trapping.rows import ClosedEstimate
 from popcli.report.blocks import (
     Block,
     Grid,
+    Hint,
     Paragraph,
     estimate_cells,
     estimates_grid,
@@ -97,7 +98,7 @@ def _view(
         Paragraph(meaning),
         *warning_paragraphs(warnings),
         _models(findings.models),
-        Paragraph(_legend(findings, has_covariates, show_all)),
+        Paragraph(_legend(findings, has_covariates)),
     ]
     if has_covariates:
         blocks += _effects(findings)
@@ -106,6 +107,8 @@ def _view(
         blocks.append(replace(estimates_grid(findings.series), title="The formulas for a series"))
         if findings.fit_test:
             blocks.append(Paragraph(f"Test of darroch's model: {result_of(findings.fit_test)}."))
+    else:
+        blocks.append(Hint("--all adds what robust is made of, and formulas such as darroch."))
     said = [*warnings, *(note for note in answer.notes if note.code in WIDENING)]
     return [*blocks, notes_list(findings.notes, _shown(findings, show_all), said)]
 
@@ -127,15 +130,13 @@ def _models(models: Sequence[ClosedEstimate]) -> Grid:
     return Grid(headers, rows, "llrrrrrr")
 
 
-def _legend(findings: ClosedFindings, has_covariates: bool, show_all: bool) -> str:
+def _legend(findings: ClosedFindings, has_covariates: bool) -> str:
     whose = ", at the mean covariates" if has_covariates else ""
     sentences = [f"p and c are an occasion's chances of first capture and of recapture{whose}."]
     sentences += [
         f"{TESTED[test.name]}: z {decimals(test.statistic, 2)}, p {p_value(test.p)}."
         for test in findings.timing_tests
     ]
-    if not show_all:
-        sentences.append("--all adds what robust is made of, and formulas such as darroch.")
     return " ".join(sentences)
 
 
@@ -156,5 +157,5 @@ def _effects(findings: ClosedFindings) -> list[Block]:
         for each in findings.effects
         if each.method == best
     ]
-    title = f"Effects on the logit of capture in {best} (--table coefficients has every model's)"
+    title = f"Effects on the logit of capture in {best}, which has the lowest AIC with covariates"
     return [Grid(["term", "estimate", "SE", "p-value"], rows, "lrrr", title)]
