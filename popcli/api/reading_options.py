@@ -169,6 +169,7 @@ class RowKeywords(TableKeywords, total=False):
             "COL",
             "Give one result for each value of this column, or of A:B crossed; repeatable.",
             JOINED,
+            repeatable=True,
         ),
     ]
     weights: Annotated[Column, described("COL", "The column of how many units a row stands for.")]

@@ -10,7 +10,9 @@ from typing import Any, ClassVar, NamedTuple, Self
 from popcli.errors import UsageError
 
 IN_COLUMNS, IN_ROWS = "samples-in-columns", "samples-in-rows"
-LAYOUTS = ("frequencies", "units", "events", "histories", IN_COLUMNS, IN_ROWS, "pairs")
+SIDEWAYS, COUNTS_LAST = "sideways", "sideways-counts-last"
+LAYOUTS: tuple[str, ...] = ("frequencies", "units", "events", "histories", IN_COLUMNS, IN_ROWS)
+LAYOUTS += ("pairs", SIDEWAYS, COUNTS_LAST)
 # "aligned" is two spaces or more. "none" is a character that no text holds.
 DELIMITERS = {"tab": "\t", "space": " ", "aligned": "  ", "none": "\0"}
 # A field's metadata: its flag is given once for each value; or it has no flag.
@@ -108,9 +110,12 @@ class Spec(TableSpec):
 
     # For a refusal: the usual ways to give this command its columns.
     PATTERNS: ClassVar[tuple[tuple[str, str], ...]] = (
-        ("If a row is a unit with its count", "--count COL, and --weights COL if it is several"),
-        ("If a row is one detection", "--id COL, and --seen-in COL for its occasion"),
-        ("For species by samples", f"--layout {IN_COLUMNS} or {IN_ROWS}"),
+        (
+            "If a row has a unit's count",
+            "--layout units --count COL, and --weights COL if it stands for several",
+        ),
+        ("If a row is one detection", "--id COL, and --seen-in COL if it has an occasion"),
+        ("For species by samples", f"--layout {IN_COLUMNS} or {IN_ROWS}, and perhaps --incidence"),
     )
 
     layout: str | None = None

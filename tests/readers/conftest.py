@@ -3,7 +3,7 @@ import pytest
 from popcli.core.counts.data import CountData
 from popcli.errors import InputError
 from popcli.readers.counts import read_counts
-from popcli.readers.spec import CountOptions
+from popcli.readers.spec import Spec
 
 
 class Reader:
@@ -17,7 +17,7 @@ class Reader:
         return str(self.path)
 
     def all(self, content, **options):
-        return read_counts(self.write(content), CountOptions(**options))
+        return read_counts(self.write(content), Spec(**options))
 
     def one(self, content, **options):
         (data,) = self.all(content, **options)

@@ -8,11 +8,13 @@ from popcli.readers.guess.names import UNIT, is_identifier
 from popcli.readers.guess.roles import Flags, reference
 from popcli.readers.plain.keys import has_repeats
 from popcli.readers.records.table import Column, Table
+from popcli.readers.records.table.table import sought
 
 
 def without_labels(spec: Flags, spare: Table, named: Iterable[str] = ()) -> Flags:
     """`spare` has the columns without a role, of which those `named` as covariates stay."""
-    rest = spare.without(*map(spare.column, named))
+    kept = {at for name in named for at in sought(spare.source, spare.header, name)}
+    rest = spare.only(spare.header.keys() - kept)
     return spec.without_columns(reference(each) for each in rest.columns if _is_label(each))
 
 

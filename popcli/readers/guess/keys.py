@@ -81,3 +81,10 @@ def describes(column: Column, table: Table) -> bool:
         return True
     keys = [*table.called(UNIT_KEYS), *own_names(table.without(*table.mentioning({"record"})))]
     return not all(map(has_repeats, keys))
+
+
+def is_named_unit(column: Column) -> bool:
+    """Whether a usual name says that it tells which unit a row is about."""
+    name = column.name
+    is_usual = names.is_identifier(name) or names.is_species(name) or column.mentions(names.UNIT)
+    return bool(name) and is_usual

@@ -17,5 +17,5 @@ def note_nameless(units: Column) -> None:
     names = (name for name in map(units.lexicon.__getitem__, used) if plain(name) in NAMELESS)
     if found := [*map(quoted, names), *["an empty cell"] * bool(units.blank.any())]:
         read = f"In {units.label}, {found[0]} is read as the name of one unit."
-        advice = "If it stands for those that were not identified, remove it."
+        advice = "If it stands for those that were not identified, leave it out with --where."
         units.source.warn("doubtful_name", f"{read} {advice}")

@@ -20,6 +20,7 @@ FREQUENCY = frozenset(
     | {"częstość", "liczebność", "частота", "频数", "度数", "빈도"}
 )
 TAXON = frozenset({"species", "taxon", "taxa", "otu", "asv", "scientific name"})
+SPECIES = {"sp", "spp", "spcode", "speciescode", "commonname", "scientificname", "vernacularname"}
 ONE_TAXON = re.compile(rf"(?:{'|'.join(TAXON)}) (?:\d+|.)")
 IDENTIFIER = TAXON | {"id", "unit", "name", "unnamed"}
 UNIT = frozenset({"person", "patient", "subject", "individual", "animal", "tag", "ring", "band"})
@@ -70,10 +71,9 @@ TOTAL = frozenset(
 # These may also be somebody's name, so they mean a total only where the numbers add up.
 PERHAPS_TOTAL = frozenset({"sum", "suma", "all", "overall", "n", "σ", ""})
 # The words of a first row that says how many plots were searched, as in SpadeR's "T".
-SIZE = frozenset(
-    {"t", "n", "no", "num", "number", "of", "total", "sampling", "size", "effort", "occasions"}
-    | {"plot", "plots", "unit", "units", "sample", "samples", "sites", "quadrats", "traps"}
-)
+SIZE_OF = frozenset({"no", "num", "number", "of", "total", "sampling", "size", "n", "t"})
+SEARCHED = frozenset({"effort", "occasions", "plots", "units", "samples", "sites", "quadrats"})
+SEARCHED |= {"traps", "plot", "unit", "sample"}
 
 
 def is_identifier(name: str) -> bool:
@@ -86,7 +86,7 @@ def is_identifier(name: str) -> bool:
 
 def is_species(name: str) -> bool:
     """Only as the whole name: "Carex sp." heads one species, and "sp" a column of them."""
-    return is_just(name, TAXON | {"sp", "spp", "spcode", "speciescode", "commonname"})
+    return is_just(name, TAXON | SPECIES)
 
 
 def is_amount(name: str) -> bool:
@@ -104,9 +104,17 @@ def is_total(text: str) -> bool:
     return " ".join([first, *rest]) in TOTAL or (first in TOTAL and set(rest) <= qualifiers)
 
 
-def is_size(text: str) -> bool:
-    return not is_total(text) and set(words(text) or [text]) <= SIZE
-
-
 def may_be_total(text: str) -> bool:
     return is_total(text) or plain(text) in PERHAPS_TOTAL or is_usual(text, {"total", "all"})
+
+
+def may_be_size(text: str) -> bool:
+    said = set(words(text) or [text])
+    return not is_total(text) and said <= SIZE_OF | SEARCHED and not said <= {"of", "no"}
+
+
+def is_size(text: str) -> bool:
+    """As "T", "plots" and "plot.no" are. "number" or "size" alone may be a word in a list."""
+    said = words(text)
+    is_whole = said in (("t",), ("n",)) or len(said) > 1 or plain(text).endswith(("s", "effort"))
+    return may_be_size(text) and is_whole

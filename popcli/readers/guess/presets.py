@@ -4,9 +4,9 @@ from dataclasses import fields, replace
 from typing import TypeVar
 
 from popcli.readers.records.table import Table
-from popcli.readers.spec import Flag, HistoryOptions
+from popcli.readers.spec import Flag, Spec
 
-Options = TypeVar("Options", bound=HistoryOptions)
+Options = TypeVar("Options", bound=Spec)
 
 FLAGS: dict[str | None, dict[str, Flag]] = {
     "secr": {"id": "2", "seen_in": "3", "by": "1"},

@@ -51,7 +51,7 @@ class Unsettled(InputError):
 
     def __init__(
         self,
-        table: Table,
+        table: Table | Column,
         cause: str,
         *readings: Reading,
         row: int | None = None,

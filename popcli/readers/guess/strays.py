@@ -12,7 +12,7 @@ from itertools import compress, product
 import numpy as np
 
 from popcli.core.arrays import Array, Integers, Mask
-from popcli.readers.guess.names import COORDINATES, is_size
+from popcli.readers.guess.names import COORDINATES, is_total, may_be_size
 from popcli.readers.guess.roles import warn
 from popcli.readers.guess.totals import unnamed_subtotals
 from popcli.readers.names import all_quoted, words
@@ -24,12 +24,19 @@ SETTING = COORDINATES.union(
     {"site", "plot", "replicate", "year", "month", "date", "area"},
     {"elevation", "altitude", "depth", "temperature", "ph", "day", "mean", "average", "richness"},
 )
-# No species has one of these in its name, though a sample may, as in "Soil 1".
+# Words in the names of variables. A species may have one too, as "Canopy warbler" does.
 VARIABLES = (SETTING - {"site", "plot", "day"}).union(
     {"soil", "moisture", "canopy", "cover", "litter", "slope", "aspect", "elev", "temp", "height"},
     {"rainfall", "precipitation", "humidity", "salinity", "oxygen", "conductivity", "distance"},
     {"effort", "diversity", "shannon", "simpson", "evenness", "total", "abundance", "biomass"},
     {"block", "treatment", "transect", "rep", "subplot", "quadrat", "visit", "season", "nights"},
+)
+# With those, these make up the whole of a variable's name, as in "Water depth (cm)".
+QUALIFIERS = frozenset(
+    {"m", "cm", "mm", "km", "m2", "ha", "c", "g", "kg", "mg", "l", "ppm", "deg", "asl", "pct", "h"}
+    | {"percent", "max", "min", "avg", "annual", "no", "nr", "number", "id", "of", "index"}
+    | {"water", "air", "tree", "shrub", "herb", "leaf", "ground", "vegetation", "rock", "bare"}
+    | {"site", "plot", "sample", "sampling", "trap", "day", "days", "species", "count"}
 )
 FEWEST_JUDGED = 8
 # So many sums of several numbers do not all agree by chance.
@@ -39,7 +46,7 @@ MOST_OUTER = 4
 # Past this share of the columns, what they have in common does not set them apart.
 MOST_STRAYS = 0.25
 LATIN = re.compile(r"[A-Z][a-z]*[ ._]+[a-z]")
-STRAYS = "Read, though unlike the rest: {}. Remove any {} that is not a species or a sample."
+STRAYS = "Read, though unlike the rest: {}. If one is no species or sample, leave it out with {}."
 SUMS = "Not read, as summing up the other {}s: {}."
 
 
@@ -50,6 +57,30 @@ def variables(names: Sequence[str]) -> Mask:
     rare = {word for word, count in uses.items() if 2 * count <= len(names)}
     axes = [("x",), ("y",)] * (len(names) > FEWEST_JUDGED)
     return np.array([not rare.isdisjoint(each) or each in axes for each in said], dtype=bool)
+
+
+def without_variables(table: Table, positions: list[int]) -> list[int]:
+    """Among species. Where a part of its name is all that speaks against one, it is kept."""
+    header, gone, doubted = table.header, set(), []
+    found = np.compress(variables([header[at] for at in positions]), positions).tolist()
+    for at in (each for each in found if not is_total(header[each])):
+        said = {word for word in words(header[at]) if not word.isdecimal()}
+        if said <= VARIABLES | QUALIFIERS | {"x", "y"} or _holds_no_counts(table, at, positions):
+            gone.add(at)
+        else:
+            doubted.append(at)
+    if doubted:
+        cause = f"Read as species, though partly named like variables: {table.labels(doubted)}."
+        table.source.warn("rival_column", f"{cause} Leave out any variable with --skip-columns.")
+    return [at for at in positions if at not in gone]
+
+
+def _holds_no_counts(table: Table, position: int, positions: list[int]) -> bool:
+    """Whether it has negative numbers, or fractions where most other columns have none."""
+    values = np.nan_to_num(table.at(position).values)
+    if (values < 0).any() or not (values % 1).any():
+        return bool((values < 0).any())
+    return bool((np.nan_to_num(table.block(positions).values) % 1).any(axis=0).mean() <= 0.5)
 
 
 def without_strays(
@@ -70,7 +101,7 @@ def without_strays(
     if labels := table.labels(np.compress(sums, positions), most=3):
         note("total_column", SUMS.format("column", labels))
     if labels := table.labels(np.compress(strays & ~sums, positions), most=3):
-        table.source.warn("rival_column", STRAYS.format(labels, "column"))
+        table.source.warn("rival_column", STRAYS.format(labels, "--skip-columns"))
     rows = _summaries(amounts[:, ~sums].T, [] if in_rows and are_apart else _ends(len(table)))
     if places := listed([table.place(row) for row in np.flatnonzero(rows).tolist()]):
         note("summary_rows", SUMS.format("row", places))
@@ -78,7 +109,7 @@ def without_strays(
     if not (in_rows and are_apart) and (cause := unnamed_subtotals(table.block(positions))):
         warn(table, cause, code="doubtful_count")
     if names and not in_rows and (odd := _odd_species(table[names].text())):
-        table.source.warn("rival_column", STRAYS.format(all_quoted(odd, 3), "row"))
+        table.source.warn("rival_column", STRAYS.format(all_quoted(odd, 3), "--where"), *odd[:3])
     return table, np.compress(~sums, positions).tolist()
 
 
@@ -87,7 +118,7 @@ def _odd_species(names: list[str]) -> list[str]:
         return []
     ends = names[:MOST_OUTER] + names[-MOST_OUTER:]
     odd = [*compress(names, _named_apart(names)), *compress(ends, _at_ends(variables(ends)))]
-    return [name for name in dict.fromkeys(odd) if not is_size(name)]
+    return [name for name in dict.fromkeys(odd) if not may_be_size(name)]
 
 
 def _ends(size: int) -> list[Integers]:

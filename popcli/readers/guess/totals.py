@@ -4,7 +4,9 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from popcli.core.arrays import Array
 from popcli.readers.guess.names import TOTAL, is_total, may_be_total
+from popcli.readers.guess.summaries import is_summary
 from popcli.readers.limits import LARGEST_COUNT
 from popcli.readers.names import is_usual, plain, words
 from popcli.readers.records.table import Cells, Column, Table
@@ -13,7 +15,7 @@ from popcli.wording import listed, quoted
 LABELS_JUDGED = 4
 # Fewer runs of several rows, or smaller ones, may each have their sum beside them by chance.
 FEWEST_RUNS, LEAST_SUBTOTAL = 3, 4
-SUBTOTALS = "{} each add up the rows {} them. If they are subtotals, remove them."
+SUBTOTALS = "{} each add up the rows {} them. If they are subtotals, give --skip-lines."
 STATISTICS = frozenset({"mean", "average", "median", "variance", "richness", "species richness"})
 # As in "Total species" and "No. of individuals".
 COUNTING = frozenset({"total", "number", "no", "nr", "n", "num", "of", "all"})
@@ -41,7 +43,7 @@ def without_total(table: Table, summed: Sequence[int]) -> Table:
     is_last_total = may_be_total(labels[0].cell(-1)) and np.allclose(
         values[-1], np.nansum(values[:-1], axis=0), rtol=0, atol=1e-6
     )
-    if not is_last_total and (end := _end_of_data(labels[0])) < len(table):
+    if not is_last_total and (end := _end_of_data(labels[0], values)) < len(table):
         start = f"From {quoted(labels[0].cell(end))} on {table.place(end)}"
         message = f"{start}, the rows sum up the table, and are not read as data."
         table.source.note("summary_rows", message)
@@ -49,7 +51,10 @@ def without_total(table: Table, summed: Sequence[int]) -> Table:
     sizes = np.nan_to_num(values[:, 0]).clip(0, 1e18)
     for row in np.flatnonzero((2 * sizes == sizes.cumsum())[:-1] & (sizes[:-1] > 0)).tolist():
         if any(_is_subtotal(each, row) for each in labels):
-            cause = "a total stands among the rows. Remove it, and any summaries under it."
+            cause = (
+                "a total stands among the rows. Leave it out with --skip-lines, and any summaries "
+                "under it."
+            )
             raise table.refusal(cause, row)
     # The last row may have a label such as "Sum", or none where the row above has one.
     is_hinted = any(may_be_total(c.cell(-1)) and not may_be_total(c.cell(-2)) for c in labels)
@@ -67,7 +72,8 @@ def without_total(table: Table, summed: Sequence[int]) -> Table:
         if labelled:
             total, actual = values[row][wrong][0], sums[wrong][0]
             cause = f"the total is {total:,.15g}, but the other rows add up to {actual:,.15g}."
-            raise table.refusal(f"{cause} Correct it, or remove the line.", row)
+            advice = "Correct it, or leave it out with --skip-lines. If it is data, give --exact."
+            raise table.refusal(f"{cause} {advice}", row)
     return table
 
 
@@ -120,8 +126,8 @@ def _is_subtotal(label: Column, row: int) -> bool:
     return (row > 1 and is_total(text)) or (is_own and not TOTAL.isdisjoint(words(text)[1:][-1:]))
 
 
-def _end_of_data(names: Column) -> int:
-    """Where the last rows begin that are named like statistics, each by a name of its own."""
+def _end_of_data(names: Column, values: Array) -> int:
+    """Where the last rows begin that sum up the table. Each has a name of its own."""
 
     def start(is_statistic: Callable[[str], bool]) -> int:
         row = len(names.lines) - 1
@@ -130,9 +136,26 @@ def _end_of_data(names: Column) -> int:
         return row + 1
 
     end = start(_may_be_statistic)
-    if names.cell(end - 1) and may_be_total(names.cell(end - 1)):
+    above = names.cell(end - 1)
+    is_under = end < len(values) and above and may_be_total(above)
+    if is_under and (is_total(above) or is_summary("total", values[end - 1], values[: end - 1])):
         return end
-    return start(lambda name: plain(name) in map(plain, STATISTICS) or _counts_things(name))
+    first = start(lambda name: plain(name) in map(plain, STATISTICS) or _counts_things(name))
+    rows = range(first, len(values))
+    # Of the rows so named, those that come before the summaries are data.
+    for end in rows:
+        if all(
+            is_summary(names.cell(row), values[row], values[:end]) for row in rows[end - first :]
+        ):
+            return end
+    for row in rows[:1]:
+        name = names.cell(row)
+        message = (
+            f"{quoted(name)} on {names.place(row)} is read as data, since its numbers do not sum "
+            f"up the rows above. If it is a summary, give --skip-lines {names.lines[row]}."
+        )
+        names.source.warn("doubtful_count", message)
+    return len(values)
 
 
 def _may_be_statistic(name: str) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 from popcli.readers.plain.missing import complete_rows
 from popcli.readers.plain.spellings import note_spellings
 from popcli.readers.records.table import Column, Table
-from popcli.readers.spec import Spec
+from popcli.readers.spec import Spec, as_flag
 
 
 def group_column(table: Table, spec: Spec) -> Column | None:
@@ -79,6 +79,8 @@ def only_value(column: Column, group: str | None = None) -> str:
             f'{column.label} is "{column.cell(row)}", but "{column.cell(0)}" on {column.place(0)}. '
             "It must have one value in each data set."
         )
+        if group is None and column.position in column.source.traits.values():
+            cause += f" To compare its values, give {as_flag('by', column.name)}."
         raise column.source.refusal(cause, column.place(row)).in_group(group)
     text, unsure = column.cell(0), column.lexicon.reals.unsure[column.codes[0]]
     if np.isnan(numbers[0]) or unsure or text.isdecimal():

@@ -49,7 +49,9 @@ def note_spellings(column: Column) -> None:
 def note_missed_matches(units: Column, matches: int) -> None:
     """`units` has a row for each unit, and `matches` of them were seen again."""
     if len(alike := spelt_alike(units.text())) > TOLERATED_MISSES * matches:
-        units.source.warn("similar_identifiers", ALIKE.format(len(alike), all_quoted(alike[0])))
+        units.source.warn(
+            "similar_identifiers", ALIKE.format(len(alike), all_quoted(alike[0])), *alike[0]
+        )
 
 
 def note_missing_names(column: Column, meaning: str) -> None:
@@ -57,5 +59,5 @@ def note_missing_names(column: Column, meaning: str) -> None:
     codes = np.unique(column.codes[column.missing]).tolist()
     if used := sorted({column.lexicon[code] for code in codes} - {"None", ""}):
         read = f"In {column.label}, {all_quoted(used, 20)} is read as the name of {meaning}."
-        advice = "If it means that the value is missing, leave those cells empty."
+        advice = "If it means that the value is missing, say so with --missing."
         column.source.warn("doubtful_name", f"{read} {advice}")

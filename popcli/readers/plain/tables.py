@@ -58,6 +58,7 @@ def table_of(source: Source, grid: Grid, named: Sequence[str], *, tally: bool) -
             raise source.refusal(fault.cause, fault.address)
     kept = {at: header[at] for at in sorted(shown)}
     table = Table(source, contents, grid.header is not None, grid.header_line, kept, slice(None))
+    table = replace(table, zero=spec.zero, one=spec.one)
     source.peek = partial(_sample, table, grid, sorted(header.keys() - skipped), tests)
     return _with_joins(table, joins)
 
@@ -66,9 +67,10 @@ def narrowed(table: Table, spec: Spec) -> Table:
     """Without what was left out after loading, and with the codes kept from the labels."""
     if (skipped := among(table.lines, spec.skip_lines)).any():
         table = table.take(~skipped)
-    later = [name for name in spec.skip_columns if name not in table.source.options.skip_columns]
-    if later:
-        table = table.only(table.header.keys() - set(map(table.position, later)))
+    source, header = table.source, dict(enumerate(table.source.names))
+    if later := [name for name in spec.skip_columns if name not in source.options.skip_columns]:
+        table = table.only(table.header.keys() - {position_of(source, header, n) for n in later})
+    table = replace(table, zero=spec.zero, one=spec.one)
     return table.verbatim(spec.labels, tallies=[] if spec.id else [spec.weights])
 
 

@@ -14,13 +14,18 @@ from popcli.readers.guess.totals import unnamed_subtotals
 from popcli.readers.plain.keys import has_repeats
 from popcli.readers.records.table import Column, Table
 from popcli.readers.records.table.counts import as_counts
-from popcli.readers.spec import CountOptions
+from popcli.readers.spec import Spec
 
 # Counts are doubted if they are an even run of so many numbers, or if none is below this.
 HIGH = 20
 # More rows than this whose counts run 1, 2, 3 are numbered.
 FEW = 4
 MANY, EVEN = 50, (0.25, 0.5, 0.75)
+COLUMNS_JUDGED = 200
+# Text with no more different values than this is a trait, such as the sex or the region.
+FEW_NAMES = 7
+DESCRIPTIONS = names.OCCASION | names.HOME | names.TRAITS | {"note", "notes", "comment", "comments"}
+SAME = "some rows have the same {}. If the file has groups, give --by."
 TALLY = names.HOW_MANY | names.FREQUENCY | names.NUMBER_OF
 
 
@@ -41,7 +46,7 @@ class Doubt(NamedTuple):
     code: str = "rival_column"
 
 
-def against(guess: Guess, options: CountOptions) -> Iterator[Doubt]:
+def against(guess: Guess, options: Spec) -> Iterator[Doubt]:
     is_told = bool(options.layout or options.weights or (options.count and not guess.frequency))
     if options.id or (options.count and options.weights):
         return
@@ -52,14 +57,32 @@ def against(guess: Guess, options: CountOptions) -> Iterator[Doubt]:
         any_text = not (options.count or is_sure(guess.count) or is_first)
         units = keys.repeating(guess.rest, *guess.keys, any_text=any_text)
         for unit in units or listed_species(guess.rest, guess.keys):
-            cause = f"some rows have the same {unit.label}. If the file has groups, give --by."
             is_trait = guess.count.mentions(names.COUNT) and keys.describes(unit, guess.rest)
-            yield Doubt(cause, is_told or is_trait, code="repeated_id")
+            # Two people may have one name, and "unit" may be a ward.
+            if unit.plain_name not in ("name", "unit") or listed_species(guess.rest, guess.keys):
+                yield Doubt(SAME.format(unit.label), is_told or is_trait, code="repeated_id")
         yield from (Doubt(cause, options.layout == "units") for cause in _left_frequencies(guess))
         if guess.rest.header and (cause := unnamed_subtotals(guess.count)):
             yield Doubt(cause, is_told, code="doubtful_count")
     if not options.count:
         yield from (Doubt(cause, is_told or slight) for cause, slight in _against_count(guess))
+    for unit in [] if guess.frequency else _repeated_text(guess):
+        yield Doubt(SAME.format(unit.label), True, code="repeated_id")
+
+
+def _repeated_text(guess: Guess) -> list[Column]:
+    """What unit rows leave over: a column that may name the units, each in several rows."""
+    rest = guess.rest.only(list(guess.rest.header)[:COLUMNS_JUDGED])
+    if found := keys.repeating(rest, *guess.keys):
+        return found
+    # Records of occurrence have an identifier each, and it is the species that they count.
+    is_amount = names.is_amount(guess.count.name)
+    taxa = [c for c in rest.named(names.is_species) if is_amount or len(c.lexicon) > FEW_NAMES]
+    others = rest.without(*rest.mentioning(DESCRIPTIONS), *keys.identifiers(rest)).columns
+    is_open = is_amount or not has_names(rest)
+    others = [c for c in others if is_open and len(c.lexicon) > FEW_NAMES and c.holds_text]
+    found = [c for c in [*taxa, *others] if len(c.lexicon) > 1 and keys.repeats(c, *guess.keys)]
+    return found[:1]
 
 
 def listed_species(table: Table, within: Sequence[Column]) -> list[Column]:

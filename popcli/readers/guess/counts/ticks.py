@@ -4,12 +4,13 @@ import re
 
 from popcli.core.arrays import Mask
 from popcli.readers.guess import names
+from popcli.readers.guess.captures.columns import find_occasions, stem
+from popcli.readers.guess.captures.doubts import are_samples
 from popcli.readers.guess.counts.by_sample import as_samples
-from popcli.readers.guess.counts.columns import COUNT, as_reading
+from popcli.readers.guess.counts.columns import COUNT
+from popcli.readers.guess.counts.readings import as_reading
 from popcli.readers.guess.keys import has_names
 from popcli.readers.guess.roles import FREQUENCY, Reading, Resolver, Unsettled
-from popcli.readers.layouts.captures.columns import find_occasions, stem
-from popcli.readers.layouts.captures.doubts import are_samples
 from popcli.readers.plain.keys import has_repeats
 from popcli.readers.records.table import Column, Table
 from popcli.readers.spec import IN_ROWS

@@ -3,15 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-import numpy as np
-
 from popcli.errors import UsageError
-from popcli.readers.guess.names import UNIT, is_identifier
 from popcli.readers.names import plain
 from popcli.readers.plain.covariates.formula import Formula, parse_formula
-from popcli.readers.plain.keys import has_repeats
-from popcli.readers.records.table import Column, Table
-from popcli.readers.spec import CountOptions
+from popcli.readers.records.table import Table
+from popcli.readers.spec import Spec
 from popcli.wording import quoted
 
 
@@ -47,7 +43,7 @@ class Wanted:
         return list(dict.fromkeys(filter(None, [*names, self.exposure, *self.dividers])))
 
     def settled(self, table: Table, spare: Table) -> "Wanted":
-        """A dot becomes the columns of `spare`, which have no role, less any identifiers."""
+        """A dot becomes the columns of `spare`, which have no role."""
         if not self.is_open:
             return self
 
@@ -56,7 +52,7 @@ class Wanted:
                 return formula
             spelt = {table.column(name).position: name for name in formula.mentioned}
             rest = spare.without(table.column(self.exposure)) if self.exposure else spare
-            dot = [spelt.get(c.position, c.name) for c in rest.columns if not _is_label(c)]
+            dot = [spelt.get(c.position, c.name) for c in rest.columns]
             if not dot:
                 cause = f"there is no other column for the . in the {formula.title}."
                 raise table.refusal(cause)
@@ -76,7 +72,7 @@ class Wanted:
         )
 
 
-def wanted_covariates(options: CountOptions) -> Wanted | None:
+def wanted_covariates(options: Spec) -> Wanted | None:
     """Checked before any file is opened. None if the counts are all that is wanted."""
     texts = {
         ("rate", "formula"): options.formula,
@@ -101,15 +97,3 @@ def wanted_covariates(options: CountOptions) -> Wanted | None:
         if count and plain(count) in set(map(plain, each.columns)) - {""}:
             raise UsageError(f"the {each.title} has the count {quoted(count)} as a covariate.")
     return wanted if wanted.formulas or wanted.exposure or strata else None
-
-
-def _is_label(column: Column) -> bool:
-    """Whether it names or numbers the rows, and says nothing about them."""
-    if not column.name or (is_identifier(column.name) and column.mentions({"id"})):
-        return True
-    if has_repeats(column):
-        return False
-    numbers = column.values
-    if not column.is_mostly_numeric or (numbers[0] in (0, 1) and (np.diff(numbers) == 1).all()):
-        return True
-    return (is_identifier(column.name) or column.mentions(UNIT)) and not (numbers % 1).any()

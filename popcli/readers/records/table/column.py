@@ -1,13 +1,15 @@
 """One column of a table: what it is called, and what it looks like."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from popcli.core.arrays import Array
 from popcli.readers import names
+from popcli.readers.records.lexicon import Lexicon, spell
+from popcli.readers.records.source import Source
 from popcli.readers.records.table.cells import Cells
 from popcli.readers.records.table.counts import as_counts, count_in
 
@@ -87,3 +89,9 @@ class Column(Cells):
     def is_serial(self) -> bool:
         """Whether it runs 1, 2, 3 down the rows."""
         return np.array_equal(self.values, np.arange(len(self.lines)) + 1)
+
+
+def column_of(source: Source, texts: Sequence[str], line: int) -> Column:
+    """The cells of one line, such as the header, as a column."""
+    lexicon, codes = Lexicon(spell(texts), None, " "), np.arange(len(texts), dtype=np.int32)
+    return Column(source, lexicon, codes, np.full(len(texts), line), (), "", 0)

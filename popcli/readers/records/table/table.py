@@ -28,7 +28,7 @@ MOST_COMPARED = 5_000
 class Table:
     """Some rows and columns of a file. `header` maps each column's position to its name, or "".
 
-    The codes of --zero and --one do not touch the columns `as_written`. In `tallies` they touch no
+    The codes `zero` and `one` do not touch the columns `as_written`. In `tallies` they touch no
     number, since a frequency of 2 is not the answer that is coded 2.
     """
 
@@ -38,6 +38,8 @@ class Table:
     header_line: int
     header: dict[int, str]
     rows: Integers | slice
+    zero: tuple[str, ...] = ()
+    one: tuple[str, ...] = ()
     as_written: frozenset[int] = frozenset()
     tallies: frozenset[int] = frozenset()
 
@@ -95,8 +97,6 @@ class Table:
 
     def verbatim(self, names: Iterable[str], tallies: Iterable[str | None] = ()) -> "Table":
         """With these columns `as_written`, and those as `tallies`, as far as it has them."""
-        if not (self.source.options.zero or self.source.options.one):
-            return self
         kept, counted = (
             {at for name in filter(None, each) for at in sought(self.source, self.header, name)}
             for each in (names, tallies)
@@ -104,11 +104,10 @@ class Table:
         return replace(self, as_written=self.as_written | kept, tallies=self.tallies | counted)
 
     def _meant(self, positions: tuple[int, ...]) -> tuple[Lexicon, Codes]:
-        spec = self.source.options
-        if not (spec.zero or spec.one) or self.as_written.issuperset(positions):
+        if not (self.zero or self.one) or self.as_written.issuperset(positions):
             return self.contents.decoded(positions)
         numbers = not self.tallies.issuperset(positions)
-        return self.contents.meant(positions, meanings_of(spec.zero, spec.one, numbers=numbers))
+        return self.contents.meant(positions, meanings_of(self.zero, self.one, numbers=numbers))
 
     @property
     def first(self) -> Column:

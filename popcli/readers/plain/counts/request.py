@@ -3,16 +3,20 @@
 from itertools import combinations
 
 from popcli.errors import UsageError
-from popcli.readers.spec import IN_COLUMNS, IN_ROWS, LAYOUTS, CountOptions, as_flag
+from popcli.readers.spec import COUNTS_LAST, IN_COLUMNS, IN_ROWS, LAYOUTS, SIDEWAYS, Spec, as_flag
 
 SAMPLES = frozenset({IN_COLUMNS, IN_ROWS})
+SIDEWAYS_LAYOUTS = frozenset({SIDEWAYS, COUNTS_LAST})
 ROWS = frozenset({"frequencies", "units", "events", "histories"})
 # The layouts in which each option has a meaning.
 MEANINGFUL = {
     "count": {"frequencies", "units"},
     "id": {"units", "events", "histories"},
     "seen_in": {"events", "histories"},
-    "by": ROWS | SAMPLES,
+    "alias": {"events", "histories"},
+    "by": ROWS | SAMPLES | SIDEWAYS_LAYOUTS,
+    "names": {"units", *SAMPLES, *SIDEWAYS_LAYOUTS},
+    "history": {"histories"},
     "lists": {"histories"},
     "groups": {"histories"},
     **dict.fromkeys(["incidence", "pool"], SAMPLES),
@@ -21,9 +25,9 @@ MEANINGFUL = {
 }
 
 
-def possible_layouts(options: CountOptions) -> set[str]:
+def possible_layouts(options: Spec) -> set[str]:
     """Those in which every option that was given has a meaning."""
-    for role in ("count", "weights", "id", "by", "seen_in", "exposure"):
+    for role in ("count", "weights", "id", "by", "seen_in", "exposure", "names", "history"):
         if getattr(options, role) == "":
             raise UsageError(f"{as_flag(role)} needs the name of a column.")
     given = {as_flag(name): each for name, each in MEANINGFUL.items() if getattr(options, name)}
@@ -40,3 +44,18 @@ def possible_layouts(options: CountOptions) -> set[str]:
         raise UsageError("--layout events needs --id, the column that says who was detected.")
     options.check()
     return set(LAYOUTS).intersection(*given.values())
+
+
+def stated_layout(spec: Spec, response: str | None) -> str:
+    """The layout that --layout names, or that the columns' roles leave no doubt about."""
+    layouts = possible_layouts(spec)
+    if len(layouts) == 1:
+        return layouts.pop()
+    if spec.id and "events" in layouts:
+        return "events"
+    if spec.count or response:
+        return "units"
+    raise UsageError(
+        "--exact guesses nothing: give --layout, and the columns that it needs, as in --layout "
+        "frequencies --count COL --weights COL."
+    )
