@@ -62,7 +62,7 @@ class Covariates:
     def of(cls, design: "Design", strata: "Sequence[Factor]", seen: Mask, weights: Array) -> Self:
         matrix, rows = np.unique(design.matrix, axis=0, return_inverse=True)
         rows = rows.ravel()
-        units = np.bincount(rows, weights)
+        units = np.bincount(rows, weights).astype(float)
         shares = units / units.sum()
         # Centring first keeps the digits of a covariate that lies far from 0, such as a year.
         centring = np.eye(matrix.shape[1])

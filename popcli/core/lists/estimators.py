@@ -30,7 +30,8 @@ def without_estimate(method: str, note: Note, status: Status = Status.UNDEFINED)
 def model_estimates(fits: Fits, level: float, profiled: bool = True) -> list[ListEstimate]:
     """A result for each model. Without covariates, and if `profiled`, its interval is a profile."""
     observed = fits.observed
-    verdicts = _verdicts(fits, fits.unseen, np.arange(len(fits)))
+    at_boundary = notes.NONE_UNSEEN if isinstance(fits, ListFits) else notes.NONE_UNSEEN_OR_LIMITS
+    verdicts = _verdicts(fits, fits.unseen, np.arange(len(fits)), at_boundary)
     verdicts.remark(np.array([fits.misfits(at) for at in range(len(fits))]), notes.MISFITS)
     estimates = Estimates.settled("model", observed, fits.unseen, fits.variance, verdicts)
     if isinstance(fits, ListFits) and profiled:
@@ -58,12 +59,12 @@ def model_estimates(fits: Fits, level: float, profiled: bool = True) -> list[Lis
 def model_strata(method: str, fit: Fits, observed: Array, level: float) -> list[Estimate]:
     """Each stratum's part of one model. `observed` has all the units, and then each stratum's."""
     unseen, variance = (each[0, 1:] for each in fit.by_part(observed))
-    verdicts = _verdicts(fit, unseen, np.zeros(len(unseen), dtype=int))
+    verdicts = _verdicts(fit, unseen, np.zeros(len(unseen), dtype=int), notes.NONE_UNSEEN_OR_LIMITS)
     estimates = Estimates.settled(method, observed[1:], unseen, variance, verdicts)
     return estimates.rows(estimates.limits(level))
 
 
-def _verdicts(fits: Fits, unseen: Array, models: Integers) -> Verdicts:
+def _verdicts(fits: Fits, unseen: Array, models: Integers, at_boundary: Note) -> Verdicts:
     """On numbers unseen, each from the model at that place of `models`."""
     verdicts = Verdicts(len(unseen))
     verdicts.rule(np.isnan(fits.deviance[models]), Status.FAILED, notes.NOT_CONVERGED)
@@ -75,7 +76,7 @@ def _verdicts(fits: Fits, unseen: Array, models: Integers) -> Verdicts:
         verdicts.rule(open_ended & (not fits.overlaps.on_several), status, notes.NO_OVERLAP)
         verdicts.rule(open_ended & by_covariates, status, notes.SET_APART)
         verdicts.rule(open_ended, status, note)
-    verdicts.rule(unseen == 0, Status.BOUNDARY, notes.NONE_UNSEEN)
+    verdicts.rule(unseen == 0, Status.BOUNDARY, at_boundary)
     return verdicts
 
 

@@ -155,10 +155,9 @@ class ListFits(Fits):
 
     def among(self, terms: Terms) -> Self:
         gaps = [self.terms.size - 1] * (terms.size - self.terms.size)
-        models, coefficients, sensitivity = (
-            np.insert(each, gaps, 0, axis=1)
-            for each in (self.models, self.solved.coefficients, self.solved.sensitivity)
-        )
+        models = np.insert(self.models, gaps, False, axis=1)
+        coefficients = np.insert(self.solved.coefficients, gaps, 0, axis=1)
+        sensitivity = np.insert(self.solved.sensitivity, gaps, 0, axis=1)
         return type(self)(terms, models, Solved(coefficients, self.deviance, sensitivity))
 
     @property

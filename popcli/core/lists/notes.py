@@ -57,6 +57,11 @@ NONE_UNSEEN = Note.warning(
     "The best fit has no unit unseen, because a history that this model leans on is empty. That "
     "is no evidence that none were missed: go by the interval.",
 )
+NONE_UNSEEN_OR_LIMITS = Note.warning(
+    "at_boundary",
+    "The best fit has no unit unseen, because a history that this model leans on is empty. That "
+    "is no evidence that none were missed, whatever its interval says: go by robust.",
+)
 NOT_CONVERGED = Note("not_converged", "The fit did not converge, so it gives no number.")
 MISFITS = Note.warning(
     "poor_fit",

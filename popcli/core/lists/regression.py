@@ -65,7 +65,7 @@ class Regression:
 
     def _shift_of_independence(self, terms: Terms) -> Array:
         shift = np.zeros(self.covariates.listed.shape)
-        if shift.shape[1] == 1:
+        if len(self.covariates.columns) == 1:
             return shift
         plain = ListFits.of(terms, terms.models([[False] * (terms.size - terms.always)]))
         peak = self._peak(plain, shift)
@@ -100,7 +100,8 @@ class Regression:
         variance = ((peak.covariance @ slopes) * slopes).sum(axis=1)
         variance += parts.totals(finite * (1 + finite))
         # A part with units that run off is unbounded, whatever its other units leave unknown.
-        unseen = np.where(parts.totals(1.0 * np.isposinf(each)) > 0, np.inf, parts.totals(each))
+        runs_off = parts.totals(np.isposinf(each).astype(float)) > 0
+        unseen = np.where(runs_off, np.inf, parts.totals(each))
         failed = np.where(peak.converged, 0, np.nan)
         counts = plain.terms.overlaps.counts[1:]
         return Findings(

@@ -1,10 +1,18 @@
 """`lists` in the terminal."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from popcli.core.lists.findings import ListFindings
 from popcli.core.results import Note, Origin, warnings_among
-from popcli.report.blocks import Block, Paragraph, notes_list, warning_paragraphs, what_was_read
+from popcli.report.blocks import (
+    Block,
+    Hint,
+    Paragraph,
+    notes_list,
+    warning_paragraphs,
+    what_was_read,
+)
 from popcli.report.counts.answer import headline
 from popcli.report.lists import grids
 from popcli.report.lists.statements import assumptions
@@ -32,7 +40,13 @@ def lists_view(origin: Origin, findings: ListFindings, notes: Sequence[Note]) ->
     blocks += [grids.lists(findings), grids.methods(findings.estimates)]
     if findings.overlaps.on_several:
         blocks += _models(findings)
-    return [*blocks, notes_list(notes, findings.estimates, said=said)]
+    # A stratum's own notes go under its name.
+    strata = [
+        replace(each.result, method=each.name, notes=own)
+        for each in findings.strata
+        if (own := tuple(note for note in each.result.notes if note not in lead.notes))
+    ]
+    return [*blocks, notes_list(notes, [*findings.estimates, *strata], said=said)]
 
 
 def _read(origin: Origin, findings: ListFindings) -> Paragraph:
@@ -48,12 +62,12 @@ def _models(findings: ListFindings) -> Iterator[Block]:
         yield from grids.ingredients(findings)
     elif findings.choice and findings.choice.fitted > 1:
         yield grids.best_models(findings.choice.models)
-    sentences = [dependence(findings), sensitivity(findings)]
+    ratios = []
     if findings.analysis.regression or findings.explained == "model":
         ratios = [each for each in findings.coefficients if each.covariate or len(each.lists) != 1]
-        if len(ratios) > MOST_RATIOS_SHOWN:
-            sentences.append(f"For all {len(ratios):,} odds ratios, use --table coefficients.")
-        elif ratios:
-            yield grids.odds_ratios(findings, ratios)
-    if words := " ".join(filter(None, sentences)):
+    if 0 < len(ratios) <= MOST_RATIOS_SHOWN:
+        yield grids.odds_ratios(findings, ratios)
+    if words := f"{dependence(findings)} {sensitivity(findings)}".strip():
         yield Paragraph(words)
+    if len(ratios) > MOST_RATIOS_SHOWN:
+        yield Hint(f"--table coefficients gives all {len(ratios):,} odds ratios.")

@@ -180,6 +180,14 @@ def test_a_level_that_is_never_on_two_lists_is_unbounded(on_two):
         assert (robust["upper"], result["completeness"]) == (None, None)
 
 
+def test_a_stratum_that_one_list_holds_whole_says_so():
+    units = drawn().assign(a=lambda each: each["a"] | (each["sex"] == "m"))
+    result = popcli.lists(units, lists="a,b,c", formula="~ sex", strata="sex", model="a + b + c")
+    men = row(result.to_dict(), "sex=m", "strata")
+    assert (men["status"], men["estimate"]) == ("boundary", men["observed"])
+    assert "sex=m: The best fit has no unit unseen" in " ".join(str(result).split())
+
+
 def test_a_number_that_sets_units_apart_is_unbounded_too():
     units = drawn().assign(age=lambda each: 1.0 * (each["age"] == 70))
     units = units.query("age == 0 or a + b + c == 1")
