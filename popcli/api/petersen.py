@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Unpack
 
-from popcli.api.capture_input import read_recaptures, recapture_input
+from popcli.api.capture_input import DESIGN_EFFECT, read_recaptures, recapture_input
 from popcli.api.capture_options import RecaptureKeywords
 from popcli.api.function import public
 from popcli.api.group_options import SumKeywords
@@ -27,18 +27,16 @@ from popcli.core.surveys.series import estimate_series
 from popcli.core.trapping.catalogue import FEWEST_OCCASIONS
 from popcli.core.trapping.jolly_seber import jolly_seber
 from popcli.errors import UsageError
+from popcli.readers.plain.captures.recapture import Recaptures
 from popcli.report.outcome import Outcome
 from popcli.report.surveys.recapture import multiplier_outcome, recapture_outcome
 from popcli.report.trapping.open_population import open_outcome, open_overview, plot_together
 
-Recaptures = TwoSamples | Series | Histories | Multiplier
-
 PAIR = ("marked", "caught", "recaptured")
 SHARE = ("marked", "share", "share_se")
 SIZES = ("sizes", "distinct")
-# The multiplier says which of these cannot be, in the same words as for a file.
+# The multiplier says which shares cannot be, in the same words as for a file.
 NUMBER = number(lambda value: True, "a number")
-DESIGN_EFFECT = number(lambda value: value > 0, "a design effect, which is above 0")
 
 
 class Keywords(RecaptureKeywords, SumKeywords):
@@ -185,7 +183,8 @@ class Request:
 
 def _as_multiplier(data: TwoSamples | Series | Multiplier, design_effect: float) -> Multiplier:
     if isinstance(data, Multiplier):
-        raise UsageError("the file has its own design effects or SEs. Leave out --design-effect.")
+        # It was read with this design effect.
+        return data
     if isinstance(data, Series):
         raise UsageError("--design-effect is for two samples, not for a series.")
     return Multiplier.of_survey(data.marked, data.caught, data.recaptured, design_effect)

@@ -157,5 +157,5 @@ def _effects(findings: ClosedFindings) -> list[Block]:
         for each in findings.effects
         if each.method == best
     ]
-    title = f"Effects on the logit of capture in {best}, which has the lowest AIC with covariates"
+    title = f"Effects on the logit of capture in {best}, the best model by AIC that has them"
     return [Grid(["term", "estimate", "SE", "p-value"], rows, "lrrr", title)]

@@ -12,7 +12,7 @@ def assumes(findings: ClosedFindings) -> str:
     closure = "" if findings.is_open else "no unit arrived or left, and that "
     limits = counts.assumes(answer, findings.counts)
     if findings.responds:
-        reach = reach_of("that of the counts alone", multiple=1)
+        reach = reach_of("the upper limit from the counts alone", multiple=1)
         limits = (
             f"It rests on the models of trap response, {listed(RESPONDING)}, which run low if "
             f"units also differ much. {upper_limit_sentence(answer, reach)}"

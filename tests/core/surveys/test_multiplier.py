@@ -36,7 +36,8 @@ def test_files_of_multipliers(popcli):
     clinic, *others = popcli(f"petersen {path} --json").objects
     assert [clinic["estimates"][-1][key] for key in NUMBERS] == typed
     assert [each["dataset"]["group"] for each in others] == ["exchange", "outreach"]
-    assert "Leave out --design-effect" in popcli(f"petersen {path} --design-effect 2").err
+    flagged = popcli(f"petersen {path} --design-effect 2 --json").objects
+    assert [each["survey"]["effective_size"] for each in flagged] == [200] * 3
 
 
 def test_nobody_on_the_list(popcli):

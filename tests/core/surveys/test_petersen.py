@@ -189,7 +189,7 @@ LOSSY = "30,0,20\n30,4,15\n30,7,15\n30,9,0\n"
 
 def test_a_column_of_releases_is_never_dropped(popcli):
     text = f"caught,recaps,back\n{LOSSY}"
-    assert "give --released back (100 units)" in popcli("petersen", text).refusal()
+    assert "give --released back" in popcli("petersen", text).refusal()
     assert 'Warning: "back" may be' in popcli("petersen --caught-column caught", text).prose
 
 

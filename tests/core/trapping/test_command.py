@@ -65,7 +65,8 @@ def test_an_open_population_is_sent_to_open(popcli):
 
 def test_an_unknown_order_leaves_out_what_needs_it(popcli):
     catches = {"reeds": "abcdef", "oak": "abgh", "pond": "acgij"}
-    log = "tag,place\n" + "".join(f"{tag},{at}\n" for at, tags in catches.items() for tag in tags)
+    rows = sorted(f"{tag},{at}\n" for at, tags in catches.items() for tag in tags)
+    log = "".join(["tag,place\n", *rows])
     line = "petersen --id tag --seen-in place"
     run = popcli(f"{line} --json", log)
     assert list(run.estimates)[6:] == ["m0", "mt", "mh", "mth", "robust"]
