@@ -102,7 +102,7 @@ def _terms(model: str | None) -> list[tuple[str, ...]]:
     if model is None:
         return []
     # Only a model is worth the time that the formula reader takes to load.
-    from popcli.readers.layouts.covariates.formula import column_products
+    from popcli.readers.plain.covariates.formula import column_products
 
     try:
         terms = column_products(model, "model")
