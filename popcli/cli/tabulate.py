@@ -23,7 +23,8 @@ from popcli.cli.skin import run
 def command(**given: Any) -> int:
     """Show the frequency table as it was read.
 
-    It says how many units were seen once, twice, and so on. popcli reads its CSV back: add --by
-    group if it has several data sets, and --occasions if the data had them.
+    It says how many units were seen once, twice, and so on. It ends with the flags that repeat the
+    reading. popcli reads its CSV back: add --by group if it has several data sets, and --occasions
+    if the data had them.
     """
     return run("tabulate", given)

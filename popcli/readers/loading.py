@@ -25,12 +25,19 @@ BY_EXTENSION = {".tsv": "\t", ".tab": "\t"}
 EMPTY = "the file is empty: it holds no table."
 
 
-def read_table(data: Input, spec: Spec, *, named: Sequence[str] = (), tally: bool = False) -> Table:
+def read_table(
+    data: Input,
+    spec: Spec,
+    *,
+    named: Sequence[str] = (),
+    tally: bool = False,
+    may_be_faulty: bool = False,
+) -> Table:
     """Read a path ("-" is standard input), an open file or a DataFrame. There is at least one row.
 
     `named` are the columns that the user asked for, which help to find the header. With `tally`
     only they are kept, and equal rows are kept once: see `Table.repeats`. The source's `found` is
-    the Spec with what was guessed on the way.
+    the Spec with what was guessed on the way. With `may_be_faulty`, a workbook's errors are text.
     """
     source = Source(data, spec.without_lines([]))
     clues = [*named, *(Condition.of(each).column for each in spec.where)]
@@ -40,6 +47,9 @@ def read_table(data: Input, spec: Spec, *, named: Sequence[str] = (), tally: boo
     else:
         found = _grid(source, found, clues, tally)
     table = table_of(source, found, named, tally=tally)
+    # Once flags name the roles, a fault may wait until it is known whether its column has one.
+    for fault in [] if may_be_faulty or {*named} - {spec.by} else source.faults:
+        raise source.refusal(fault.cause, fault.address)
     if not tally:
         return _without_empty_columns(table)
     return table if spec.exact else without_headers(table)

@@ -2,10 +2,10 @@
 
 import re
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
+from popcli.core.columns import Summary, shortened
 from popcli.errors import InputError
 from popcli.readers.guess.roles import Unsettled
 from popcli.readers.names import label
@@ -18,17 +18,6 @@ MOST_SHOWN = 10
 # The kind of a column is judged by so many of its different values.
 VALUES_JUDGED = 2_000
 DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?[./-]\d\d?[./-](?:\d\d){1,2}\b")
-
-
-class Summary(NamedTuple):
-    """`number` counts from 1. `different` leaves out the `empty` cells."""
-
-    number: int
-    name: str
-    kind: str
-    different: int
-    empty: int
-    examples: tuple[str, ...]
 
 
 def summary(column: Column) -> Summary:
@@ -54,7 +43,7 @@ def _kind(values: Column) -> str:
         return "mixed" if known.is_mostly_numeric else "text"
     if known.lexicon.is_zero_padded:
         return "codes"
-    return "numbers" if (np.floor(known.values) != known.values).any() else "whole numbers"
+    return "numbers" if (np.floor(known.values) != known.values).any() else "integers"
 
 
 def showing_columns(error: Unsettled, table: Table, spec: Spec) -> InputError:
@@ -74,13 +63,10 @@ def showing_columns(error: Unsettled, table: Table, spec: Spec) -> InputError:
 
 
 def _in_brief(column: Summary) -> str:
-    examples = ", ".join(short(each, LONGEST_EXAMPLE) for each in column.examples[:FEW_EXAMPLES])
+    examples = ", ".join(
+        shortened(each, LONGEST_EXAMPLE) for each in column.examples[:FEW_EXAMPLES]
+    )
     name = label(column.name, column.number - 1)
     if not column.different:
         return f"{name} (empty)"
     return f"{name} ({column.kind}, {column.different:,} different: {examples})"
-
-
-def short(text: str, most: int) -> str:
-    shown = "".join(each if each.isprintable() else "?" for each in text[: most + 1])
-    return shown if len(shown) <= most else f"{shown[: most - 3]}..."

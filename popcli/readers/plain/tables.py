@@ -51,10 +51,8 @@ def table_of(source: Source, grid: Grid, named: Sequence[str], *, tally: bool) -
         raise UsageError("--skip-columns leaves no column.")
     tests = [Test(each, find(each.column)) for each in map(Condition.of, spec.where)]
     contents = load(source, _sieved(source, grid, tests), positions, tally=tally)
-    # Once flags name the roles, a fault may wait until it is known whether its column has one.
-    has_roles = bool({*named} - {spec.by})
     for fault in source.faults:
-        if not has_roles or fault.position in own | aside:
+        if fault.position in own | aside:
             raise source.refusal(fault.cause, fault.address)
     kept = {at: header[at] for at in sorted(shown)}
     table = Table(source, contents, grid.header is not None, grid.header_line, kept, slice(None))

@@ -1,5 +1,6 @@
 """`tabulate` in the terminal, in JSON, and as a CSV that popcli reads back."""
 
+import shlex
 from collections.abc import Sequence
 from functools import partial
 from typing import Any
@@ -7,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from popcli.core.counts.data import CountData
-from popcli.core.results import Unreadable, warnings_among
+from popcli.core.results import Origin, Unreadable, warnings_among
 from popcli.report.batch import NotesByCode, batch_read, marks, numbered_notes, short_names
-from popcli.report.blocks import Block, Grid, Paragraph, notes_list, warning_paragraphs
+from popcli.report.blocks import Block, Grid, Hint, notes_list, warning_paragraphs
 from popcli.report.counts.answer import data_read
 from popcli.report.outcome import Outcome
 from popcli.report.tables import Table
@@ -32,20 +33,29 @@ def _view(data: CountData, rows: Sequence[dict[str, int]]) -> list[Block]:
     seen = sum(row["frequency"] for row in rows)
     cells = [
         [
-            whole(row["count"]) + "+" * (row["count"] == data.pooled_from),
+            whole(row["count"]) + ("+" if row["count"] == data.pooled_from else ""),
             whole(row["frequency"]),
             percent(row["frequency"] / seen),
         ]
         for row in rows
     ]
-    grid = Grid(["times seen", "units", "share"], cells, "rrr")
+    grid = Grid(["times seen", data.origin.units, "share"], cells, "rrr")
     warnings = warnings_among(data.notes)
     return [
         data_read(data),
         *warning_paragraphs(warnings),
         grid,
         notes_list(data.notes, said=warnings),
+        *_repeating([data.origin]),
     ]
+
+
+def _repeating(origins: Sequence[Origin]) -> list[Block]:
+    """The flags that repeat the reading, if all the data sets have the same."""
+    flags = {origin.flags for origin in origins if origin.flags}
+    if len(flags) > 1:
+        return [Hint("--json gives the flags that repeat each reading.")]
+    return [Hint(f"To repeat this reading: {shlex.join(['--exact', *each])}") for each in flags]
 
 
 def _frequencies(outcome: Outcome) -> dict[int, int]:
@@ -66,12 +76,15 @@ def tables_view(outcomes: Sequence[Outcome | Unreadable]) -> list[Block]:
         first = [_frequencies(outcome).get(count, 0) for count in range(1, tail)]
         numbers = [origin.observed, *first, (origin.observed or 0) - sum(first)]
         rows.append([name, *map(whole, numbers), marks(notes, name, outcome.notes)])
+    are_species = all(each.unit == "species" for each in origins if each.observed)
+    title = f"{'Species' if are_species else 'Units'}, by times seen"
     headers = ["data set", "seen", *map(str, range(1, tail)), f"{tail}+", "notes"]
     return [
         batch_read(origins),
-        Grid(headers, rows, f"l{'r' * (tail + 1)}l", "Units, by times seen"),
+        Grid(headers, rows, f"l{'r' * (tail + 1)}l", title),
         numbered_notes(notes),
-        Paragraph("--format csv or --json gives every count."),
+        Hint("--format csv or --json gives every count."),
+        *_repeating(origins),
     ]
 
 

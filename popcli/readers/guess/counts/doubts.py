@@ -80,7 +80,8 @@ def _repeated_text(guess: Guess) -> list[Column]:
     taxa = [c for c in rest.named(names.is_species) if is_amount or len(c.lexicon) > FEW_NAMES]
     others = rest.without(*rest.mentioning(DESCRIPTIONS), *keys.identifiers(rest)).columns
     is_open = is_amount or not has_names(rest)
-    others = [c for c in others if is_open and len(c.lexicon) > FEW_NAMES and c.holds_text]
+    fewest = min(FEW_NAMES, max(len(rest) // 2, 2))
+    others = [c for c in others if is_open and len(c.lexicon) > fewest and c.holds_text]
     found = [c for c in [*taxa, *others] if len(c.lexicon) > 1 and keys.repeats(c, *guess.keys)]
     return found[:1]
 
