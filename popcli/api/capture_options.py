@@ -1,7 +1,7 @@
 """The options that say how to read marked or removed samples. Free of numpy, for `--help`."""
 
 import re
-from typing import Annotated
+from typing import Annotated, Any
 
 from popcli.api.options import described
 from popcli.api.reading_options import Column, HistoryKeywords
@@ -9,11 +9,17 @@ from popcli.api.values import TEXT, Names, Value, number, several, whole_number
 
 # The range is wide enough for any unit, and too narrow to overflow.
 AREA = number(lambda value: 1e-30 <= value <= 1e30, "above 0, from 1e-30 to 1e30")
+NUMBER = re.compile(r"[\d\s.,+-]*(?:(?<=\d)[eE][+-]?\d+)?")
 
 
-def _parse_area(given: object) -> float | str:
-    is_number = not isinstance(given, str) or re.fullmatch(r"[\d\s.,+-]*(?:[eE][+-]?\d+)?", given)
-    return AREA.parse(given) if is_number else TEXT.parse(given)
+def _or_column(value: Value[Any]) -> Value[Any]:
+    """A number is a value, and any other text names a column."""
+
+    def parse(given: object) -> Any:
+        is_column = isinstance(given, str) and not NUMBER.fullmatch(given)
+        return TEXT.parse(given) if is_column else value.parse(given)
+
+    return Value(parse)
 
 
 def _parse_columns(given: object) -> str:
@@ -67,11 +73,11 @@ class RemovalKeywords(HistoryKeywords, total=False):
         ),
     ]
     occasions: Annotated[
-        int | None,
+        int | str | None,
         described(
-            "N",
-            "With --pass-column: so many passes were made, though the last may have no row.",
-            whole_number(2, 10_000),
+            "N|COL",
+            "With --pass-column: how many passes were made, where the last may have no row.",
+            _or_column(whole_number(2)),
         ),
     ]
     area: Annotated[
@@ -79,6 +85,6 @@ class RemovalKeywords(HistoryKeywords, total=False):
         described(
             "A|COL",
             "The area that was searched, in any unit, or its column: adds densities.",
-            Value(_parse_area),
+            _or_column(AREA),
         ),
     ]

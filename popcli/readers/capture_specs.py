@@ -102,7 +102,10 @@ class RemovalSpec(Spec):
     @property
     def named(self) -> list[str]:
         own = [*(self.catch or "").split(","), *(self.effort or "").split(",")]
-        return [*super().named, *filter(None, [*own, self.pass_column, self.area_column])]
+        return [
+            *super().named,
+            *filter(None, [*own, self.pass_column, self.area_column, self.occasions_column]),
+        ]
 
     @property
     def labels(self) -> list[str]:

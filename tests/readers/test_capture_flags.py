@@ -83,6 +83,25 @@ def test_every_form_gives_the_same_covariates(file, command, text, keywords):
     assert cells(only(command, file(text), **keywords).data) == CELLS
 
 
+def test_the_groups_of_mark_are_a_covariate(file):
+    path = file("glabel(1)=Males;\nglabel(2)=Females;\n110 5 -2;\n011 0 3;\n")
+    found = only("lists", path, formula="~ group", strata="group").data
+    assert cells(found) == {("110", 0): 5, ("110", 1): 2, ("011", 1): 3}
+    assert (found.strata[0].labels, found.lost.sum()) == (("group=Males", "group=Females"), 2)
+
+
+def test_crossed_strata_of_0_and_1_are_no_lists(file):
+    found = only("lists", file("a,b,urban,poor\n1,0,1,0\n1,1,0,1\n0,1,1,1\n"), strata="urban:poor")
+    assert (found.data.names, len(found.data.strata[0].labels)) == (("a", "b"), 3)
+
+
+@pytest.mark.parametrize(("tags", "known"), [("k7 k8 k7 k9", {"k7", "k9"}), ("1 2 1 2", None)])
+def test_a_total_is_told_who_is_in_each_group(file, tags, known):
+    rows = map(",".join, zip(tags.split(), ["x,1,0", "x,1,1", "y,0,1", "y,1,1"], strict=True))
+    found = datasets("petersen", file("\n".join(["tag,site,a,b", *rows])), by="site", sum=True)
+    assert (found[1].origin.identifiers or None) == known
+
+
 def list_files(file, last="3;f;30,0\n5;m;50,0\n"):
     return [
         file("id,sex,age\n1,f,30\n2,m,40\n4,f,30\n", "a.csv"),
@@ -134,16 +153,22 @@ def test_the_file_documents_those_on_lists_left_out(file, text, keywords):
     assert only("lists", file(text), **keywords).data.documented is None
 
 
+@pytest.mark.parametrize("keywords", [{"strata": "sex", "by": "sex"}, {"formula": "~ source"}])
+def test_the_group_or_the_list_is_no_covariate(file, keywords):
+    with pytest.raises(UsageError, match=r"--by|two roles"):
+        only("lists", file(LOG), **AS_LOG, **keywords)
+
+
 def test_memory_for_a_log_follows_its_captures():
-    units = np.arange(20_000)
-    log = pd.DataFrame({"tag": units * 7, "night": units % 4_000})
+    units = np.arange(10_000)
+    log = pd.DataFrame({"tag": units * 7, "night": units % 5_000})
     tracemalloc.start()
     found = only("petersen", log, id="tag", seen_in="night").data
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert (found.observed, found.occasions) == (20_000, 4_000)
-    # A byte for each unit and night would be 80 MB.
-    assert peak < 25e6
+    assert (found.observed, found.occasions) == (10_000, 5_000)
+    # A byte for each unit and night would be 50 MB.
+    assert peak < 15e6
 
 
 def test_flags_give_the_order_and_the_occasions(file):
@@ -390,6 +415,9 @@ def test_every_form_gives_the_same_passes(file, text, keywords):
 def test_passes_without_a_row_caught_nothing(file):
     path = file("k\n1\n1\n3\n")
     assert only("removal", path, pass_column="k", occasions=4).data.catches == (2, 0, 1, 0)
+    path = file("site,made,k\na,3,1\na,3,2\nb,2,1\n")
+    found = datasets("removal", path, pass_column="k", occasions="made", by="site")
+    assert [each.data.catches for each in found] == [(1, 1, 0), (1, 0)]
 
 
 @pytest.mark.parametrize(

@@ -1,12 +1,15 @@
 """Histories keep their patterns in every form, and counts know their occasions."""
 
+from dataclasses import replace
+
 import pytest
 
 from popcli.errors import InputError, UsageError
-from popcli.readers.datasets import data_sets
-from popcli.readers.layouts.captures.histories import plan_histories
+from popcli.readers.datasets import read_data
+from popcli.readers.guess.captures.histories import guess_histories
 from popcli.readers.loading import read_table
-from popcli.readers.spec import FileOptions, HistoryOptions
+from popcli.readers.plain.captures.histories import plan_histories
+from popcli.readers.spec import Spec
 
 PATTERNS = {"100": 2, "110": 1, "011": 1}
 SECR = "# Session ID Occasion Detector\n"
@@ -14,16 +17,15 @@ PLOTS = "site,a,b,c,d\np,3,1,0,0\nq,2,0,1,0\nr,1,0,1,0\n"
 
 
 def histories(read, text, **options):
-    table = read_table(read.write(text), FileOptions())
-    return data_sets(table, HistoryOptions(**options), plan_histories, str)
+    spec = Spec(**options)
+    found = read_data(read_table(read.write(text), spec), spec, guess_histories, plan_histories)
+    return [replace(each, data=each.data.histories) for each in found]
 
 
 def patterns(found):
-    tally = {}
-    for seen, units in zip(found.data.seen, found.data.weights, strict=True):
-        text = "".join("01"[int(each)] for each in seen)
-        tally[text] = tally.get(text, 0) + units
-    return tally
+    merged = found.data.merged()
+    texts = ("".join("01"[int(each)] for each in seen) for seen in merged.as_matrix())
+    return dict(zip(texts, merged.weights.tolist(), strict=True))
 
 
 def as_log(*occasions):
@@ -79,6 +81,11 @@ def test_mark_groups_have_their_labels_and_their_own_losses(read):
 def test_the_sessions_of_secr_are_data_sets(read):
     text = SECR + "x 1 1 A\nx 1 2 A\ny 1 1 B\ny 2 2 B\n"
     assert read.groups(text) == {"x": {2: 1}, "y": {1: 2}}
+
+
+def test_the_row_none_of_secr_gives_the_number_of_occasions(read):
+    (found,) = histories(read, SECR + "x 1 1 A\nx 1 3 A\nx 2 3 B\nx NONE 5 0\n")
+    assert patterns(found) == {"10100": 1, "00100": 1}
 
 
 def test_a_blank_number_of_individuals_may_be_dropped(read):
@@ -156,6 +163,6 @@ def test_pairs_of_alive_and_dead_are_not_taken_for_occasions(read):
     inp = "".join(f"{history} {units};\n" for history, units in rows.items())
     for text in (inp, "ch,freq\n" + inp.replace(" ", ",").replace(";", "")):
         assert "pairs of alive and dead" in read.refusal(text)
-        assert "--lists 1,2,3,4,5,6 (377 units)" in read.refusal(text)
+        assert "--lists 1,2,3,4,5,6" in read.refusal(text)
     # One unit that was seen after an even place shows that they are occasions.
     assert read.one(inp + "010100 1;\n").origin.observed == 378

@@ -14,14 +14,16 @@ from popcli.readers.guess.captures.readings import as_records
 from popcli.readers.guess.captures.worded import as_words, doubt_worded_lists, worded_lists
 from popcli.readers.guess.covariates import without_labels
 from popcli.readers.guess.groups import each_group, without_totals
+from popcli.readers.guess.keys import identifiers
 from popcli.readers.guess.presets import preset
 from popcli.readers.guess.roles import IDENTIFIER, Flags, Reading, Resolver, Unsettled, reference
 from popcli.readers.plain.captures.histories import plan_histories, span_of
-from popcli.readers.plain.captures.mark import frequency_columns, signed_frequencies
+from popcli.readers.plain.captures.mark import frequency_columns, in_columns, signed_frequencies
 from popcli.readers.plain.captures.marks import are_ticks, read_strings
 from popcli.readers.plain.captures.recorded import wanted_of
+from popcli.readers.plain.keys import has_repeats
 from popcli.readers.plain.tables import narrowed
-from popcli.readers.records.table import Table
+from popcli.readers.records.table import Column, Table
 from popcli.readers.spec import Spec
 
 NO_HISTORIES = "there are no histories: neither two columns of 0 and 1, nor strings such as 0110."
@@ -42,7 +44,7 @@ def guess_histories(
         raise table.refusal("--groups is for MARK files, and this is not one.")
     if spec.seen_in:
         return guess_log(table, spec, covariates)
-    columns = Resolver(table, spec, ROLES, covariates)
+    columns = Resolver(table, spec, ROLES, in_columns(table, covariates))
     is_flagged = bool(spec.lists or spec.history)
     if not (occasions := _occasions(columns, spec)):
         cause = f"{NO_HISTORIES} A row for each record needs --id, and --seen-in for its {noun}."
@@ -72,6 +74,18 @@ def guess_histories(
         each_group(table, spec, partial(_doubt_live_dead, spec, occasions[0], frequencies))
     if (unit := columns[IDENTIFIER]) and not frequencies:
         each_group(table, spec, note_names(unit))
+    elif spec.keep_identifiers and not frequencies:
+        spec = _with_identifier(table.only(columns.free.header), columns.by, spec)
+    return spec
+
+
+def _with_identifier(free: Table, by: Column | None, spec: Flags) -> Flags:
+    """A total asks who is in several groups, of which mere row numbers say nothing."""
+    for unit in identifiers(free)[:1]:
+        numbers = np.unique(unit.values)
+        is_numbering = numbers[0] <= 1 and (np.diff(numbers) == 1).all()
+        if not (is_numbering or unit.missing.any() or has_repeats(unit, by and free[by])):
+            return replace(spec, id=reference(unit))
     return spec
 
 
@@ -81,6 +95,8 @@ def guess_described(
     """The same for histories with the covariates of --formula and --strata."""
     wanted = wanted_of(spec)
     covariates = wanted.columns if wanted else []
+    if wanted and wanted.is_open:
+        covariates += replace(wanted, formula=None).settled(table, table).columns
     spec = guess_histories(table, spec, covariates, noun=noun, otherwise=otherwise)
     if wanted and wanted.formula and wanted.formula.is_open:
         spare = plan_histories(narrowed(table, spec), spec, covariates).spare

@@ -76,7 +76,7 @@ def _doubt_amounts(columns: Resolver, beside: Table | None) -> None:
     if found:
         cause = f"each row is read as one detection, whatever {found[0].label} says."
         columns.doubt(cause, Reading("If that is their number", weights=found[0]))
-    elif occasion and _is_grid(unit, occasion):
+    elif occasion and beside and beside.header and _is_grid(unit, occasion):
         cause = f"every unit has a row for every {occasion.label}, and each is read as a sighting."
         columns.doubt(f"{cause} If a column says whether it was seen, name it with --weights.")
 

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from popcli.core.arrays import Array
+from popcli.errors import UsageError
 from popcli.readers.capture_specs import RecaptureSpec
 from popcli.readers.guess import names
 from popcli.readers.guess.captures.histories import guess_described
@@ -195,7 +196,7 @@ def _guess_parts(columns: Resolver, spec: RecaptureSpec) -> RecaptureSpec:
         columns.find(CAUGHT)
     if not (columns[RECAPTURED] or (columns[NEW] and columns[CAUGHT])):
         cause = "--seen-in needs --id, the column that says who was seen, or --recaptured-column."
-        raise Unsettled(table, cause)
+        raise UsageError(cause)
     if columns[CAUGHT] or columns[NEW]:
         columns.find(MARKED)
     elif not spec.weights:

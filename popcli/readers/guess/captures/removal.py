@@ -31,12 +31,13 @@ NTH = ["first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eight
 ORDINALS = {word: f"run {number}" for number, word in enumerate(NTH, start=1)}
 NUMBER = re.compile(r"(\d{1,9})(?:st|nd|rd|th)?")
 AREA = Role("the area", "area_column")
+MADE = Role("the number of passes", "occasions_column")
 
 
 def guess_removal(table: Table, spec: RemovalSpec) -> RemovalSpec:
     if spec.order:
         spec = replace(spec, catch=spec.catch or spec.weights, weights=None)
-        return _guess_rows(Resolver(table, spec, [GROUP, AREA, CATCH, EFFORT, PASS]), spec)
+        return _guess_rows(Resolver(table, spec, [GROUP, AREA, MADE, CATCH, EFFORT, PASS]), spec)
     named = _named_passes(table, spec)
     if named or not are_histories(table, spec):
         columns = Resolver(table, spec, [GROUP, AREA])
@@ -96,7 +97,7 @@ def _numbered(
     if passes and (passes[1:] or efforts[1:] or others):
         firsts = table.labels(own[0] for own in passes + efforts + others)
         cause = f"{firsts} each start a series. Name the passes with --catch A,B,C, and any"
-        raise table.refusal(f"{cause} efforts with --effort A,B,C.")
+        raise Unsettled(table, f"{cause} efforts with --effort A,B,C.")
     if not (passes or columns.usual(CATCH) or table.called(PASSES)):
         whole = (own for own in found.values() if all(CATCH.fits(table.at(at)) for at in own))
         ways = [

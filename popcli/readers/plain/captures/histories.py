@@ -10,7 +10,13 @@ from popcli.core.histories import Histories, sorted_captures
 from popcli.errors import UsageError, did_you_mean
 from popcli.readers.names import all_quoted
 from popcli.readers.plain.captures.log import Log, plan_log, read_log
-from popcli.readers.plain.captures.mark import frequency_columns, signed_frequencies
+from popcli.readers.plain.captures.mark import (
+    frequency_columns,
+    group_names,
+    in_columns,
+    signed_frequencies,
+    with_group_column,
+)
 from popcli.readers.plain.captures.marks import read_columns, read_strings
 from popcli.readers.plain.captures.recorded import Recorded, wanted_of
 from popcli.readers.plain.captures.roles import spare_columns
@@ -44,6 +50,11 @@ def plan_described(table: Table, spec: Spec, noun: str = "occasion") -> Plan[Rec
     wanted = asked
     if asked.is_open:
         wanted = asked.settled(table, plan_histories(table, spec, asked.columns).spare or table)
+    by = group_column(table, spec)
+    for column in map(table.column, in_columns(table, wanted.columns)):
+        if column == by:
+            cause = f"{column.label} has one value in each group of --by"
+            raise UsageError(f"{cause}. Give it to --by, or to --formula and --strata, not both.")
     plan = plan_histories(table.verbatim(wanted.columns), spec, wanted.columns, noun)
     return plan.then(lambda found: found.described(wanted, spec.drop_missing))
 
@@ -82,20 +93,22 @@ def with_history(table: Table, spec: Spec) -> Spec:
 def _plan_rows(table: Table, spec: Spec, covariates: Sequence[str], noun: str) -> Plan[Recorded]:
     named = [spec.history] if spec.history else spec.lists
     by = spec.by if group_column(table, spec) else None
-    occasions = [table.column(name).position for name in named]
+    occasions, described = list(map(table.position, named)), in_columns(table, covariates)
     spare = spare_columns(table, [by, spec.id, spec.weights, *named])
-    frequencies = [table.column(spec.weights).position] if spec.weights else []
+    frequencies = [table.position(spec.weights)] if spec.weights else []
     if table.source.format == "mark" and not frequencies:
-        frequencies = frequency_columns(spare.without(*map(table.column, covariates)), spec)
+        frequencies = frequency_columns(spare.without(*map(table.column, described)), spec)
         spare = spare.without(*map(table.at, frequencies))
-    for column in map(table.column, covariates):
+    for column in map(table.column, described):
         if column.position in (*occasions, *frequencies):
             raise UsageError(f"{column.label} is given two roles. It can have only one.")
+    if len(described) < len(covariates):
+        table = with_group_column(table, frequencies)
     read = partial(_read_rows, spec, covariates, occasions)
     parts: Sequence[Part[Recorded]]
     if spec.by and not by:
-        labels = dict(enumerate(table.source.group_labels, start=1))
-        parts = [(labels.get(at) or str(at), partial(read, [at], table)) for at in frequencies]
+        groups = zip(group_names(table, frequencies), frequencies, strict=True)
+        parts = [(name, partial(read, [at], table)) for name, at in groups]
     else:
         parts = by_group(table, by, partial(read, frequencies))
     span = span_of(table, occasions)

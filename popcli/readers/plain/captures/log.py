@@ -8,6 +8,7 @@ import numpy as np
 
 from popcli.core.arrays import Array, Integers, Mask
 from popcli.core.histories import Histories, sorted_captures
+from popcli.errors import UsageError
 from popcli.readers.limits import LARGEST_COUNT
 from popcli.readers.plain.captures.occasions import Occasions, occasions_of
 from popcli.readers.plain.captures.recorded import gaps_in
@@ -54,6 +55,10 @@ def plan_log(
     roles = {"unit": spec.need("id"), noun: spec.seen_in, "detections": spec.weights}
     details = [f"{word} {table.column(name).label}" for word, name in roles.items() if name]
     spare = spare_columns(table, [spec.by, *roles.values()])
+    for name in covariates:
+        if spec.seen_in and table.position(name) == table.position(spec.seen_in):
+            label = table.column(name).label
+            raise UsageError(f"{label} is given two roles: a covariate describes the unit itself.")
     parts = by_group(table, spec.by, partial(read_log, spec, covariates))
     if spec.seen_in:
         return Plan("histories", phrase(table, "capture histories", *details), parts, spare)

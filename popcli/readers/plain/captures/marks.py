@@ -57,7 +57,7 @@ def are_ticks(cells: Cells) -> bool:
 def read_columns(table: Table, positions: Sequence[int], spec: Spec) -> Marks:
     cells = table.block(positions)
     values, blank = np.where(cells.blank, 0, marks_of(cells)), cells.blank & (not are_ticks(cells))
-    was_run = _occasions_run(table, blank, [table.at(at).label for at in positions])
+    was_run = _occasions_run(table, blank, [table.labels([at]) for at in positions])
     if not spec.drop_missing:
         advice = "Write 1 for each mark and 0 for a blank, or give --zero '' if a blank means no."
         cells.refuse(blank & was_run, f"an occasion is empty. {advice}")

@@ -13,6 +13,7 @@ from popcli.readers.plain.captures.histories import plan_histories
 from popcli.readers.plain.captures.occasions import UNORDERED, occasions_of
 from popcli.readers.plain.captures.recorded import Recorded
 from popcli.readers.plain.captures.roles import each_row, spare_columns
+from popcli.readers.plain.groups import only_value
 from popcli.readers.plain.keys import has_repeats, varies
 from popcli.readers.plain.missing import complete_rows
 from popcli.readers.plain.plans import Plan, by_group, phrase
@@ -101,7 +102,9 @@ def _plan_columns(
 
 def _plan_rows(table: Table, spec: RemovalSpec) -> Plan[Passes]:
     roles = {"pass": spec.order, "catch": spec.catch, "effort": spec.effort}
-    spare = spare_columns(table, [spec.by, spec.area_column, *roles.values()])
+    spare = spare_columns(
+        table, [spec.by, spec.area_column, spec.occasions_column, *roles.values()]
+    )
     found = {word: table.column(name) for word, name in roles.items() if name}
     by = table.column(spec.by) if spec.by else None
     kind, first = "a row for each pass", 1
@@ -122,6 +125,13 @@ def _plan_rows(table: Table, spec: RemovalSpec) -> Plan[Passes]:
     return Plan("passes", reading, by_group(table, spec.by, read), spare)
 
 
+def _passes_made(rows: Table, given: int | str | None) -> int:
+    if not isinstance(given, str):
+        return given or 0
+    only_value(column := rows.column(given))
+    return int(column.whole_numbers("the number of passes", most=MOST_PASSES)[0])
+
+
 def _added_up(rows: Table, cells: dict[str, Column], first: int, spec: RemovalSpec) -> Passes:
     """A pass has a row for each unit, or for each batch with its number."""
     if spec.drop_missing:
@@ -135,7 +145,7 @@ def _added_up(rows: Table, cells: dict[str, Column], first: int, spec: RemovalSp
     else:
         raise rows.refusal(UNORDERED)
     # A pass that caught nothing has no row.
-    made = spec.occasions if isinstance(spec.occasions, int) else 0
+    made = _passes_made(rows, spec.occasions)
     if made and not spec.pass_column and codes.max() + 1 < made:
         cause = "a pass has no row, and nothing tells which. Number them, and give --pass-column."
         raise rows.refusal(cause)

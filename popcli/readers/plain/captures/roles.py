@@ -12,7 +12,7 @@ from popcli.readers.records.table import Column, Table
 
 def spare_columns(table: Table, roles: Iterable[str | None]) -> Table:
     """The table without these columns, each of which must be there once."""
-    positions = Counter(table.column(name).position for name in roles if name)
+    positions = Counter(table.position(name) for name in roles if name)
     for at in (at for at, times in positions.items() if times > 1):
         raise UsageError(f"{table.at(at).label} is given two roles. It can have only one.")
     return table.only(table.header.keys() - positions.keys())
