@@ -181,6 +181,23 @@ def test_flags_give_the_order_and_the_occasions(file):
     assert (found.in_order, patterns(found)) == (True, {"011": 1, "100": 1})
 
 
+@pytest.mark.parametrize(
+    ("dates", "in_order"),
+    [
+        ("30/05/2024 01/06/2024 02/01/2025", True),
+        ("5/30/24 6/1/24 1/2/25", True),
+        ("30-May-24 01-Jun-24 02-Jan-25", True),
+        ("01.05.2024 02.05.2024 03.06.2024", True),
+        ("11/05/2024 01/06/2024 02/01/2025", False),
+    ],
+)
+def test_dates_give_the_order_if_it_is_the_same_however_they_are_read(file, dates, in_order):
+    first, second, third = dates.split()
+    path = file(f"who,when\na,{third}\na,{first}\nb,{second}\nb,{third}\n")
+    found = only("petersen", path, id="who", seen_in="when").data
+    assert (found.in_order, found.names == (first, second, third)) == (in_order, in_order)
+
+
 def test_a_second_tag_joins_records_within_a_file_and_across_files(file):
     path = file("night,left,right\n1,L1,R1\n1,L2,\n2,L9,R1\n2,L3,\n")
     found = only("petersen", path, id="left", alias="right", seen_in="night")
@@ -384,7 +401,7 @@ MULTIPLIERS = (
 
 
 def test_a_file_has_a_multiplier_in_each_row(file):
-    found = datasets("petersen", file(MULTIPLIERS))
+    found = datasets("petersen", file(MULTIPLIERS + "Total,1700,400,60,,,\n"))
     read = [(each.data.marked, each.data.share, each.data.answers) for each in found]
     assert read == [(1200, 0.15, 160), (500, 0.2, pytest.approx(100))]
     assert [each.origin.group for each in found] == ["clinic", "keyrings"]

@@ -249,5 +249,9 @@ def _guess_multipliers(columns: Resolver, spec: RecaptureSpec) -> RecaptureSpec:
         if not columns[role]:
             flag = as_flag(role.flag)
             raise Unsettled(table, f"a multiplier needs {role.what}. Name its column with {flag}.")
-    labels = [] if spec.by or len(table) == 1 else own_names(columns.free)
+    # Two multipliers may well have the same list, so a total must also be named as one.
+    if any(names.is_total(each.cell(-1)) for each in table.columns):
+        spec = without_totals(table, spec, [columns.need(MARKED).position])
+    free = narrowed(table, spec).only(columns.free.header)
+    labels = [] if spec.by or len(free) == 1 else own_names(free)
     return replace(spec, by=reference(labels[0])) if labels else spec

@@ -1,1 +1,0 @@
-"""Capture histories, from columns, from MARK files and from logs."""
