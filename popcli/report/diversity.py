@@ -12,6 +12,7 @@ from popcli.core.results import Estimate, Note, Origin, Unreadable, warnings_amo
 from popcli.report.batch import NotesByCode, batch_read, marks, numbered_notes, short_names
 from popcli.report.blocks import (
     Block,
+    Bullets,
     Grid,
     Paragraph,
     interval_header,
@@ -75,14 +76,12 @@ def _single_view(found: Diversity) -> list[Block]:
 
 
 def diversity_view(outcomes: Outcomes) -> list[Block]:
-    """The comparison of --across, if there is one, stands under the table."""
     spanning = [each for each in outcomes if isinstance(each, Outcome) and summary_of(each)]
     outcomes = outcomes[: len(outcomes) - len(spanning)]
-    comparison = [block for each in spanning for block in each.view()]
     origins = [each.origin for each in outcomes if each.origin]
     read = [each.data for each in outcomes if isinstance(each, Outcome)]
     if not read:
-        return comparison or [batch_read(origins)]
+        return list(spanning[0].view()) if spanning else [batch_read(origins)]
     notes: NotesByCode = {}
     warned: dict[Note, list[str]] = {}
     lines = []
@@ -99,14 +98,19 @@ def diversity_view(outcomes: Outcomes) -> list[Block]:
         lines += [["", *line, ""] for line in limits]
     if not notes:
         lines = [line[:-1] for line in lines]
+    said = {*notes, *(warning.code for warning in warned)}
+    further = [note for each in spanning for note in each.notes if note.code not in said]
+    remarks = [*numbered_notes(notes).items, *(e.message for e in further if not e.is_warning)]
     return [
         batch_read(origins),
+        *(block for each in spanning for block in each.data.answer),
         Paragraph(_footing(read[0].standard, origins), "bold"),
         *warning_paragraphs(_named(note, names, len(read)) for note, names in warned.items()),
+        *warning_paragraphs(warnings_among(further)),
         _grid(lines, ["data set"], ["notes"] if notes else []),
         _legend(read),
-        numbered_notes(notes),
-        *comparison,
+        *(block for each in spanning for block in each.data.tables),
+        Bullets("Notes", remarks),
     ]
 
 
