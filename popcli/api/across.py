@@ -1,9 +1,9 @@
 """`--across`: from its options and a study's groups to their comparison."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 from popcli.api.groups import Groups
 from popcli.api.loop import HasOrigin
@@ -13,7 +13,6 @@ from popcli.core.results import Unreadable
 from popcli.errors import InputError
 from popcli.readers.groups import GroupData, GroupVariables, across_formula
 from popcli.readers.plain.covariates.formula import Formula
-from popcli.readers.records.source import Input
 from popcli.report.batch import short_names
 from popcli.report.groups.across import Axis, Study, across_outcome
 from popcli.report.groups.sentences import Subject
@@ -27,10 +26,12 @@ class Across:
     between_sd: float | None
 
     @classmethod
-    def of(cls, text: str, group_data: Input | None, between_sd: float | None) -> Self:
-        formula = across_formula(text)
-        table = None if group_data is None else GroupData.read(group_data, formula)
-        return cls(formula, table, between_sd)
+    def of(cls, given: Mapping[str, Any]) -> Self:
+        """From the options that were given, checked."""
+        formula, table = across_formula(given["across"]), None
+        if "group_data" in given:
+            table = GroupData.read(given["group_data"], formula, given.get("decimal"))
+        return cls(formula, table, given.get("between_sd"))
 
     def check(self, datasets: Sequence[HasOrigin]) -> None:
         """Refuse a formula that the groups cannot carry, unless some could not be read."""

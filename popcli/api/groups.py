@@ -88,7 +88,7 @@ class Groups:
 def _part(name: str, outcome: Outcome | Unreadable) -> Part[Any]:
     if isinstance(outcome, Unreadable):
         return Part(name, 0 if outcome.origin.observed == 0 else None, None)
-    answer, observed = outcome.answer, outcome.origin and outcome.origin.observed
+    answer, observed = outcome.answer, outcome.origin.observed if outcome.origin else None
     # Few recaptures bias each estimate a little, which adds up over groups.
     notes = warnings_among([*outcome.notes, *(answer.notes if answer else ())], "few_recaptures")
     warnings = [Note.warning(note.code, note.message, note.identifiers) for note in notes]

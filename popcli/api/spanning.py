@@ -9,6 +9,7 @@ from popcli.api.function import arguments_of
 from popcli.api.group_options import SumKeywords
 from popcli.api.loop import HasOrigin
 from popcli.api.options import LEAST_CHANCE, LEVEL, checked, declared, flag_of
+from popcli.api.reading_options import TableKeywords
 from popcli.core.results import Unreadable
 from popcli.errors import UsageError
 from popcli.report.outcome import Outcome, Outcomes
@@ -32,13 +33,14 @@ class Spanning:
     def of(cls, variables: Mapping[str, Any]) -> Self:
         """From a function's `locals()`, before its data are read."""
         arguments = arguments_of(variables)
-        given = checked([*declared(SumKeywords), LEAST_CHANCE], arguments)
+        decimal = [each for each in declared(TableKeywords) if each.keyword == "decimal"]
+        given = checked([*declared(SumKeywords), LEAST_CHANCE, *decimal], arguments)
         _check_options(given, arguments)
         across = None
         if "across" in given:
             from popcli.api.across import Across
 
-            across = Across.of(given["across"], given.get("group_data"), given.get("between_sd"))
+            across = Across.of(given)
         level = LEVEL.of(arguments["level"])
         return cls(level, given.get("least_chance"), given.get("sum", False), across)
 

@@ -19,7 +19,7 @@ from popcli.readers.plain.covariates.formula import SIDES, Formula, parse_formul
 from popcli.readers.plain.spellings import note_missing_names, note_spellings
 from popcli.readers.records.source import Columns, Input
 from popcli.readers.records.table import Column, Table
-from popcli.readers.spec import FileOptions
+from popcli.readers.spec import Spec
 from popcli.wording import counted, quoted
 
 TITLE = "formula of --across"
@@ -27,7 +27,7 @@ FILE, GROUP = "file", "group"
 
 
 def across_formula(text: str) -> Formula:
-    formula = parse_formula(text if SIDES.fullmatch(text) else f"~ {text or '()'}", TITLE)
+    formula = parse_formula(text if SIDES.fullmatch(text) else f"~ {text}", TITLE)
     if formula.response or formula.is_open:
         raise UsageError(
             "--across takes only a formula's right side, with each variable named, as in 'year' "
@@ -43,8 +43,8 @@ class GroupData:
     table: Table
 
     @classmethod
-    def read(cls, data: Input, formula: Formula) -> Self:
-        return cls(read_table(data, FileOptions(), named=formula.columns))
+    def read(cls, data: Input, formula: Formula, decimal: str | None) -> Self:
+        return cls(read_table(data, Spec(decimal=decimal), named=formula.columns))
 
     def column(self, name: str) -> Column | None:
         is_there = _spelling(name, self.table.names) is not None
@@ -52,7 +52,7 @@ class GroupData:
 
     def rows(self, origins: Sequence[Origin], names: Sequence[str]) -> list[int]:
         """Each group's row: by the columns of --by that the table has, or else by its first."""
-        keys = {key: found for key in origins[0].keys if (found := self.column(key))}
+        keys = {key: column for key in origins[0].keys if (column := self.column(key))}
         files = self.column(FILE) if keys and _are_several_files(origins) else None
         columns = [*keys.values(), *([files] if files else [])] or [self.table.first]
         rows_of: dict[tuple[str, ...], list[int]] = {}
@@ -108,9 +108,7 @@ class GroupVariables:
                 values[name] = _from_the_data(name, origins, names, group_data)
         source = group_data.table.source.name if group_data else _source(origins)
         # A last column keeps a group without any value from passing for an empty line.
-        table = read_table(
-            Columns(source, {**values, "": [1] * len(names)}), FileOptions(decimal=".")
-        )
+        table = read_table(Columns(source, {**values, "": [1] * len(names)}), Spec(decimal="."))
         table.source.levels = levels
         table.source.place = lambda row: f"group {quoted(names[row - 1])}"
         for column in map(table.column, formula.columns):

@@ -1,6 +1,7 @@
 """The terminal view of many data sets: any total or comparison, and one compact table."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
@@ -176,14 +177,21 @@ def _by_kind(outcome: Outcome) -> bool:
 
 
 def short_names(origins: Sequence[Origin]) -> list[str]:
-    """The data sets' names, without a source or a folder that they all share."""
-    shared = _shared(origins)
-    return [
-        (e.group or data_name(e))
-        if e.source == shared or e.layout in (TOTAL, ACROSS)
-        else data_name(e).removeprefix(shared)
-        for e in origins
-    ]
+    """The data sets' names, without a source or a folder that they all share.
+
+    A name that came before is numbered, as those of several DataFrames are.
+    """
+    shared, names = _shared(origins), []
+    uses: Counter[str] = Counter()
+    for origin in origins:
+        if origin.layout in (TOTAL, ACROSS):
+            names.append(origin.group or "")
+            continue
+        name = data_name(origin)
+        name = (origin.group or name) if origin.source == shared else name.removeprefix(shared)
+        uses[name] += 1
+        names.append(name if uses[name] == 1 else f"{name} ({uses[name]})")
+    return names
 
 
 def _shared(origins: Sequence[Origin]) -> str:

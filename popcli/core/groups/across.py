@@ -8,7 +8,7 @@ import numpy as np
 
 from popcli.core.counts.data import Design
 from popcli.core.groups.evidence import ESTIMATE, Measures
-from popcli.core.groups.parts import Part, repeated_warnings, some
+from popcli.core.groups.parts import Part, repeated_warnings, which
 from popcli.core.groups.regression import Regression
 from popcli.core.numerics.normal_limits import normal_quantile
 from popcli.core.results import Estimate, Note, finite
@@ -71,9 +71,8 @@ def compared(
     notes = [*repeated_warnings([parts[at] for at in places]), *measures.notes]
     if left_out := [part.name for part, taken in zip(parts, takes_part, strict=True) if not taken]:
         message = (
-            f"The comparison leaves out {len(left_out):,} of {counted(len(parts), 'group')} "
-            f"({some(left_out)}): a group needs {measures.lack}. If those are the smallest, the "
-            "differences are understated."
+            f"The comparison leaves out {which(left_out, len(parts))}: a group needs "
+            f"{measures.lack}. If those are the smallest, the differences are understated."
         )
         notes.insert(0, Note.warning("left_out", message))
 

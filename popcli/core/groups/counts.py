@@ -48,7 +48,9 @@ class Counts:
     def pooled(self, datasets: Sequence[CountData]) -> CountData:
         """Without covariates, and as unlimited counts unless all have the same occasions."""
         pooled_from = min(filter(None, (data.pooled_from for data in datasets)), default=None)
-        counts = np.concatenate([data.counts for data in datasets]).clip(max=pooled_from)
+        counts = np.concatenate([data.counts for data in datasets])
+        if pooled_from:
+            counts = np.minimum(counts, pooled_from)
         counts, cells = np.unique(counts, return_inverse=True)
         weights = np.bincount(cells, np.concatenate([data.weights for data in datasets]))
         occasions = {data.origin.occasions for data in datasets}

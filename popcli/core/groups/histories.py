@@ -31,7 +31,7 @@ class Trapping:
 
     def measures(self, parts: Sequence[Part[Trapped]]) -> Measures:
         return Counts().measures(
-            [Part(e.name, e.observed, e.answer, e.data and _counts(e.data)) for e in parts]
+            [Part(e.name, e.observed, e.answer, _counts(e.data) if e.data else None) for e in parts]
         )
 
 

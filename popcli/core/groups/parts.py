@@ -26,7 +26,14 @@ class Part(Generic[Data]):
 
 
 def some(names: Sequence[str]) -> str:
-    return listed(names, most=4)
+    return listed(names, most=4 if len(names) > 5 else None)
+
+
+def which(names: Sequence[str], groups: int) -> str:
+    """As in "2 of 6 groups (a and c)"."""
+    if len(names) == groups > 1:
+        return "both groups" if groups == 2 else f"all {groups:,} groups"
+    return f"{len(names):,} of {counted(groups, 'group')} ({some(names)})"
 
 
 def repeated_warnings(parts: Sequence[Part[Data]]) -> list[Note]:
@@ -38,7 +45,7 @@ def repeated_warnings(parts: Sequence[Part[Data]]) -> list[Note]:
     repeated = []
     for notes in by_code.values():
         names, first = [parts[place].name for place in notes], next(iter(notes.values()))
-        where = f"In {len(names):,} of {counted(len(parts), 'group')} ({some(names)})"
+        where = f"In {which(names, len(parts))}"
         if any(note.message != first.message for note in notes.values()):
             where += f", as in {names[0]}"
         repeated.append(replace(first, message=f"{where}: {first.message}"))

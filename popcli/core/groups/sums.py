@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from popcli.core.groups.parts import Part, some
+from popcli.core.groups.parts import Part, some, which
 from popcli.core.numerics.normal_limits import log_interval
 from popcli.core.results import Estimate, Note, Status
-from popcli.wording import counted, whole
+from popcli.wording import whole
 
 METHOD = "sum"
 LIMITS_ADDED = Note(
@@ -34,8 +34,8 @@ def empty_groups(parts: Sequence[Part[Any]]) -> list[Note]:
     if len(names) in (0, len(parts)):
         return []
     message = (
-        f"Nothing was seen in {len(names):,} of {counted(len(parts), 'group')} ({some(names)}), "
-        "and the total counts that as 0. If any were there and missed, it is too low."
+        f"Nothing was seen in {which(names, len(parts))}, and the total counts that as 0. "
+        "If any were there and missed, it is too low."
     )
     return [Note.warning("empty_group", message)]
 

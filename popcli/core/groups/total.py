@@ -15,7 +15,7 @@ import numpy as np
 from popcli.core.arrays import Array
 from popcli.core.envelope import INTERVAL, AuditedEstimate
 from popcli.core.groups.evidence import Evidence
-from popcli.core.groups.parts import Part, some
+from popcli.core.groups.parts import Part, some, which
 from popcli.core.groups.sums import empty_groups, incomplete, occupied
 from popcli.core.numerics.normal_limits import log_interval, normal_quantile
 from popcli.core.results import Estimate, Note, Status
@@ -51,7 +51,9 @@ def robust_total(parts: Sequence[Part[Data]], evidence: Evidence[Data], level: f
     # Should a fit fail at the lower level, that group's own wider limits stand in.
     _, lower, upper = np.where(np.isnan(shared), own, shared).sum(axis=0).tolist()
     seen = sum(part.observed or 0 for part in groups)
-    bound, _ = log_interval(*np.array([seen, unseen.sum(), variances.sum()]), level)
+    bound, _ = log_interval(
+        np.array(seen), np.array(unseen.sum()), np.array(variances.sum()), level
+    )
     lower, upper = min(lower, float(bound), size), max(upper, size)
     found = AuditedEstimate(METHOD, Status.OK, size, None, lower, upper, INTERVAL, level)
     return found.noting(*notes, *_sparse_groups(groups, evidence, level))
@@ -121,10 +123,9 @@ def _sparse_groups(
     if not sparse or round(_unseen(sparse) - MOST_SPARSE * _unseen(parts), 6) <= 0:
         return []
     message = (
-        f"In {len(sparse):,} of {counted(len(parts), 'group')} "
-        f"({some([part.name for part in sparse])}), fewer than {FEWEST_REPEATS} units were seen "
-        f"twice or more. They hold {percent(_unseen(sparse) / _unseen(parts), 0)} of the total's "
-        "unseen, and such small groups' estimates run high."
+        f"In {which([part.name for part in sparse], len(parts))}, fewer than {FEWEST_REPEATS} were "
+        f"seen twice or more. That is where {percent(_unseen(sparse) / _unseen(parts), 0)} of the "
+        "total's unseen are, and such small groups' estimates run high."
     )
     (joined,) = evidence.parts([evidence.pooled(datasets)], level)
     if (together := joined.answer) and together.estimate:

@@ -129,14 +129,14 @@ def _trend(fit: Regression, column: int, subject: Subject, level: float) -> Find
         way = "higher" if rises else "lower"
         sentence = f"{subject.name} is {change[1:]} {way} {per} {limits}."
     alone = fit.without_spread()
-    return Finding(sentence, alone and interval(_logs(alone, column, level, step)))
+    return Finding(sentence, interval(_logs(alone, column, level, step)) if alone else None)
 
 
 def _places(logs: Sequence[float]) -> int:
     """Enough decimals to tell the limits from each other, and the nearer one from no change."""
     nearest = max(min(abs(logs[1]), abs(logs[2])), 0.001)
-    smallest = 100 * min((logs[2] - logs[1]) / 2, 2 * nearest)
-    return min(max(-math.floor(round(math.log10(smallest), 6)), 0), 4)
+    smallest = 100 * max(min((logs[2] - logs[1]) / 2, 2 * nearest), 1e-6)
+    return max(-math.floor(round(math.log10(smallest), 6)), 0)
 
 
 def _change(log: float, places: int) -> str:
@@ -160,7 +160,7 @@ def _contrast(
     )
     doubt = "" if lower * upper > 0 else "shows no clear difference: it "
     alone = fit.without_spread()
-    return Finding(f"{subject.name} {doubt}{ratio}", alone and interval(alone))
+    return Finding(f"{subject.name} {doubt}{ratio}", interval(alone) if alone else None)
 
 
 def _tested(term: Term, test: GroupTest, subject: Subject, level: float) -> Finding:
@@ -205,7 +205,7 @@ def _consensus(fit: Regression, basis: str, subject: Subject, level: float) -> l
     )
     alone = fit.without_spread()
     return [
-        Finding(consensus, alone and interval(alone)),
+        Finding(consensus, interval(alone) if alone else None),
         Finding(f"They {verdict} their sampling error ({result})."),
     ]
 

@@ -209,5 +209,5 @@ def _draw_fit(
     label = "fitted trend" if has_band else None
     axes.plot(x[places], value, marker=marker, color=colour, linewidth=1.3, zorder=1, label=label)
     if has_band:
-        band = {"color": colour, "alpha": 0.15, "linewidth": 0, "zorder": 0}
-        axes.fill_between(x[places], lower, upper, label="its interval", **band)
+        band = axes.fill_between(x[places], lower, upper, label="its interval")
+        band.set(color=colour, alpha=0.15, linewidth=0, zorder=0)

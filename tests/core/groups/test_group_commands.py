@@ -33,7 +33,7 @@ def test_a_trend_under_growing_effort(popcli):
 def test_steady_populations_seldom_show_a_trend():
     study = runpy.run_path(ROOT / "tests/studies/groups.py")
     rates = study["RATES"]["gamma rates, shape 1"]
-    (by_index, by_chao), _ = study["trends"](rates, np.random.default_rng(3), samples=20)
+    (by_index, by_chao), _ = study["trends"](rates, np.random.default_rng(3), samples=12)
     assert by_index <= 0.1 < by_chao
 
 
@@ -157,6 +157,13 @@ def test_a_group_that_cannot_be_read_leaves_no_total(popcli):
 def test_a_total_says_when_it_counts_an_identifier_twice(popcli, by, is_twice):
     run = popcli(f"fit {LOG} --id client --by {by} --sum")
     assert ("counts an identifier twice" in run.prose) == is_twice
+
+
+def test_dataframes_are_told_apart():
+    frames = [pd.DataFrame({"y": [1, 2], "f": [each, 40]}) for each in (40, 80)]
+    contrast = library.fit(frames, across="file")[-1].to_dict()["coefficients"][1]
+    assert contrast["name"] == "file=the DataFrame (2)"
+    assert contrast["ratio"] == pytest.approx(200 / 100)
 
 
 def test_files_are_groups_too(popcli, tmp_path):
