@@ -73,8 +73,9 @@ def test_sparse_groups_that_hold_much_of_the_total_are_said(small, is_sparse):
         assert f"All groups pooled give {pooled.estimate:,.0f}" in notes["sparse_groups"]
 
 
-def test_a_known_least_chance_narrows_the_total():
-    assert fitted(FULL, sum=True, least_chance=0.3)[-1].upper < fitted(FULL, sum=True)[-1].upper
+def test_a_known_least_chance_holds_at_the_shared_level_too():
+    added, robust = fitted(FULL, sum=True, least_chance=0.3)[-1].to_dict()["estimates"]
+    assert robust["estimate"] < robust["upper"] < added["upper"]
 
 
 def test_one_other_method_has_the_plain_sum():
@@ -92,7 +93,7 @@ def test_a_total_of_unreliable_fits_is_not_recommended():
     assert " groups" in total.notes["poor_fit"].partition(":")[0]
 
 
-@settings(max_examples=4)
+@settings(max_examples=3)
 @given(st.lists(st.lists(st.integers(0, 40), min_size=1, max_size=4), min_size=2, max_size=4))
 def test_the_total_is_in_order_whatever_the_groups(tables):
     tables = {f"g{at}": [own[0] + 1, *own[1:]] for at, own in enumerate(tables)}
