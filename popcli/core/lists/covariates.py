@@ -1,7 +1,7 @@
 """The units of a table of lists, by their distinct rows of covariates and by stratum."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
@@ -11,6 +11,10 @@ from popcli.core.lists.data import Overlaps
 
 if TYPE_CHECKING:
     from popcli.core.counts.data import Design, Factor
+
+FEWEST_ROWS_COARSENED = 2_000
+COARSE_SHARE = 0.1
+STEPS_PER_SD = (64, 16, 4)
 
 
 @dataclass(frozen=True)
@@ -88,6 +92,24 @@ class Covariates:
         one, units, first = np.ones((1, 1)), np.array([overlaps.observed]), np.zeros(1, dtype=int)
         parts = Parts(first, units, first)
         return cls(("Intercept",), one, units, overlaps.sizes[:, None], one, one[0], parts)
+
+    def coarse(self) -> Self | None:
+        """Rows that are nearly alike as one, at their mean, if that leaves far fewer.
+
+        The lists' sums stay as they are, so a fit lies very near the true one. It is only a start:
+        `parts` do not follow.
+        """
+        if len(self.units) < FEWEST_ROWS_COARSENED:
+            return None
+        for steps in STEPS_PER_SD:
+            cells = np.unique(np.floor(self.basis[1:] * steps), axis=1, return_inverse=True)[
+                1
+            ].ravel()
+            units = np.bincount(cells, self.units).astype(float)
+            if len(units) <= COARSE_SHARE * len(self.units):
+                sums = np.array([np.bincount(cells, each * self.units) for each in self.basis])
+                return replace(self, basis=sums / units, units=units)
+        return None
 
 
 def _separated(design: "Design", on_several: Mask) -> tuple[str, ...]:

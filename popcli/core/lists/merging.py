@@ -27,7 +27,7 @@ class Merged:
 
 def merged_name(sources: Sequence[str]) -> str:
     if len(sources) > MOST_SOURCES_NAMED:
-        return f"{sources[0]}+{len(sources) - 1} more"
+        return f"({sources[0]}+{len(sources) - 1} more)"
     return "+".join(sources)
 
 

@@ -18,7 +18,7 @@ TWO_LISTS = Note.warning(
 SEARCH_STOPPED = Note(
     "search_stopped",
     f"The search stopped at {MOST_MODELS_SEARCHED:,} models, with others left that may fit about "
-    "as well. They could widen the interval. Fewer lists, chosen with --lists, shorten the search.",
+    "as well. They could widen the interval. Fewer lists (--merge, --lists) shorten the search.",
 )
 TRIPLES = Note(
     "triples",

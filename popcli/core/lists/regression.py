@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -11,7 +12,7 @@ from popcli.core.lists.conditional import CELLS_AT_ONCE, Conditional, Moments
 from popcli.core.lists.covariates import Covariates
 from popcli.core.lists.fits import LOOSE_VARIANCE, Fits, ListFits
 from popcli.core.lists.goodness import poisson_deviance
-from popcli.core.lists.loglinear import Terms
+from popcli.core.lists.loglinear import LONGEST_STEP, Terms
 from popcli.core.numerics.newton import inverse_information, maximise
 
 # A fit's last step is still taken, and with many rows it leaves far less than it promised.
@@ -80,11 +81,26 @@ class Regression:
         by_list = np.tile(shift, (len(plain), 1, 1))
         by_list[:, :, 0] += coefficients[:, 1 : plain.terms.always]
         tolerance = min(TOLERANCE_PER_ROW * len(self.covariates.units), LOOSEST_TOLERANCE)
-        solution = maximise(likelihood, likelihood.packed(by_list, coefficients), None, tolerance)
+        start = self._refined(plain, likelihood.packed(by_list, coefficients))
+        solution = maximise(likelihood, start, tolerance=tolerance)
         moments = likelihood.moments(solution.theta, np.arange(len(plain)))
         none_held = np.zeros(solution.theta.shape, dtype=bool)
         covariance = inverse_information(-moments.information, none_held)
         return Peak(likelihood, solution.theta, solution.converged, moments, covariance)
+
+    @cached_property
+    def _coarse(self) -> Covariates | None:
+        return self.covariates.coarse()
+
+    def _refined(self, plain: ListFits, start: Array) -> Array:
+        """Many rows make each step dear, so a few that stand for them go most of the way."""
+        if self._coarse is None:
+            return start
+        likelihood = Conditional(plain.terms, self._coarse, plain.models)
+        found = maximise(likelihood, start, tolerance=LOOSEST_TOLERANCE)
+        # A coarse fit may run off where the true one does not.
+        is_near = found.converged & (likelihood.reach(found.theta - start) < LONGEST_STEP)
+        return np.where(is_near[:, None], found.theta, start)
 
     def _findings(self, plain: ListFits, peak: Peak) -> Findings:
         """The variance is g'Σg + Σ w(1 + w), with g the gradient of Σ w over a part's units."""

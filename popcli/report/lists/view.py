@@ -53,7 +53,10 @@ def _read(origin: Origin, findings: ListFindings) -> Paragraph:
     overlaps, design = findings.overlaps, findings.analysis.histories.design
     once, twice = map(whole, overlaps.by_times_listed[1:3])
     units = counted(overlaps.observed, origin.unit, origin.units)
-    seen = f"{units} on {counted(len(overlaps.names), 'list')}: {once} seen once and {twice} twice."
+    lists = counted(len(overlaps.names), "list")
+    if any(sources[1:] for sources in findings.analysis.merged.sources.values()):
+        lists += ", after merging"
+    seen = f"{units} on {lists}: {once} seen once and {twice} twice."
     return what_was_read(origin, f"{seen} Formula: {design.formula}" if design else seen)
 
 

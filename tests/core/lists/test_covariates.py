@@ -9,7 +9,7 @@ import pytest
 import statsmodels.api as sm
 
 import popcli
-from popcli.core.lists import analysis, candidates, conditional
+from popcli.core.lists import analysis, candidates, conditional, covariates
 
 Z = 1.959963985
 
@@ -148,6 +148,18 @@ def test_the_scale_of_a_covariate_and_the_size_of_a_chunk_change_nothing(monkeyp
     expected = row(found(units), "robust")
     monkeypatch.setattr(conditional, "CELLS_AT_ONCE", 500)
     got = row(found(units.assign(age=2e9 + 1e4 * units["age"])), "robust")
+    for key in ("estimate", "lower", "upper"):
+        assert got[key] == pytest.approx(expected[key], rel=1e-5)
+
+
+def test_a_start_from_coarse_rows_changes_nothing(monkeypatch):
+    units = drawn(size=5000).assign(age=lambda each: each["age"] + np.linspace(0, 9, len(each)))
+    coarse, used = covariates.Covariates.coarse, []
+    monkeypatch.setattr(covariates.Covariates, "coarse", lambda own: used.append(coarse(own)))
+    expected = row(found(units), "robust")
+    assert len(used[0].units) < len(units) / 10
+    monkeypatch.undo()
+    got = row(found(units), "robust")
     for key in ("estimate", "lower", "upper"):
         assert got[key] == pytest.approx(expected[key], rel=1e-5)
 
