@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from popcli.core.histories import Histories
+from popcli.core.lists.catalogue import MOST_LISTS
 from popcli.core.results import Note
 from popcli.core.surveys.findings import Findings, Test
 from popcli.core.surveys.independence import independence_test
@@ -41,4 +42,6 @@ def with_test(findings: Findings, histories: Histories, series: Series) -> Findi
         f"Like units and independent occasions fail to describe {fit.of} (p {p_value(fit.p)}). "
         "Do not report m0, mt, darroch or the other formulas for a series, which assume them."
     )
+    if histories.occasions <= MOST_LISTS:
+        message += " If these are separate sources, and not occasions in time, use `popcli lists`."
     return replace(findings, notes=(*findings.notes, Note("poor_fit", message)))

@@ -140,7 +140,9 @@ def _size(at: Occasion, level: float) -> OccasionEstimate:
         return OccasionEstimate(OPEN, Status.BOUNDARY, size, notes=notes, occasion=at.occasion)
     relative = at.doubt * at.marks_after / at.marks + (size - at.marks) / (size * at.marked)
     variance = max(size * (size - at.caught) * relative, 0)
-    limits = log_interval(*np.array([at.caught, size - at.caught, variance]), level)
+    limits = log_interval(
+        np.array(at.caught), np.array(size - at.caught), np.array(variance), level
+    )
     lower, upper = map(float, limits)
     row = OccasionEstimate(
         OPEN, Status.OK, size, math.sqrt(variance), lower, upper, "log", level, occasion=at.occasion

@@ -202,6 +202,6 @@ def _logistic(logits: Array) -> tuple[Array, Array, Array]:
     return hazard, np.where(logits > 0, greater, lesser), lesser * greater
 
 
-def _logit(caught: Array, chances: Array) -> Array:
+def _logit(caught: Array | Integers, chances: Array) -> Array:
     """Half a unit each way keeps it finite."""
     return np.log((caught + 0.5) / (chances - caught + 0.5))

@@ -65,7 +65,7 @@ def model_row(study: Study, name: str, level: float) -> ClosedEstimate:
         limits = estimates.limits(level)
     else:
         least, most = joint_limits([fit.profile], level)
-        # A flat profile says nothing, and a far end that passes is no limit.
+        # A flat profile sets no limit, and one that runs off sets no upper one.
         least = np.where(fit.is_flat, np.nan, least)
         most = np.where(fit.unseen == np.inf, np.inf, most)
         limits = Limits("profile", level, observed + least, observed + most)
@@ -77,9 +77,9 @@ def model_row(study: Study, name: str, level: float) -> ClosedEstimate:
         recapture=recapture,
     )
     if MODELS[name].heterogeneous and study.histories.design:
-        row = row.noting(NO_COVARIATES)
+        row = replace(row, notes=(*row.notes, NO_COVARIATES))
     if MODELS[name].heterogeneous and study.lost_early:
-        return row.noting(LOSSES_ADDED)
+        return replace(row, notes=(*row.notes, LOSSES_ADDED))
     # A fit that runs off still has the likelihood of its limit, by which it is ranked.
     return replace(row, loglik=finite(fit.loglik), aic=finite(fit.aic), bic=finite(fit.bic))
 

@@ -16,7 +16,7 @@ from popcli.core.trapping.likelihood import LONGEST_STEP, TOLERANCE, Likelihood,
 from popcli.core.trapping.placements import FIRST, LAST, Placements
 
 # The term that each table of the batch goes without.
-DROPPED = ([], [FIRST], [LAST])
+DROPPED: tuple[list[int], ...] = ([], [FIRST], [LAST])
 
 
 class Timing(NamedTuple):
@@ -49,7 +49,8 @@ class _GivenCaptures(Likelihood):
         self.times = times[used]
         ends = [weights @ times[histories.last], weights @ times[histories.first]]
         self.totals = np.append(caught, ends)
-        self.units = np.trim_zeros(np.bincount(histories.times_seen, weights)[1:], "b")
+        by_captures: Array = np.bincount(histories.times_seen, weights).astype(float)
+        self.units = np.trim_zeros(by_captures[1:], "b")
         self.guess = np.append(np.log(caught / caught[0]), [0, 0])
 
     def at(self, theta: Array, table: int) -> Point:
@@ -59,7 +60,8 @@ class _GivenCaptures(Likelihood):
         hessian = means.T * self.units @ means - products
         dropped = DROPPED[table]
         gradient[dropped] = hessian[dropped] = hessian[:, dropped] = 0
-        return self.totals @ theta - self.units @ placements.log_totals, gradient, hessian
+        value = float(self.totals @ theta - self.units @ placements.log_totals)
+        return value, gradient, hessian
 
     def safe_fraction(self, theta: Array, step: Array) -> Array:
         """Where units stay a short while of a long study, the two terms run into the hundreds."""

@@ -220,7 +220,7 @@ def test_units_that_differ_fail_the_series_and_get_an_answer_here(popcli, occasi
     assert (run.json["recommended"], "poor_fit" in codes(run.json)) == ("robust", True)
     assert run.estimates["darroch"]["upper"] < run.estimates["robust"]["lower"] < 2000
     assert "Do not report m0, mt, darroch" in prose
-    assert "popcli lists" not in prose
+    assert ("popcli lists" in prose) == (occasions == 4)
     assert "popcli compare" not in prose
 
 
