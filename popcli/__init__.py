@@ -19,6 +19,7 @@ __all__ = [
     "Results",
     "UsageError",
     "ci",
+    "columns",
     "compare",
     "diversity",
     "extrapolate",
@@ -38,6 +39,7 @@ __all__ = [
 
 if TYPE_CHECKING:
     from popcli.api.ci import ci
+    from popcli.api.columns import columns
     from popcli.api.compare import compare
     from popcli.api.diversity import diversity
     from popcli.api.extrapolate import extrapolate

@@ -11,18 +11,13 @@ from popcli.cli.streams import complain, discard_stdout
 from popcli.errors import Refusal
 
 COMMANDS = {
-    "How many were never seen? From how often each unit was seen:": (
-        "compare",
-        "fit",
-        "ci",
-        "gof",
-        "tabulate",
-    ),
+    "How many were never seen? From how often each unit was seen:": ("compare", "fit", "ci", "gof"),
     "What would more effort find?": ("extrapolate",),
     "How many are on no list? From lists that overlap:": ("lists",),
     "How many are there? From a field survey:": ("petersen", "removal", "quadrat"),
     "What share has a sensitive trait?": ("rr",),
     "Which community is more diverse, and what do they share?": ("diversity", "shared-species"),
+    "What is in my file, and how was it read?": ("columns", "tabulate"),
     "How well would a study do?": ("simulate",),
 }
 

@@ -77,7 +77,7 @@ class Estimate:
         values = {key: getattr(self, key) for key in ("estimate", "se", "lower", "upper")}
         return replace(self, **{key: value and value * factor for key, value in values.items()})
 
-    def noting(self, *notes: Note) -> "Estimate":
+    def noting(self, *notes: Note) -> Self:
         return replace(self, notes=(*self.notes, *notes))
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
+from itertools import compress
 
 from popcli.core.results import Estimate, Note, Origin
 from popcli.wording import ABSENT, confidence, listed, whole
@@ -24,12 +25,23 @@ class Hint(Paragraph):
 
 @dataclass(frozen=True)
 class Grid:
-    """A table. `align` has a letter a column: "l" for text, which may wrap, "r" for numbers."""
+    """A table. `align` has a letter a column: "l" for text, which may wrap, "r" for numbers.
+
+    A column headed `private` has cells from the user's file, and is left out of the report.
+    """
 
     headers: Sequence[str]
     rows: Sequence[Sequence[str]]
     align: str
     title: str = ""
+    private: str | None = None
+
+    def shareable(self) -> "Grid":
+        kept = [header != self.private for header in self.headers]
+        headers, align, *rows = (
+            list(compress(each, kept)) for each in (self.headers, self.align, *self.rows)
+        )
+        return Grid(headers, rows, "".join(align), self.title)
 
 
 @dataclass(frozen=True)

@@ -178,7 +178,7 @@ def _reworded(block: Block, reword: Callable[[str], str]) -> Block:
     if isinstance(block, Paragraph):
         return replace(block, text=reword(block.text))
     if isinstance(block, Grid):
-        return block
+        return block.shareable()
     return replace(block, items=list(map(reword, block.items)))
 
 

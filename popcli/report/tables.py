@@ -129,6 +129,7 @@ def _recommended_row(outcome: Outcome) -> Row:
     return {
         "observed": outcome.origin and outcome.origin.observed,
         "quantity": outcome.quantity,
+        **({"occasion": occasion} if (occasion := getattr(answer, "occasion", None)) else {}),
         **{key: getattr(answer, key, None) for key in OF_ANSWER},
         "warnings": list(dict.fromkeys(warnings)),
         "notes": own,

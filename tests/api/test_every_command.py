@@ -59,6 +59,7 @@ CALLS = {
     "simulate histories --size 100 --response -1 --method robust --replicates 3 --seed 1": lambda: (
         library.simulate_histories(size=100, response=-1, method="robust", replicates=3, seed=1)
     ),
+    f"columns {CLINIC}": lambda: library.columns(CLINIC),
     f"lists {OVERDOSES}": lambda: library.lists(OVERDOSES),
     f"petersen {SURVEYS}_series.csv": lambda: library.petersen(f"{SURVEYS}_series.csv"),
     "removal --catches 77,50,37": lambda: library.removal(catches=[77, 50, 37]),
