@@ -1,36 +1,25 @@
 """What the functions for surveys share: numbers in place of a table, and batches."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import partial
-from typing import TYPE_CHECKING, Any, TypeVar
+from dataclasses import dataclass
+from typing import Any, TypeVar
 
 from popcli.api.function import arguments_of
 from popcli.api.group_options import SumKeywords
-from popcli.api.inputs import file_options, is_batch, is_table, spec_of, tables
+from popcli.api.inputs import is_batch, is_table, spec_of, tables
 from popcli.api.loop import Found, read_each
-from popcli.api.options import LEVEL, checked, declared, flag_of
-from popcli.api.reading_options import HistoryKeywords, RowKeywords, TableKeywords
+from popcli.api.options import LEVEL, declared, flag_of
+from popcli.api.reading_options import TableKeywords
 from popcli.api.values import SWITCH, TEXT, number
 from popcli.core.results import DataSet, Origin, Unreadable
-from popcli.errors import InputError, UsageError
+from popcli.errors import UsageError
 from popcli.readers.datasets import Flags
-from popcli.readers.layouts.plans import Plan, data_sets
-from popcli.readers.options import HistoryOptions
 from popcli.readers.records.source import Columns, Input
-from popcli.readers.tables.table import Table, read_table
 from popcli.wording import listed
 
-if TYPE_CHECKING:
-    from _typeshed import DataclassInstance
-
 Data = TypeVar("Data")
-Options = TypeVar("Options", bound="DataclassInstance")
 Read = Found[DataSet[Data]]
-ForHistories = TypeVar("ForHistories", bound=HistoryOptions)
 
-HISTORY_COLUMNS = ("by", "weights", "id", "seen_in")
-FOR_HISTORIES = ("weights", "id", "seen_in", "lists", "groups")
 SWITCHES = ("sum", "drop_missing")
 FOR_TABLES = ["lists", "groups", "formula", "yes_value", *SWITCHES]
 FOR_TABLES += [each.keyword for kind in (TableKeywords, SumKeywords) for each in declared(kind)]
@@ -79,7 +68,9 @@ class SurveyInput:
             key: TEXT.of(flag_of(key), self.arguments[key]) for key in self.given(*self.columns)
         }
         used = [way for way in self.ways if self.given(*way)]
-        inputs = [flags(self.given(*way)) for way in used] + ["a file"] * (self.data is not None)
+        inputs = [flags(self.given(*way)) for way in used]
+        if self.data is not None:
+            inputs.append("a file")
         if len(inputs) > 1:
             raise UsageError(f"give either {inputs[0]} or {inputs[1]}, not both.")
         for way in used:
@@ -111,62 +102,3 @@ class SurveyInput:
             return Found(read_each([self.data], lambda each: read(each, spec)))
         inputs = tables(self.data, f", or {flags(self.ways[0])}")
         return Found(read_each(inputs, lambda each: read(each, spec)), is_batch(self.data))
-
-    def for_histories(self, kind: type[ForHistories], unnamed: bool = False) -> ForHistories:
-        """With `unnamed`, --seen-in needs no --id."""
-        given: dict[str, Any] = self.named | checked(
-            declared(HistoryKeywords, but=RowKeywords), self.arguments
-        )
-        options = kind(**given)
-        (replace(options, seen_in=None) if unnamed else options).check()
-        return options
-
-    def read(
-        self,
-        options: Options,
-        plan: Callable[[Table, Options], Plan[Data]],
-        size: Callable[[Data], str],
-        further: Sequence[str] = (),
-        together: Callable[[Sequence[Table], Options], None] | None = None,
-    ) -> Read[Data]:
-        """Every table's data sets. `further` are other columns that must be there.
-
-        If no table can be read, `together` may refuse them all at once.
-        """
-
-        def checked_plan(table: Table, options: Options) -> Plan[Data]:
-            found = plan(table, options)
-            parts = [
-                (group, partial(_possible, table.source.name, read)) for group, read in found.parts
-            ]
-            return replace(found, parts=parts)
-
-        is_log = {"id", "seen_in"} <= self.named.keys()
-        named, how = (
-            [*self.named.values(), *(() if is_log else further)],
-            file_options(self.arguments),
-        )
-        unread: list[Table] = []
-
-        def read(source: Input) -> list[DataSet[Data] | Unreadable]:
-            table = read_table(source, how, named=named, tally=is_log)
-            try:
-                return data_sets(table, options, checked_plan, size)
-            except InputError:
-                unread.append(table)
-                raise
-
-        if isinstance(self.data, Columns):
-            return Found(read_each([self.data], read))
-        found = read_each(tables(self.data, f", or {flags(self.ways[0])}"), read)
-        if together and len(unread) == len(found):
-            together(unread, options)
-        return Found(found, is_batch(self.data))
-
-
-def _possible(source: str, read: Callable[[], Data]) -> Data:
-    """Numbers that cannot be are a fault of the table that they came from."""
-    try:
-        return read()
-    except UsageError as error:
-        raise InputError(source, str(error)) from None

@@ -1,1 +1,0 @@
-"""A table to the data of `petersen`, `quadrat`, `rr` and `shared-species`."""
