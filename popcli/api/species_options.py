@@ -2,10 +2,12 @@
 
 from typing import Annotated
 
-from popcli.api.options import described
-from popcli.api.reading_options import JOINED, OCCASIONS, Column, TableKeywords
+from popcli.api.options import declared, described
+from popcli.api.reading_options import JOINED, Column, CountKeywords, RowNames, TableKeywords
 from popcli.api.values import SWITCH, Names, name
 from popcli.readers.spec import IN_COLUMNS, IN_ROWS
+
+(OCCASIONS,) = (each.value for each in declared(CountKeywords) if each.keyword == "occasions")
 
 
 class SpeciesKeywords(TableKeywords, total=False):
@@ -17,7 +19,7 @@ class SpeciesKeywords(TableKeywords, total=False):
             name("layout", [IN_COLUMNS, IN_ROWS]),
         ),
     ]
-    names: Annotated[Column, described("COL", "The column that names the rows of such a table.")]
+    names: RowNames
     id: Annotated[Column, described("COL", "In a long table: the column of the species, or A:B.")]
     alias: Annotated[
         Column,

@@ -25,7 +25,7 @@ ALIKE = (
     "Some names differ only in case or spacing, and were counted as different species: {}. If they "
     "are the same, spell them alike: the estimates depend on it."
 )
-NONE_IN_COMMON = Note.warning(
+NONE_IN_COMMON = Note(
     "no_common_names",
     "The two files have no species name in common. Check that they name species in the same way, "
     "and that --layout is right.",
@@ -147,4 +147,4 @@ def _matched(samples: list[Sample]) -> tuple[Array, Mask, list[Note]]:
         return frequencies, is_listed, []
     message = ALIKE.format(listed([" / ".join(map(quoted, pair)) for pair in alike], most=3))
     named = tuple(name for pair in alike[:3] for name in pair)
-    return frequencies, is_listed, [Note.warning("similar_names", message, named)]
+    return frequencies, is_listed, [Note("similar_names", message, identifiers=named)]

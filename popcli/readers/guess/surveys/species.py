@@ -164,4 +164,4 @@ def _doubt_first_row(species: Species, spec: SpeciesSpec) -> None:
     if top.tolist() == spec.units_of(species.samples):
         equal = f"The numbers at {species.place(0)} equal --units, and were read as a species found"
         advice = "in every unit. If they are the sample sizes, give --occasions first."
-        species.table.source.warn("first_row_equals_units", f"{equal} {advice}")
+        species.table.source.note("first_row_equals_units", f"{equal} {advice}")
