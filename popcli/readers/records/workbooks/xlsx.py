@@ -4,7 +4,7 @@ import io
 import re
 import zipfile
 from collections.abc import Iterable
-from itertools import count
+from itertools import count, pairwise
 from xml.etree import ElementTree
 
 import python_calamine as calamine
@@ -34,7 +34,6 @@ HUGE = rb"<v>-?(?:\d{7}|[\d.]+[eE]\+?\d)"
 STYLE_OF_HUGE = re.compile(rb' s="\d+"(?=[^<]*(?:<f\b[^>]*(?:/>|>[^<]*</f>)\s*)?%s)' % HUGE)
 EMPTY_CELL = re.compile(rb"<c\b[^>]*(?:/>|></c>)")
 REFERENCE = re.compile(rb'(<c\b[^>]*? r=")([A-Z]{1,3})(\d{1,7})"')
-ROW_NUMBER = re.compile(rb'<row\b[^>]*? r="(\d{1,9})"')
 ZEROS = (
     "The program that wrote this workbook leaves its formulas to be calculated, and some are "
     "saved as 0, first in {}. If they are not 0, open the workbook in a spreadsheet, and save it."
@@ -140,11 +139,7 @@ def _closed_up(source: Source, xml: bytes) -> tuple[bytes, list[int] | None, lis
 
     Those that are kept come with the sheet.
     """
-    height = max(map(int, ROW_NUMBER.findall(xml)), default=2**20)
-    width = 26
-    if re.search(rb' r="[A-Z]{2}', xml):
-        width = 26**3 if re.search(rb' r="[A-Z]{3}', xml) else 26 * 27
-    if not is_scattered(height * width, xml.count(b"</c>") // 4):
+    if not is_scattered(_area(xml), xml.count(b"</c>")):
         return xml, None, None
     closed = EMPTY_CELL.sub(b"", xml)
     places = [(int(row) - 1, name) for _, name, row in REFERENCE.findall(closed)]
@@ -161,6 +156,15 @@ def _closed_up(source: Source, xml: bytes) -> tuple[bytes, list[int] | None, lis
         return b'%s%s%d"' % (cell[1], new_columns[cell[2]], new_rows[int(cell[3])])
 
     return REFERENCE.sub(moved, closed), rows, columns
+
+
+def _area(xml: bytes) -> int:
+    """Of the rectangle from A1, to judge by the last cell of each row."""
+    ends = [0, *(each.start() for each in re.finditer(b"</row>", xml))]
+    starts = (xml.rfind(b"<c ", start, end) for start, end in pairwise(ends))
+    lasts = [found for at in starts if at >= 0 and (found := REFERENCE.match(xml, at))]
+    width = 1 + max(map(_column, {each[2] for each in lasts}), default=0)
+    return width * max((int(each[3]) for each in lasts), default=0)
 
 
 def _column(name: Iterable[int]) -> int:
