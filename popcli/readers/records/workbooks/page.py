@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache
 from typing import TypeAlias
 
 from popcli.readers.records.source import Source
@@ -44,8 +43,12 @@ class Book:
 
 
 def speller(source: Source) -> Speller:
-    @lru_cache(maxsize=2**16, typed=True)
     def spell(value: object) -> str:
+        # Most cells are plain, and a sheet may have millions.
+        if isinstance(value, str) and value.isprintable():
+            return value.strip()
+        if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
+            return str(int(value))
         return " ".join(text_of(source, value).splitlines()).strip()
 
     return spell
