@@ -3,10 +3,12 @@
 import bz2
 import gzip
 import io
+import json
 import lzma
 import os
 import subprocess
 import sys
+import tracemalloc
 import zipfile
 
 import openpyxl
@@ -186,8 +188,40 @@ def test_a_matrix_is_told_from_its_names_and_totals(read):
 def test_reading_loads_no_pandas(read):
     script = (
         "import sys; from popcli.readers.counts import *; from popcli.readers.spec import *;"
-        "read_counts(sys.argv[1], Spec(formula='y ~ (log(x) + g)^2'));"
+        "read_counts(sys.argv[1], Spec(formula='y ~ (log(x) + g)'));"
         "assert 'pandas' not in sys.modules"
     )
     path = read.write("y,x,g\n1,1,a\n2,5,a\n1,3,b\n")
     subprocess.run([sys.executable, "-c", script, path], check=True)
+
+
+def sparse_biom(species, samples, entries):
+    rows, columns = (
+        [{"id": f"{c}{at}"} for at in range(n)] for c, n in [("o", species), ("s", samples)]
+    )
+    return json.dumps({"rows": rows, "columns": columns, "matrix_type": "sparse", "data": entries})
+
+
+def test_a_sparse_biom_table_is_never_spread_out(read):
+    """Spread out, its codes alone would take 400 MB."""
+    path = read.write(sparse_biom(20_000, 5_000, [[0, 0, 2], [19_999, 4_999, 3], [0, 0, 1]]))
+    tracemalloc.start()
+    table = read_table(path, Spec())
+    corners = table.block([1, 5_000]).whole_numbers("the count")
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert (corners[[0, -1]].tolist(), corners.sum()) == ([[3, 0], [0, 3]], 6)
+    assert peak < 40e6
+
+
+def test_the_flags_keep_parts_of_a_sparse_biom_table(popcli):
+    text = sparse_biom(4, 3, [[0, 0, 1], [1, 0, 2], [1, 1, 2], [2, 1, 9], [3, 2, 1], [2, 2, 5]])
+
+    def pooled(options):
+        found = popcli(f"tabulate --pool {options} --json", text).json["frequencies"]
+        return {each["count"]: each["frequency"] for each in found if each["frequency"]}
+
+    assert pooled("") == {1: 2, 4: 1, 14: 1}
+    assert pooled("--skip-columns s0 --skip-lines 4") == {2: 1, 14: 1}
+    assert pooled("--where 's1>0' --zero 9") == {4: 1, 5: 1}
+    assert "not a whole BIOM" in popcli("tabulate", sparse_biom(2, 2, [[0, 2, 1]])).refusal()

@@ -12,8 +12,12 @@ import numpy as np
 from popcli.core.arrays import Integers, Mask
 from popcli.readers.limits import MOST_CELLS
 from popcli.readers.records.lexicon import spell
+from popcli.readers.records.numbering import Codes
 from popcli.readers.records.source import Fault, Source
 from popcli.wording import listed, quoted
+
+# From some positions and lines, the distinct texts there, and each cell's place among them.
+OnDemand = Callable[[Sequence[int], Integers], tuple[list[str], Codes]]
 
 # So many records at either end are searched for titles, the header and footnotes.
 HEAD_RECORDS = 120
@@ -137,7 +141,7 @@ class Grid:
     """`rows(positions)` goes once through the cells of those columns.
 
     After that, `first` gives some first rows with all their columns. Without it, `rows` can be
-    gone through again.
+    gone through again. A sparse table has `on_demand`, for every column but its first.
     """
 
     header: list[str] | None
@@ -146,6 +150,7 @@ class Grid:
     header_line: int = 0
     first: Callable[[], Spans] | None = None
     faults: Sequence[Fault] = ()
+    on_demand: OnDemand | None = None
 
 
 def grid_of(header: list[str] | None, rows: Sequence[tuple[int, list[str]]]) -> Grid:

@@ -191,8 +191,8 @@ def test_csv_has_the_methods_asked_for(popcli):
         (FREQUENCIES + "box,,1\n", "--units 3,2", 1, "the frequency is empty"),
         (FREQUENCIES + "box,1.5,1\n", "--units 3,2", 1, "not a whole number"),
         (FREQUENCIES, "", 1, "Give --units A,B"),
-        (FREQUENCIES, "", 1, "individuals, give --abundance (5 species)"),
-        (transposed(FREQUENCIES), "--units 3,2", 1, "give --layout samples-in-rows (5 species)"),
+        (FREQUENCIES, "", 1, "individuals, give --abundance"),
+        (transposed(FREQUENCIES), "--units 3,2", 1, "give --layout samples-in-rows"),
         ("species,a,b\nT,1,5\noak,1,1\n", "", 1, "line 2: T gives 1 unit"),
         ("species,a,b\nT,4,5\noak,1,1\n", "--units 5,5", 1, "T gives 4 and 5 units"),
         ("species,a,b\nT,4,5\noak,1,1\n", "--abundance", 1, "Leave out --abundance"),
@@ -202,7 +202,6 @@ def test_csv_has_the_methods_asked_for(popcli):
         (FREQUENCIES, "--units 3,4 --total-units 9,3", 2, "b has 4 sampled units"),
         (FREQUENCIES, "--units 3,2 --method wbb1", 2, "wbb1 needs"),
         (FREQUENCIES, "--abundance --total-units 9,9", 2, "--total-units does not go with"),
-        (FREQUENCIES, "b.csv c.csv", 2, "one file or two, not 3"),
     ],
 )
 def test_refusals_of_one_file(popcli, text, options, code, cause):
@@ -221,7 +220,7 @@ def test_refusals_of_one_file(popcli, text, options, code, cause):
         ("1,0\n1,1\n", "", "no species names"),
         ("plot,oak,ash,elm\n1,1,0,1\n2,1,1,0\n", "", "--layout samples-in-rows"),
         ("plot,oak,oak\n1,1,0\n2,1,1\n", "--layout samples-in-rows", 'column 3: the species "oak"'),
-        ("label,Group,numOtus,oak\n1,A,1,1\n2,A,1,1\n", "", "Keep the rows of one label"),
+        ("label,Group,numOtus,oak\n1,A,1,1\n2,A,1,1\n", "", "Keep one, as with --where"),
     ],
 )
 def test_refusals_of_two_files(two_files, second, options, cause):

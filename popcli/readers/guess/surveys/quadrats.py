@@ -103,7 +103,11 @@ def _value_column(columns: Resolver) -> Column:
     column = (columns.find(COUNT) or columns.find(PRESENCE)) if found[1:] else None
     role = replace(COUNT, fits=plain.__contains__) if plain else COUNT
     units = [] if found else columns.free.usual(names.UNIT)
-    column = column or (columns.assign(COUNT, units[0]) if units else columns.need(role))
+    column = column or (
+        columns.assign(COUNT, units[0]) if units else columns.find(role, guess=True)
+    )
+    if not column:
+        raise Unsettled(columns.table, "no column looks like the count.")
     reverses = column.mentions(ABSENCE) and not column.mentions(PRESENT)
     if reverses:
         cause = f"{column.label} seems to mark the empty quadrats, not those with units."

@@ -65,7 +65,7 @@ class Plots:
 
     def gathered(self, rows: Table, values: Array) -> tuple[Table, Array]:
         """A row for each of the group's plots, and the sum of its values."""
-        rows[self.plot].refuse(rows[self.plot].blank, "{cell} is no name for a plot.")
+        rows[self.plot].refuse(rows[self.plot].blank, f"the plot, in {self.plot.label}, is empty.")
         owners = self.owners[np.searchsorted(self.table.lines, rows.lines)]
         kept = np.flatnonzero(self.realms == self.realms[owners[0]])
         if len(np.unique(owners)) < len(kept):

@@ -162,6 +162,7 @@ def _read(roles: Roles, plots: Plots | None, rows: Table) -> Surveyed:
     if not ((zone := roles.stratum) and (sizes := roles.stratum_area)):
         data = _quadrats(roles, rows, values)
         return Quadrats(data.number, data.empty) if roles.is_presence else data
+    rows[zone].refuse(rows[zone].blank, f"the stratum, in {zone.label}, is empty.")
     strata = []
     for name, own in rows.groups(zone):
         areas = cells.amounts(own[sizes], STRATUM_AREA)

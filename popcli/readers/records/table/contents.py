@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from popcli.core.arrays import Integers
-from popcli.readers.records.lexicon import Lexicon
+from popcli.readers.records.lexicon import Lexicon, spell
 from popcli.readers.records.numbering import Codes, Numbering, Vocabulary, with_room
-from popcli.readers.records.record import Grid, check_cells
+from popcli.readers.records.record import Grid, OnDemand, check_cells
 from popcli.readers.records.source import Source
 from popcli.readers.records.table.codes import Meanings, recoded, spellings
 from popcli.readers.records.table.shares import without_shares
@@ -19,7 +19,10 @@ NO_LINE = np.iinfo(np.int64).max
 
 @dataclass(frozen=True, eq=False)
 class Contents:
-    """`places` maps a column's position in the file to that of its codes."""
+    """`places` maps a column's position in the file to that of its codes.
+
+    A sparse table's other columns are made `on_demand`, and never kept.
+    """
 
     source: Source
     vocabulary: Vocabulary
@@ -27,6 +30,7 @@ class Contents:
     codes: Codes
     lines: Integers
     repeats: Integers | None
+    on_demand: OnDemand | None = None
     _decoded: dict[tuple[int, ...], tuple[Lexicon, Codes]] = field(default_factory=dict)
     _recoded: dict[Any, tuple[Lexicon, Codes]] = field(default_factory=dict)
 
@@ -38,24 +42,36 @@ class Contents:
         """As `decoded`, with each code spelt as what it means."""
         if not meanings:
             return self.decoded(positions)
+        if self._is_on_demand(positions):
+            return recoded(*self.decoded(positions), dict(meanings))
         if (key := (positions, meanings)) not in self._recoded:
             self._recoded[key] = recoded(*self.decoded(positions), dict(meanings))
         return self._recoded[key]
 
     def decoded(self, positions: tuple[int, ...]) -> tuple[Lexicon, Codes]:
         """The distinct texts of some columns, and each cell's place among them."""
+        if self.on_demand and self._is_on_demand(positions):
+            texts, codes = self.on_demand(positions, self.lines)
+            return self._with_lexicon(positions, spell(texts), codes)
         if positions not in self._decoded and not self.places.keys() >= set(positions):
             self._decoded[positions] = _side_by_side([self.decoded((at,)) for at in positions])
         if positions not in self._decoded:
             codes = self.codes.take([self.places[at] for at in positions], axis=1)
-            spelt, codes = self.vocabulary.decode(codes)
-            source = self.source
-            lexicon = Lexicon(spelt, source.decimal, source.delimiter, source.exact)
-            name = source.names[positions[0]] if positions else ""
-            missing = dict.fromkeys(spellings(source.options.missing), "")
-            lexicon, codes = recoded(*lexicon.tidied(codes), missing)
-            self._decoded[positions] = without_shares(lexicon, codes, name)
+            self._decoded[positions] = self._with_lexicon(positions, *self.vocabulary.decode(codes))
         return self._decoded[positions]
+
+    def _is_on_demand(self, positions: tuple[int, ...]) -> bool:
+        is_held = (at in self.places or at in self.source.parts for at in positions)
+        return self.on_demand is not None and not any(is_held)
+
+    def _with_lexicon(
+        self, positions: tuple[int, ...], spelt: bytes, codes: Codes
+    ) -> tuple[Lexicon, Codes]:
+        source = self.source
+        lexicon = Lexicon(spelt, source.decimal, source.delimiter, source.exact)
+        name = source.names[positions[0]] if positions else ""
+        missing = dict.fromkeys(spellings(source.options.missing), "")
+        return without_shares(*recoded(*lexicon.tidied(codes), missing), name)
 
 
 def _side_by_side(columns: list[tuple[Lexicon, Codes]]) -> tuple[Lexicon, Codes]:
@@ -65,7 +81,9 @@ def _side_by_side(columns: list[tuple[Lexicon, Codes]]) -> tuple[Lexicon, Codes]
 
 
 def load(source: Source, grid: Grid, positions: list[int], *, tally: bool) -> Contents:
-    vocabulary = Vocabulary()
+    vocabulary, on_demand = Vocabulary(), None if tally else grid.on_demand
+    if on_demand:
+        positions = positions[:1]
     rows = grid.rows(positions) if positions else ()
     pieces = ((vocabulary.encode(each.data, each.starts, each.ends), each.lines) for each in rows)
     width = len(positions)
@@ -76,7 +94,7 @@ def load(source: Source, grid: Grid, positions: list[int], *, tally: bool) -> Co
         left_out = "".join(f" {note.message}" for note in source.notes)
         raise source.refusal(f"the table is empty{cause}{left_out}", grid.header_line or None)
     places = {position: place for place, position in enumerate(positions)}
-    return Contents(source, vocabulary, places, *coded)
+    return Contents(source, vocabulary, places, *coded, on_demand)
 
 
 def _joined(
