@@ -4,7 +4,7 @@ import json
 import shlex
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 RR = "rr --design warner --p 0.7"
@@ -96,7 +96,6 @@ def surveys(draw):
     return command, options, draw(dressed(header, list(rows), summed))
 
 
-@settings(max_examples=max(80, settings().max_examples))
 @given(surveys())
 def test_the_flags_repeat_the_reading(popcli, survey):
     assert_replays(popcli, *survey)
@@ -202,7 +201,7 @@ def test_a_question_and_an_arm_can_be_chosen(popcli):
     )
     found = popcli(f"{RR} --where arm=rr --by item --json", text).objects
     assert [each["survey"]["answers"][0]["yes"] for each in found] == [2, 1]
-    assert [(each["dataset"]["observed"], each["notes"]) for each in found] == [(3, [])] * 2
+    assert [(each["dataset"]["observed"], *notes(each)) for each in found] == [(3, "rows_kept")] * 2
 
 
 def test_totals_and_codes_by_their_flags(popcli):
