@@ -148,6 +148,6 @@ if __name__ == "__main__":
         case ["records"]:
             records()
         case ["covariates", *replicates]:
-            covariates_study(int(replicates[0]) if replicates else 200)
+            covariates_study(int(replicates[0]) if replicates else 100)
         case replicates:
             study(int(replicates[0]) if replicates else 200)
