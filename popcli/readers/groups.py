@@ -172,7 +172,8 @@ def _from_the_data(
     spellings = [_spelling(name, list(each)) for each in known]
     if not any(spellings):
         choices = [*known[0], *filter(None, group_data.table.names if group_data else ())]
-        hint = did_you_mean(name, choices) or f" There is {all_quoted(choices, 8)}."
+        choices = list(dict.fromkeys(choices))
+        hint = did_you_mean(name, choices) or f" The groups have {all_quoted(choices, 8)}."
         where = f"here or in {group_data.table.source.name}" if group_data else "for --across"
         advice = "" if group_data else " Or give it with --group-data."
         cause = f"there is no column {quoted(name)} {where}.{hint}{advice}"

@@ -1,4 +1,4 @@
-"""False trends, and the coverage of totals and ratios: `python tests/studies/groups.py`."""
+"""False trends, and the coverage of totals: `python tests/studies/groups.py`."""
 
 import numpy as np
 import pandas as pd
@@ -80,14 +80,13 @@ def totals(rates_of, groups, size, rng):
             rng.poisson(effort * rates_of(rng, size)) for effort in rng.uniform(0.6, 1.6, groups)
         )
         found = popcli.fit(frame, by="group", count="y", weights="f", method="robust", sum=True)
-        added, robust = found[-1].estimates
-        widths = [(each.upper or np.inf) / each.lower for each in (robust, added)]
-        scores.append([robust.lower <= groups * size <= (robust.upper or np.inf), *widths])
+        added, robust = found[-1].to_dict()["estimates"]
+        widths = [(each["upper"] or np.inf) / each["lower"] for each in (robust, added)]
+        scores.append([robust["lower"] <= groups * size <= (robust["upper"] or np.inf), *widths])
     return np.mean(scores, axis=0)[0], *np.median(scores, axis=0)[1:]
 
 
-if __name__ == "__main__":
-    rng = np.random.default_rng(1)
+def print_trends(rng):
     gamma = RATES["gamma rates, shape 1"]
     rows = [(name, rates_of, {}) for name, rates_of in RATES.items()]
     rows.append(("gamma; the further effort reaches half", gamma, {"reached": 0.5}))
@@ -96,8 +95,16 @@ if __name__ == "__main__":
     for name, rates_of, options in rows:
         shares = trends(rates_of, rng, **options).ravel()
         print(name, *map("{:.1%}".format, shares), sep=" | ", flush=True)
+
+
+def print_totals(rng):
     print("Totals | held | upper / lower | of added limits")
     for name in ("gamma rates, shape 1", "70% at 0.4, 30% at 2.4"):
         for groups, size in ((4, 1_000), (20, 200)):
             score = "{:.0%} | {:.1f} | {:.1f}".format(*totals(RATES[name], groups, size, rng))
             print(f"{name}, {groups} groups of {size}", score, sep=" | ", flush=True)
+
+
+if __name__ == "__main__":
+    print_trends(np.random.default_rng(1))
+    print_totals(np.random.default_rng(1))

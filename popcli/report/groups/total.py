@@ -54,7 +54,10 @@ def total_outcome(
         methods = METHODS.get(answer.method) or METHODS[answer.interval or ""]
     if preferred and any(part.answer and doubt_about(part.answer) for part in parts):
         figures, preferred = f"{figures}, and not reliable", []
-    headline = f"{quantity.capitalize()}, in {counted(len(parts), 'group')} together: {figures}."
+    scope = f"in {counted(len(parts), 'group')} together"
+    if any(note.code == "counted_twice" for note in notes):
+        scope += " and with some counted twice or more"
+    headline = f"{quantity.capitalize()}, {scope}: {figures}."
     summary = Summary(headline, assumes)
     return Total(
         partial(summary.view, list(dict.fromkeys([*notes, *answer.notes]))),
