@@ -73,7 +73,7 @@ def fit(
     options = FitOptions(solver, fixed, least_chance=source.least_chance(least_chance, [method]))
     is_regression = source.has_covariates and takes_covariates(METHODS[method])
     if source.options.strata and not (method in MODELS or is_regression):
-        raise UsageError(f"--strata splits a model's estimate, and {method} is no model. Try --by.")
+        raise UsageError(f"--strata splits a model's estimate, and {method} is no model. {_instead(method)}")
     if select and not (source.options.formula and is_regression and method in MODELS):
         raise UsageError("--select needs a --formula, and a single model that takes covariates.")
     influence = SWITCH.of("--influence", influence)
@@ -83,6 +83,10 @@ def fit(
         return list(map(fit_outcome, fit_details(members, cells, request)))
 
     return analysed("fit", source.read(), by_batch(analyse), spanning)
+
+
+def _instead(method: str) -> str:
+    return "Add a --formula, or try --by." if takes_covariates(METHODS[method]) else "Try --by."
 
 
 def _check_solver(method: str, solver: str, covariates: bool) -> None:

@@ -42,7 +42,7 @@ from popcli.core.counts.catalogue import COMPARED, COMPARED_WITH_COVARIATES, MET
     multiple=True,
 )
 @flag("--all", None, "Include every method.")
-@plot("the estimates and their intervals")
+@plot("the estimates and their intervals, or those of each data set")
 @shared(LEAST_CHANCE)
 @shared(*COVARIATE_OPTIONS)
 @spanning(SumKeywords)

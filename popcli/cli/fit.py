@@ -20,6 +20,7 @@ from popcli.cli.flags import (
     method_section,
     one_method,
     output,
+    plot,
     reading,
     shared,
     spanning,
@@ -36,6 +37,7 @@ PARAMETERS = dict.fromkeys(name for model in MODELS.values() for name in model.p
     sections=[method_section()],
     examples=[
         ("Chao's lower bound", "popcli fit vancouver.csv"),
+        ("What the recommended answer is made of", "popcli fit vancouver.csv --method robust"),
         ("A model's parameters, as JSON", "popcli fit vancouver.csv --method ztnegbin --json"),
         (
             "A regression, with an estimate for each sex",
@@ -54,7 +56,7 @@ PARAMETERS = dict.fromkeys(name for model in MODELS.values() for name in model.p
 @flag(
     "--strata",
     "COL",
-    "Split the one model's estimate by the levels of this column, or of A:B crossed; repeatable.",
+    "Split the estimate of a model, or of robust with a formula, by the levels of this column, or of A:B crossed; repeatable.",
     multiple=True,
 )
 @flag(
@@ -64,6 +66,7 @@ PARAMETERS = dict.fromkeys(name for model in MODELS.values() for name in model.p
     names=CRITERION.names,
 )
 @flag("--influence", None, "List the ten units whose removal moves the estimate most.")
+@plot("the estimate and interval of each data set")
 @shared(LEAST_CHANCE)
 @shared(*COVARIATE_OPTIONS, *SHAPE_OPTIONS)
 @spanning(SumKeywords)
