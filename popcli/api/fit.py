@@ -73,7 +73,9 @@ def fit(
     options = FitOptions(solver, fixed, least_chance=source.least_chance(least_chance, [method]))
     is_regression = source.has_covariates and takes_covariates(METHODS[method])
     if source.options.strata and not (method in MODELS or is_regression):
-        raise UsageError(f"--strata splits a model's estimate, and {method} is no model. {_instead(method)}")
+        raise UsageError(
+            f"--strata splits a model's estimate, and {method} is no model. {_instead(method)}"
+        )
     if select and not (source.options.formula and is_regression and method in MODELS):
         raise UsageError("--select needs a --formula, and a single model that takes covariates.")
     influence = SWITCH.of("--influence", influence)
