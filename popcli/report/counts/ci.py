@@ -8,7 +8,7 @@ from popcli.core.answer import least_chance
 from popcli.core.counts.data import CountData
 from popcli.core.counts.intervals.kinds import Intervals
 from popcli.core.results import Estimate, Note, Origin, finite
-from popcli.report.blocks import Block, Grid, Paragraph, interval_header, limits, notes_list
+from popcli.report.blocks import Block, Grid, Hint, Paragraph, interval_header, limits, notes_list
 from popcli.report.counts.answer import answer, data_read
 from popcli.report.counts.outcome import explained
 from popcli.report.counts.species import worded_notes, worded_row
@@ -88,7 +88,7 @@ def _by_chance(rows: Sequence[Estimate]) -> list[Block]:
         "the data were collected, give it with --least-chance: it is then taken as it is, without "
         "widening, as in the other rows."
     )
-    return [Grid(headers, cells, "rrrl"), Paragraph(advice)]
+    return [Grid(headers, cells, "rrrl"), Hint(advice)]
 
 
 def _agreement(rows: Sequence[Estimate]) -> str:
