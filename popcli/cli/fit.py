@@ -56,7 +56,8 @@ PARAMETERS = dict.fromkeys(name for model in MODELS.values() for name in model.p
 @flag(
     "--strata",
     "COL",
-    "Split the estimate of a model, or of robust with a formula, by the levels of this column, or of A:B crossed; repeatable.",
+    "Split the estimate of a model, or of robust with a formula, by the levels of this column, "
+    "or of A:B crossed; repeatable.",
     multiple=True,
 )
 @flag(

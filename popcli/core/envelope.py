@@ -96,7 +96,7 @@ class Envelope:
     ) -> list[Ingredient]:
         """The heaviest first. Models under one name count as one, with all their weight."""
         found: dict[str | tuple[str, ...], Ingredient] = {}
-        for at in np.flatnonzero(~np.isnan(self.weights[:, table])):
+        for at in np.flatnonzero(~np.isnan(self.weights[:, table])).tolist():
             name, weight = names[at], float(self.weights[at, table])
             if name in found:
                 found[name] = replace(found[name], weight=found[name].weight + weight)

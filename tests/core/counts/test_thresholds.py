@@ -10,6 +10,8 @@ from scipy import optimize, special, stats
 
 from popcli.core.counts.analysis import Analysis
 from popcli.core.counts.cells import Cells, Covariates
+from popcli.core.counts.combinations import combined, robust
+from popcli.core.counts.combinations.floor import settled_floor
 from popcli.core.counts.combinations.mixture import Mixture
 from popcli.core.counts.data import Design, Numbers, Term
 from popcli.core.counts.diagnostics.assessment import assess
@@ -240,6 +242,34 @@ def test_a_least_chance_is_rejected_from_a_deviance_of_6_63(factor, is_over):
     )
     notes = row_codes(cells, "mixture", least_chance=-np.expm1(-rate))
     assert ("least_chance_rejected" in notes) == is_over
+
+
+@SIDES
+def test_a_least_chance_may_not_put_the_upper_limit_under_the_lower(factor, is_over):
+    cells = table([541, 169, 95, 37, 21, 23])
+
+    def solve(mixture):
+        return np.array([[1000.0]])
+
+    floor = settled_floor(cells, 0.15, solve, least=1000 * factor)
+    assert floor.is_given[0] != is_over
+
+
+@SIDES
+def test_the_upper_limit_counts_as_widened_from_half_a_unit(monkeypatch, factor, is_over):
+    cells = table([541, 169, 95, 37, 21, 23])
+    reach = Analysis(cells, 0.95).rows("mixture")[0].upper - 886
+    limits = np.array([[700], [reach + 0.5 * factor]])
+    monkeypatch.setattr(robust, "joint_limits", lambda *_: limits)
+    assert ("upper_limit_widened" in row_codes(cells, "robust")) == is_over
+
+
+@SIDES
+def test_combined_counts_as_moved_from_half_a_unit(monkeypatch, factor, is_over):
+    cells = table([541, 169, 95, 37, 21, 23])
+    least = Analysis(cells, 0.95).rows("combined")[0].lower - 886
+    monkeypatch.setattr(combined, "weighted_mean", lambda *_: np.array([least - 0.5 * factor]))
+    assert ("moved_to_limit" in row_codes(cells, "combined")) == is_over
 
 
 @SIDES

@@ -44,14 +44,14 @@ class RobustEstimates(FlooredEstimates):
     recipe: Recipe | None = None
 
     def rows(self, limits: Limits) -> list[Estimate]:
-        rows = []
+        rows: list[Estimate] = []
         for table, row in enumerate(super().rows(limits)):
-            sources = {}
+            lower_from = upper_from = None
             if self.recipe and row.lower is not None:
-                sources["lower_from"] = self.recipe.found.lower_from[table]
-                sources["upper_from"] = self.recipe.found.upper_from[table]
-            rows.append(RobustEstimate(**vars(row), **sources))
-        return list(rows)
+                found = self.recipe.found
+                lower_from, upper_from = found.lower_from[table], found.upper_from[table]
+            rows.append(RobustEstimate(**vars(row), lower_from=lower_from, upper_from=upper_from))
+        return rows
 
     def ingredients(self, table: int) -> list[Ingredient]:
         if not self.recipe or not self.verdicts.has_estimate[table]:
