@@ -370,6 +370,15 @@ def test_every_form_gives_the_same_series(file, text, keywords):
     assert [(each.caught, each.recaptured, each.at_large) for each in samples] == SERIES
 
 
+def test_rows_that_are_parts_of_samples_point_to_their_flags(file):
+    path = file("day,pot,caught,recaptured\n1,1,30,0\n1,2,25,0\n2,1,28,8\n2,2,32,10\n")
+    with pytest.raises(InputError, match="--seen-in day"):
+        only("petersen", path)
+    assert "--seen-in day" in said(only("petersen", path, skip_columns="pot"), "rival_column")
+    with pytest.raises(InputError, match="--seen-in day --recaptured-column recap"):
+        only("petersen", file(BY_FISH))
+
+
 def test_two_samples_of_single_captures_are_two_samples_whatever_their_names(file):
     path = file("trip,recap\n" + "back,yes\n" * 2 + "out,no\n" * 5 + "back,no\n" * 4)
     assert only("petersen", path, seen_in="trip").data == TwoSamples(5, 6, 2)

@@ -47,8 +47,7 @@ def guess_histories(
     columns = Resolver(table, spec, ROLES, in_columns(table, covariates))
     is_flagged = bool(spec.lists or spec.history)
     if not (occasions := _occasions(columns, spec)):
-        cause = f"{NO_HISTORIES} A row for each record needs --id, and --seen-in for its {noun}."
-        raise Unsettled(table, otherwise or cause, *_other_readings(columns, spec))
+        raise Unsettled(table, otherwise or NO_HISTORIES, *_other_readings(columns, spec))
     columns.take(*occasions)
     named = tuple(reference(table.at(at)) for at in occasions)
     if occasions[1:]:

@@ -16,12 +16,15 @@ FLAGS = names.TRAITS | {"recap", "recapture", "new"}
 
 
 def as_records(table: Table, spec: Spec) -> Iterator[Reading]:
-    """With a row for each record: the unit, and a column that tells its records apart."""
+    """With a row for each record: the unit and the occasion, where both have usual names."""
     columns = Resolver(table, spec, ROLES)
     yield from as_secr(table)
     given = columns[IDENTIFIER]
-    for unit in [given] if given else repeating(columns.free, columns.by, any_text=True):
-        yield from (each for each in as_logs(columns.free, unit, "") if "seen_in" in each.flags)
+    for unit in [given] if given else repeating(columns.free, columns.by):
+        for each in as_logs(columns.free, unit, ""):
+            occasion = each.flags.get("seen_in")
+            if occasion and table.column(str(occasion)).mentions(names.OCCASION):
+                yield each
 
 
 def as_secr(table: Table) -> Iterator[Reading]:

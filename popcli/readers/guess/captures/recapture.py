@@ -9,8 +9,14 @@ from popcli.core.arrays import Array
 from popcli.errors import UsageError
 from popcli.readers.capture_specs import RecaptureSpec
 from popcli.readers.guess import names
+from popcli.readers.guess.captures.columns import find_lists
 from popcli.readers.guess.captures.histories import guess_described
-from popcli.readers.guess.captures.seasons import warn_of_restart, warn_of_seasons
+from popcli.readers.guess.captures.seasons import (
+    divided_sample,
+    samples_in,
+    warn_of_restart,
+    warn_of_seasons,
+)
 from popcli.readers.guess.groups import each_group, without_totals
 from popcli.readers.guess.keys import own_names, repeating
 from popcli.readers.guess.roles import (
@@ -22,6 +28,7 @@ from popcli.readers.guess.roles import (
     Role,
     Unsettled,
     reference,
+    warn,
 )
 from popcli.readers.names import plain
 from popcli.readers.plain.captures.multipliers import needed_roles
@@ -67,8 +74,7 @@ LOSSES = {"dead", "deaths", "died", "killed", "kept", "removed", "lost", "losses
 OTHERS = LOSSES | {"t", "time", "effort", "hours", "nets", "traps", "temp", "temperature", "depth"}
 NEITHER = (
     "this is neither capture histories (0 or 1 for each occasion) nor a series of samples "
-    "(columns named caught, recaptured and perhaps released, or n, m, R). Name the columns "
-    "with --caught-column and --recaptured-column, or those of a log with --id and --seen-in."
+    "(columns named caught, recaptured and perhaps released, or n, m, R)."
 )
 
 
@@ -84,6 +90,7 @@ def guess_recaptures(table: Table, spec: RecaptureSpec) -> RecaptureSpec:
             if spec.formula is not None:
                 raise table.refusal("--formula needs histories, and this is a table of samples.")
             return _guess_samples(columns, spec)
+        _refuse_captures(columns)
     return guess_described(table, spec, otherwise=NEITHER)
 
 
@@ -108,6 +115,17 @@ def _find_samples(columns: Resolver, spec: RecaptureSpec) -> bool:
     # Histories may be headed "captured, recaptured", and then have rows that read 0, 1.
     values = np.array([catch.values, columns.need(RECAPTURED).values])
     return not (np.isin(values, (0, 1)).all() and (values[1] > values[0]).any())
+
+
+def _refuse_captures(columns: Resolver) -> None:
+    """Rows that say whether each capture was marked, and neither name a unit nor hold a history."""
+    free = columns.free
+    if repeating(free, columns.by) or find_lists(free):
+        return
+    for again in columns.usual(RECAPTURED):
+        for sample in samples_in(free) if np.isin(again.marks, (0, 1)).all() else []:
+            flags = Reading("If so", seen_in=sample, recaptured_column=again)
+            raise Unsettled(free, "a row may be one capture, marked or not.", flags)
 
 
 def _find_new(columns: Resolver) -> None:
@@ -172,7 +190,13 @@ def _doubt_releases(columns: Resolver) -> None:
         is_explained = any(np.array_equal(values, each) for each in (caught, new, 0 * caught))
         is_time = column.is_list and (np.diff(values) == 1).all()
         if not (is_explained or is_time or column.mentions(OTHERS) or any(values > caught)):
-            columns.rival(RELEASED, column)
+            ways = [Reading("If so", released=column)]
+            ways += map(_added_up, filter(None, [divided_sample(columns.free)]))
+            columns.doubt(f"{column.label} may be {RELEASED.what}.", *ways)
+
+
+def _added_up(sample: Column) -> Reading:
+    return Reading(f"If the rows of one {sample.label} make up one sample", seen_in=sample)
 
 
 def _doubt_series(columns: Resolver, rows: Table) -> None:
@@ -182,7 +206,11 @@ def _doubt_series(columns: Resolver, rows: Table) -> None:
         for column in free.take(slice(-1)).usual(LOSSES):
             column.refuse(column.values > 0, f"{column.label} is {{cell}}. {RELEASES}")
     again = columns[RECAPTURED]
-    warn_of_restart(free, rows[again].values if again else np.ones(len(rows)), columns.by)
+    if sample := divided_sample(free):
+        cause = f"some rows have the same {sample.label}, and each is read as a sample."
+        warn(free, cause, _added_up(sample))
+    else:
+        warn_of_restart(free, rows[again].values if again else np.ones(len(rows)), columns.by)
 
 
 def _guess_parts(columns: Resolver, spec: RecaptureSpec) -> RecaptureSpec:

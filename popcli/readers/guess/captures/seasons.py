@@ -1,11 +1,11 @@
-"""Several seasons or sites, which would pass for one closed population."""
+"""Several seasons that would pass for one study, and parts of a sample that would for several."""
 
 import numpy as np
 
 from popcli.core.arrays import Array, Integers
 from popcli.readers.guess import names
 from popcli.readers.guess.roles import Reading, reference, warn
-from popcli.readers.plain.keys import cases, repeated, varies
+from popcli.readers.plain.keys import cases, has_repeats, repeated, varies
 from popcli.readers.records.table import Column, Table
 
 SEASONS = frozenset({"year", "yr", "season", "session", "period", "primary", "month"})
@@ -43,6 +43,21 @@ def warn_of_restart(free: Table, recaptured: Array, by: Column | None) -> None:
     else:
         cause = f"{cause}. {JOINED} If they are several, name them in a column for --by."
         warn(free, cause, code="several_seasons")
+
+
+def samples_in(free: Table) -> list[Column]:
+    """The columns that are named like a sample or its time, and have several rows for each."""
+    named = free.called((names.TIME | {"sample"}) - SEASONS)
+    return [each for each in named if varies(each) and has_repeats(each)]
+
+
+def divided_sample(free: Table) -> Column | None:
+    """In a table of samples: the column with runs of rows of one day, which may be its traps."""
+    finest = max(map(cases, free.called(names.TIME | {"sample"})), default=0)
+    for each in samples_in(free):
+        if np.count_nonzero(np.diff(each.codes)) + 1 == cases(each) == finest:
+            return each
+    return None
 
 
 def _restarts(free: Table) -> tuple[Column | None, Integers]:

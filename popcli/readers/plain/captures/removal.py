@@ -101,10 +101,13 @@ def _plan_columns(
 
 
 def _plan_rows(table: Table, spec: RemovalSpec) -> Plan[Passes]:
-    roles = {"pass": spec.order, "catch": spec.catch, "effort": spec.effort}
-    spare = spare_columns(
-        table, [spec.by, spec.area_column, spec.occasions_column, *roles.values()]
-    )
+    roles = {
+        "pass": spec.order,
+        "catch": spec.catch,
+        "effort": spec.effort,
+        "area": spec.area_column,
+    }
+    spare = spare_columns(table, [spec.by, spec.occasions_column, *roles.values()])
     found = {word: table.column(name) for word, name in roles.items() if name}
     by = table.column(spec.by) if spec.by else None
     kind, first = "a row for each pass", 1
