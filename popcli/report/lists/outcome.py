@@ -1,12 +1,13 @@
 """A table of lists' results, as every output format takes them."""
 
 from collections.abc import Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 from functools import partial
 from itertools import combinations
 
 from popcli.core.lists.findings import Completeness, ListFindings, ListStratum
 from popcli.core.results import Estimate, Note, Origin
+from popcli.report.counts.species import quantity, worded, worded_notes
 from popcli.report.lists.statements import assumptions, methods_paragraph
 from popcli.report.lists.view import lists_view
 from popcli.report.outcome import Outcome
@@ -14,7 +15,9 @@ from popcli.report.outcome import Outcome
 
 def lists_outcome(origin: Origin, findings: ListFindings, read: Sequence[Note]) -> Outcome:
     """`read` are the notes on how the data were read."""
-    overlaps, notes = findings.overlaps, (*read, *findings.notes)
+    rows = [replace(e, notes=tuple(worded_notes(e.notes, origin))) for e in findings.estimates]
+    findings = replace(findings, estimates=rows)
+    overlaps, notes = findings.overlaps, (*read, *worded_notes(findings.notes, origin))
     names, analysis = overlaps.names, findings.analysis
     design, size = analysis.histories.design, findings.denominator
     details = {
@@ -45,7 +48,8 @@ def lists_outcome(origin: Origin, findings: ListFindings, read: Sequence[Note]) 
         notes,
         details,
         tables,
-        assumes=assumptions(findings),
+        quantity=quantity(origin),
+        assumes=worded(assumptions(findings), origin),
         methods=partial(methods_paragraph, origin, findings),
         data=analysis,
     )

@@ -4,6 +4,7 @@ from popcli.core.lists.catalogue import ASSUMES
 from popcli.core.lists.findings import ListFindings
 from popcli.core.lists.robust import CHAO_BASIS, COVARIATES_BASIS
 from popcli.core.results import Origin
+from popcli.report.counts.species import quantity, worded
 from popcli.report.ingredients import reach_of, upper_limit_sentence
 from popcli.wording import confidence, counted, listed
 
@@ -36,13 +37,13 @@ def _has_covariates(findings: ListFindings) -> bool:
 def methods_paragraph(origin: Origin, findings: ListFindings) -> str:
     overlaps, analysis, lead = findings.overlaps, findings.analysis, findings.lead
     sentences = [
-        f"The population size was estimated from the overlaps of {len(overlaps.names)} lists "
+        f"The {quantity(origin)} was estimated from the overlaps of {len(overlaps.names)} lists "
         f"({listed(overlaps.names)}), which together held "
         f"{counted(overlaps.observed, origin.unit, origin.units)}."
     ]
     if merged := [name for name, sources in analysis.merged.sources.items() if sources[1:]]:
         sentences.append(f"Sources were merged into {listed(merged)}.")
-    sentences.append(_estimator(findings))
+    sentences.append(_estimator(findings, origin))
     if (design := analysis.histories.design) and _has_covariates(findings):
         covariates = listed([term.name for term in design.terms])
         sentences.append(
@@ -55,17 +56,19 @@ def methods_paragraph(origin: Origin, findings: ListFindings) -> str:
         sentences.append("The estimate was shared among the strata as the models shared theirs.")
     if findings.denominator:
         sentences.append("A list's completeness was its size over the estimated population.")
-    return " ".join([*sentences, assumptions(findings)]).rstrip()
+    return " ".join([*sentences, worded(assumptions(findings), origin)]).rstrip()
 
 
-def _estimator(findings: ListFindings) -> str:
+def _estimator(findings: ListFindings, origin: Origin) -> str:
     method, choice = findings.lead.method, findings.choice
     if method == "chao":
-        return "The estimator was Chao's lower bound, from the units on one list and on two."
+        return (
+            f"The estimator was Chao's lower bound, from the {origin.units} on one list and on two."
+        )
     if method != "robust":
         terms = getattr(findings.lead, "terms", None)
         with_terms = f", with terms for {listed(terms)}" if terms else ""
-        return f"The estimate came from {MODELS[method]}{with_terms}."
+        return f"The estimate came from {worded(MODELS[method], origin)}{with_terms}."
     if not choice:
         return "No log-linear model could be fitted."
     if choice.fitted == 1:
@@ -74,8 +77,8 @@ def _estimator(findings: ListFindings) -> str:
     return (
         "The estimate was the geometric mean, weighted by BIC, of the numbers unseen in "
         f"{choice.fitted:,} log-linear models, with terms for {sets} of lists that depend on each "
-        "other and for units that differ in how easily they are listed. Each model's number was "
-        "first kept within bounds that follow from Chao's lower bound."
+        f"other and for {origin.units} that differ in how easily they are listed. Each model's "
+        "number was first kept within bounds that follow from Chao's lower bound."
     )
 
 

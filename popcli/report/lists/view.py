@@ -14,6 +14,7 @@ from popcli.report.blocks import (
     what_was_read,
 )
 from popcli.report.counts.answer import headline
+from popcli.report.counts.species import quantity, worded
 from popcli.report.lists import grids
 from popcli.report.lists.statements import assumptions
 from popcli.report.lists.words import dependence, sensitivity
@@ -28,8 +29,11 @@ def lists_view(origin: Origin, findings: ListFindings, notes: Sequence[Note]) ->
     lead = findings.lead
     warnings = warnings_among([*notes, *lead.notes], "not_all_released")
     said = [*warnings, *(note for note in lead.notes if note.code in ON_THE_CAP)]
-    blocks: list[Block] = [_read(origin, findings), Paragraph(headline(lead), "bold")]
-    if meaning := assumptions(findings):
+    blocks: list[Block] = [
+        _read(origin, findings),
+        Paragraph(headline(lead, quantity(origin)), "bold"),
+    ]
+    if meaning := worded(assumptions(findings), origin):
         if lead.estimate is not None:
             unseen = whole(lead.estimate - findings.overlaps.observed)
             meaning = f"That includes about {unseen} on no list. {meaning}"
@@ -39,7 +43,7 @@ def lists_view(origin: Origin, findings: ListFindings, notes: Sequence[Note]) ->
         blocks.append(grids.strata(findings))
     blocks += [grids.lists(findings), grids.methods(findings.estimates)]
     if findings.overlaps.on_several:
-        blocks += _models(findings)
+        blocks += _models(origin, findings)
     # A stratum's own notes go under its name.
     strata = [
         replace(each.result, method=each.name, notes=own)
@@ -60,7 +64,7 @@ def _read(origin: Origin, findings: ListFindings) -> Paragraph:
     return what_was_read(origin, f"{seen} Formula: {design.formula}" if design else seen)
 
 
-def _models(findings: ListFindings) -> Iterator[Block]:
+def _models(origin: Origin, findings: ListFindings) -> Iterator[Block]:
     if findings.ingredients:
         yield from grids.ingredients(findings)
     elif findings.choice and findings.choice.fitted > 1:
@@ -70,7 +74,7 @@ def _models(findings: ListFindings) -> Iterator[Block]:
         ratios = [each for each in findings.coefficients if each.covariate or len(each.lists) != 1]
     if 0 < len(ratios) <= MOST_RATIOS_SHOWN:
         yield grids.odds_ratios(findings, ratios)
-    if words := f"{dependence(findings)} {sensitivity(findings)}".strip():
+    if words := f"{dependence(findings, origin)} {sensitivity(findings)}".strip():
         yield Paragraph(words)
     if len(ratios) > MOST_RATIOS_SHOWN:
         yield Hint(f"--table coefficients gives all {len(ratios):,} odds ratios.")

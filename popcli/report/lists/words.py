@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 from popcli.core.lists.coefficients import ListCoefficient
 from popcli.core.lists.findings import Choice, ListFindings
-from popcli.core.results import Status
+from popcli.core.results import Origin, Status
+from popcli.report.counts.species import worded
 from popcli.wording import figure, listed, whole
 
 MOST_NAMED = 5
@@ -37,7 +38,7 @@ def _terms(terms: Sequence[str]) -> str:
     return ", ".join(terms) or "independence"
 
 
-def dependence(findings: ListFindings) -> str:
+def dependence(findings: ListFindings, origin: Origin) -> str:
     """Which lists go together, in the chosen model or else in the best."""
     is_best = findings.explained == "best"
     terms = [each for each in findings.coefficients if len(each.lists) != 1]
@@ -58,7 +59,7 @@ def dependence(findings: ListFindings) -> str:
     ]
     said = "; ".join(filter(None, clauses))
     if spread := next((_sign(each) for each in terms if not each.lists), 0):
-        overall = UNITS_DIFFER if spread > 0 else LISTS_COMPETE
+        overall = worded(UNITS_DIFFER, origin) if spread > 0 else LISTS_COMPETE
         said = f"{overall}. Beyond that, {said}" if said else overall
     return f"In {'the best' if is_best else 'this'} model, {said}." if said else ""
 

@@ -38,7 +38,7 @@ def lists_plot(findings: ListFindings, outcome: Outcome) -> Figure:
     units = outcome.origin.units if outcome.origin else "units"
     lists = len(findings.overlaps.names)
     heights = [1.5, 0.3 + 0.19 * lists, 0.9 + 0.3 * len(rows)]
-    with figure_for(outcome.origin, "Population size", sum(heights) + 0.8) as figure:
+    with figure_for(outcome.origin, outcome.quantity.capitalize(), sum(heights) + 0.8) as figure:
         panels = figure.add_gridspec(2, height_ratios=[sum(heights[:2]), heights[2]])
         above, below = figure.add_subfigure(panels[0]), figure.add_subfigure(panels[1])
         bars, dots = above.subplots(2, 1, sharex=True, height_ratios=heights[:2])
@@ -82,5 +82,5 @@ def _draw_overlaps(bars: Axes, dots: Axes, overlaps: Overlaps, units: str) -> No
     labels = [f"{name} ({size:,.0f})" for name, size in zip(names, overlaps.sizes, strict=True)]
     dots.set_yticks(range(len(labels)), labels)
     dots.set(ylim=(len(labels) - 0.5, -0.5), xticks=[], frame_on=False)
-    dots.set(xlabel="History: the lists that a unit is on", ylabel=f"List ({units})")
+    dots.set(xlabel="History (a dot for each list)", ylabel=f"List ({units})")
     dots.tick_params(length=0)
