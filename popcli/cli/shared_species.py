@@ -39,6 +39,10 @@ TOTAL_UNITS = "Units that exist in each community, for sampling without replacem
         ),
         ("One file of counts of individuals", "popcli shared-species counts.csv --abundance"),
         (
+            "A row for each species found in each plot",
+            "popcli shared-species records.csv --id species --by site --seen-in plot",
+        ),
+        (
             "The similarities of every pair of sites",
             "popcli shared-species sites.csv --abundance --table similarity",
         ),

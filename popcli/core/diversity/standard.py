@@ -14,8 +14,8 @@ from popcli.core.numerics.ranking import ranked
 from popcli.core.results import Origin
 
 # Poor samples drag the standard down if the others, at the median, would keep this many times as
-# much of their data without them.
-DRAG = 2
+# much of their data without them, and the coverage would rise by more than this.
+DRAG, LEAST_RISE = 2, 0.05
 MOST_POOR = 3
 
 
@@ -86,6 +86,7 @@ def _number_poor(samples: Samples, deficits: Array, order: Integers) -> int:
     for poor in range(1, min(max((len(samples) - 1) // 2, 1), MOST_POOR) + 1):
         shares = (kept / size_for(samples, deficits[order[poor]]))[order[poor:]]
         shares = np.sort(np.nan_to_num(shares, nan=1))
-        if round(shares[len(shares) // 2] * DRAG, 9) < 1:
+        rise = deficits[order[0]] - deficits[order[poor]]
+        if round(shares[len(shares) // 2] * DRAG, 9) < 1 and round(rise, 9) > LEAST_RISE:
             return poor
     return 0

@@ -166,14 +166,20 @@ def test_the_advice_leaves_a_poor_sample_out(popcli, layout):
     assert [each["dataset"]["group"] for each in rest] == ["b", "c"]
 
 
-def test_a_sample_drags_when_the_rest_lose_half(popcli):
-    dragged = set()
-    for singletons in range(2, 9):
-        poor, rich = by_site(popcli, a=[*RICH, *[1] * singletons], b=RICH).objects[:2]
-        kept = rich["standard"]["sightings"] / sum(RICH)
-        assert ("low_standard" in codes(poor)) == (kept < 0.5)
-        dragged.add(kept < 0.5)
-    assert dragged == {True, False}
+@pytest.mark.parametrize(
+    ("other", "singletons", "kept", "rise"),
+    [
+        ([9, 5, 2, 2, *[1] * 6], 3, (0.5, 0.6), (0.05, 1)),
+        ([9, 5, 2, 2, *[1] * 6], 4, (0.4, 0.5), (0.05, 1)),
+        ([170, *RICH], 12, (0, 0.5), (0.045, 0.05)),
+        ([170, *RICH], 13, (0, 0.5), (0.05, 0.055)),
+    ],
+)
+def test_when_a_sample_drags(popcli, other, singletons, kept, rise):
+    poor, good = by_site(popcli, a=[*other, *[1] * singletons], b=other).objects
+    assert kept[0] < good["standard"]["sightings"] / sum(other) < kept[1]
+    assert rise[0] < good["coverage"] - poor["coverage"] < rise[1]
+    assert ("low_standard" in codes(poor)) == (kept[1] <= 0.5 and rise[0] >= 0.05)
 
 
 @pytest.mark.parametrize(
