@@ -15,6 +15,7 @@ from popcli.report.blocks import (
     Bullets,
     Grid,
     Paragraph,
+    data_name,
     interval_header,
     notes_list,
     warning_paragraphs,
@@ -152,7 +153,10 @@ def _footing(standard: Standard, origins: Sequence[Origin]) -> str:
         return "Diversity as observed: no sample is cut short or carried on."
     if standard.set_by is None:
         return f"Diversity at {_in_words(standard)}, as asked."
-    *_, name = short_names([*origins, standard.set_by])
+    names = zip(origins, short_names(origins), strict=True)
+    name = next(
+        (name for each, name in names if each == standard.set_by), data_name(standard.set_by)
+    )
     return f"Diversity at {_in_words(standard)}: the lowest, which is that of {name}."
 
 

@@ -1,11 +1,19 @@
 """The terminal view of `shared-species` for three or more communities."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
-from popcli.core.results import Unreadable
+from popcli.core.results import Unreadable, warnings_among
 from popcli.core.surveys.shared_species.analysis import Analysis
-from popcli.report.batch import NotesByCode, marks, numbered_notes
-from popcli.report.blocks import Block, Grid, Hint, Paragraph, estimate_cells, interval_header
+from popcli.report.batch import NotesByCode, marks
+from popcli.report.blocks import (
+    Block,
+    Bullets,
+    Grid,
+    Hint,
+    Paragraph,
+    estimate_cells,
+    interval_header,
+)
 from popcli.report.outcome import Outcome, Outcomes
 from popcli.report.surveys.shared_species import similarity_cell
 from popcli.wording import ABSENT, counted, whole
@@ -34,8 +42,13 @@ def pairs_view(outcomes: Outcomes) -> list[Block]:
     header = interval_header(row for each in analyses for row in each.estimates)
     table = Grid(["pair", "in both", "method", "estimate", header, "notes"], lines, "lrlrrl")
     is_short = len(lines) <= MOST_PAIRS_LISTED
+    texts = {code: _of_pairs(messages, len(pairs)) for code, messages in notes.items()}
+    if is_short:
+        texts = {code: f"({at}) {text}" for at, (code, text) in enumerate(texts.items(), start=1)}
+    warned = {note.code for each in pairs for note in warnings_among(each.notes)}
     return [
         Paragraph(f"{source}{communities}, read as {surveys[0].reading}."),
+        *(Paragraph(f"Warning: {texts[code]}", "yellow") for code in texts if code in warned),
         _matrix(pairs, seen),
         Paragraph(
             "Above the diagonal: the estimated number of shared species. On it: the species seen. "
@@ -44,9 +57,18 @@ def pairs_view(outcomes: Outcomes) -> list[Block]:
         ),
         *([table] if is_short else []),
         Paragraph(" ".join(dict.fromkeys(each.assumes for each in pairs))),
-        numbered_notes(notes),
+        Bullets("Notes", [text for code, text in texts.items() if code not in warned]),
         Hint(ELSEWHERE),
     ]
+
+
+def _of_pairs(messages: Mapping[str, str], pairs: int) -> str:
+    """One note for all the pairs that have its code, in the first one's words."""
+    name, message = next(iter(messages.items()))
+    if len(messages) == pairs and len(set(messages.values())) == 1:
+        return message
+    which = name if len(messages) == 1 else f"{len(messages):,} pairs, such as {name}"
+    return f"For {which}: {message}"
 
 
 def _matrix(pairs: Sequence[Outcome], seen: dict[str, int]) -> Grid:
