@@ -102,6 +102,11 @@ def test_a_total_is_told_who_is_in_each_group(file, tags, known):
     assert (found[1].origin.identifiers or None) == known
 
 
+@pytest.mark.parametrize(("name", "unit"), [("species", "species"), ("tag", "unit")])
+def test_rows_that_are_named_as_species_are_species(file, name, unit):
+    assert only("lists", file(f"{name},a,b\nwren,1,0\nrook,1,1\n")).origin.unit == unit
+
+
 def list_files(file, last="3;f;30,0\n5;m;50,0\n"):
     return [
         file("id,sex,age\n1,f,30\n2,m,40\n4,f,30\n", "a.csv"),

@@ -15,6 +15,7 @@ from popcli.readers.guess.captures.worded import as_words, doubt_worded_lists, w
 from popcli.readers.guess.covariates import without_labels
 from popcli.readers.guess.groups import each_group, without_totals
 from popcli.readers.guess.keys import identifiers
+from popcli.readers.guess.names import is_species
 from popcli.readers.guess.presets import preset
 from popcli.readers.guess.roles import IDENTIFIER, Flags, Reading, Resolver, Unsettled, reference
 from popcli.readers.plain.captures.histories import plan_histories, span_of
@@ -44,7 +45,9 @@ def guess_histories(
         raise table.refusal("--groups is for MARK files, and this is not one.")
     if spec.seen_in:
         return guess_log(table, spec, covariates)
-    columns = Resolver(table, spec, ROLES, in_columns(table, covariates))
+    columns = Resolver(
+        table, spec, ROLES, [*in_columns(table, covariates), *filter(None, [spec.names])]
+    )
     is_flagged = bool(spec.lists or spec.history)
     if not (occasions := _occasions(columns, spec)):
         raise Unsettled(table, otherwise or NO_HISTORIES, *_other_readings(columns, spec))
@@ -73,14 +76,16 @@ def guess_histories(
         each_group(table, spec, partial(_doubt_live_dead, spec, occasions[0], frequencies))
     if (unit := columns[IDENTIFIER]) and not frequencies:
         each_group(table, spec, note_names(unit))
-    elif spec.keep_identifiers and not frequencies:
+    elif not (frequencies or spec.names):
         spec = _with_identifier(table.only(columns.free.header), columns.by, spec)
     return spec
 
 
 def _with_identifier(free: Table, by: Column | None, spec: Flags) -> Flags:
-    """A total asks who is in several groups, of which mere row numbers say nothing."""
+    """It may say that the units are species; and a total asks who is in several groups."""
     for unit in identifiers(free)[:1]:
+        if not (spec.keep_identifiers or is_species(unit.name)):
+            break
         numbers = np.unique(unit.values)
         is_numbering = numbers[0] <= 1 and (np.diff(numbers) == 1).all()
         if not (is_numbering or unit.missing.any() or has_repeats(unit, by and free[by])):

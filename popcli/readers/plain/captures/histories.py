@@ -94,7 +94,7 @@ def _plan_rows(table: Table, spec: Spec, covariates: Sequence[str], noun: str) -
     named = [spec.history] if spec.history else spec.lists
     by = spec.by if group_column(table, spec) else None
     occasions, described = list(map(table.position, named)), in_columns(table, covariates)
-    spare = spare_columns(table, [by, spec.id, spec.weights, *named])
+    spare = spare_columns(table, [by, spec.id, spec.names, spec.weights, *named])
     frequencies = [table.position(spec.weights)] if spec.weights else []
     if table.source.format == "mark" and not frequencies:
         frequencies = frequency_columns(spare.without(*map(table.column, described)), spec)
@@ -183,8 +183,8 @@ def _chosen(lists: Sequence[str], known: Sequence[str], found: Recorded) -> Reco
 def _seen(spec: Spec, found: Recorded) -> Recorded:
     own = found.histories
     kept = seen_rows(found.table, own.times_seen > 0, own.weights)
-    if spec.id:
-        units = found.table.column(spec.id).take(kept)
+    if name := spec.id or spec.names:
+        units = found.table.column(name).take(kept)
         note_missed_matches(units, int(own.weights @ (own.times_seen > 1)))
         units.source.saw(units)
     documented = own.documented or own.observed
