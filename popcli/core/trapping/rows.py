@@ -65,9 +65,8 @@ def model_row(study: Study, name: str, level: float) -> ClosedEstimate:
         limits = estimates.limits(level)
     else:
         least, most = joint_limits([fit.profile], level)
-        # A flat profile sets no limit, and one that runs off sets no upper one.
-        least = np.where(fit.is_flat, np.nan, least)
-        most = np.where(fit.unseen == np.inf, np.inf, most)
+        # The limits hold the estimate, even one that runs off. A flat profile sets none.
+        least, most = np.minimum(least, unseen), np.maximum(most, unseen)
         limits = Limits("profile", level, observed + least, observed + most)
     capture, recapture = mean_chances(study, name)
     row = ClosedEstimate(

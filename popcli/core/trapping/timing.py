@@ -48,7 +48,7 @@ class _GivenCaptures(Likelihood):
         times = np.linspace(-0.5, 0.5, histories.occasions)
         self.times = times[used]
         ends = [weights @ times[histories.last], weights @ times[histories.first]]
-        self.totals = np.append(caught, ends)
+        self.totals: Array = np.append(caught, ends).astype(float)
         by_captures: Array = np.bincount(histories.times_seen, weights).astype(float)
         self.units = np.trim_zeros(by_captures[1:], "b")
         self.guess = np.append(np.log(caught / caught[0]), [0, 0])
@@ -56,7 +56,7 @@ class _GivenCaptures(Likelihood):
     def at(self, theta: Array, table: int) -> Point:
         placements = Placements(theta, self.times, len(self.units))
         means, products = placements.moments(self.units)
-        gradient = self.totals - self.units @ means
+        gradient: Array = self.totals - self.units @ means
         hessian = means.T * self.units @ means - products
         dropped = DROPPED[table]
         gradient[dropped] = hessian[dropped] = hessian[:, dropped] = 0

@@ -151,18 +151,16 @@ def _grid(findings: OpenFindings, numbered: NotesByCode) -> Grid:
     rows = []
     for at, size, stayed, came in zip(findings.occasions, sizes, survival, arrivals, strict=True):
         notes = [note for row in (size, stayed, came) if row for note in row.notes]
+        see = marks(numbered, at.occasion, notes)
         rows.append(
             [
-                at.occasion,
+                f"{at.occasion} ({see})" if see else at.occasion,
                 whole(at.caught),
                 *((whole(size.estimate), limits(size)) if size else (ABSENT, ABSENT)),
                 *((share(stayed.estimate), limits(stayed, share)) if stayed else (ABSENT, ABSENT)),
                 whole(came.estimate if came else None),
-                marks(numbered, at.occasion, notes),
             ]
         )
     interval = interval_header([*findings.sizes, *findings.survival])
-    headers = ["occasion", "caught", "size", interval, "survival", interval, "arrivals", "notes"]
-    if not any(row[-1] for row in rows):
-        return Grid(headers[:-1], [row[:-1] for row in rows], "lrrrrrr")
-    return Grid(headers, rows, "lrrrrrrl")
+    headers = ["occasion", "caught", "size", interval, "survival", interval, "arrivals"]
+    return Grid(headers, rows, "lrrrrrr")

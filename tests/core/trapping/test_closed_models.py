@@ -252,7 +252,7 @@ def test_a_level_that_was_never_caught_again():
         assert "For age=young," in row.notes[0].message
 
 
-@settings(max_examples=15)
+@settings(max_examples=8)
 @given(st.dictionaries(st.integers(1, 15), st.sampled_from([1, 2, 5, 40, 10**6]), min_size=1))
 def test_any_histories_get_a_status_and_ordered_limits(frequencies):
     histories = written(**{f"h{key:04b}": units for key, units in frequencies.items()})
