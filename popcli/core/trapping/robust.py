@@ -28,7 +28,7 @@ from popcli.wording import whole
 
 # Remarks on an upper limit that the models of trap response replace.
 ON_UPPER_LIMIT = ("upper_limit_assumed", "upper_limit_widened")
-NONE_RELEASED = Note.warning("no_marks", "No unit went back, so none could be caught again.")
+NONE_RELEASED = Note("no_marks", "No unit went back, so none could be caught again.")
 
 
 class Robust(NamedTuple):

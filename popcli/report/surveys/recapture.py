@@ -8,6 +8,7 @@ from popcli.core.results import Estimate, Origin
 from popcli.core.surveys.findings import Findings
 from popcli.core.surveys.multiplier import Multiplier
 from popcli.core.surveys.samples import Series, TwoSamples
+from popcli.report.counts.species import quantity, worded
 from popcli.report.outcome import Outcome
 from popcli.report.surveys.survey import answer_line, survey_outcome
 from popcli.wording import confidence, counted, figure, whole
@@ -68,21 +69,24 @@ def recapture_outcome(
     if answer.upper is None:
         # Without recaptures a formula may still give a number, but it is not one to report.
         answer = replace(answer, estimate=None)
-    seen = what_was_caught(data, histories)
+    seen, assumes = (
+        worded(each, origin) for each in (what_was_caught(data, histories), ASSUMPTIONS)
+    )
     methods = (
-        f"The data were {seen} The population size was estimated by {ESTIMATORS[answer.method]}"
-        f"{_with_interval(answer)}. {ASSUMPTIONS}"
+        f"{seen} The {quantity(origin)} was estimated by {ESTIMATORS[answer.method]}"
+        f"{_with_interval(answer)}. {assumes}"
     )
     outcome = survey_outcome(
         origin,
         findings,
         observed=data.distinct,
         seen=seen,
-        headline=answer_line("Population size", answer),
-        remarks=[f"{INVERSE} {ASSUMPTIONS}" if inverse else ASSUMPTIONS],
+        headline=answer_line(quantity(origin).capitalize(), answer),
+        remarks=[f"{INVERSE} {assumes}" if inverse else assumes],
         details={"survey": survey_totals(data, inverse)},
         tables={"tests": []},
-        assumes=ASSUMPTIONS,
+        assumes=assumes,
+        quantity=quantity(origin),
         methods=methods,
     )
     return replace(outcome, plot=plot_of_estimates)

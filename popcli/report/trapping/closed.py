@@ -25,6 +25,7 @@ from popcli.report.blocks import (
     what_was_read,
 )
 from popcli.report.counts.answer import WIDENING
+from popcli.report.counts.species import quantity, worded, worded_notes, worded_row
 from popcli.report.ingredients import ingredients_table
 from popcli.report.outcome import Outcome
 from popcli.report.surveys.recapture import plot_of_estimates, survey_totals, what_was_caught
@@ -45,13 +46,19 @@ def closed_outcome(
     origin: Origin, histories: Histories, series: Series, findings: ClosedFindings, show_all: bool
 ) -> Outcome:
     origin = replace(origin, observed=histories.observed)
-    seen = what_was_caught(series, histories)
+    seen = worded(what_was_caught(series, histories), origin)
+    findings = replace(
+        findings,
+        counts=replace(findings.counts, origin=replace(findings.counts.origin, unit=origin.unit)),
+        robust=worded_row(findings.robust, origin),
+        notes=worded_notes(findings.notes, origin),
+    )
     formula = histories.design.formula if histories.design and histories.design.varies else None
     opening = what_was_read(origin, f"{seen} Formula: {formula}" if formula else seen)
-    quantity = "number present at some time" if findings.is_open else "population size"
+    subject = "number present at some time" if findings.is_open else quantity(origin)
     fit_tests = [findings.fit_test] if findings.fit_test else []
     return Outcome(
-        partial(_view, opening, quantity, histories.observed, findings, bool(formula), show_all),
+        partial(_view, opening, subject, histories.observed, findings, bool(formula), show_all),
         origin,
         findings.estimates,
         ["robust"],
@@ -63,7 +70,7 @@ def closed_outcome(
             "coefficients": findings.effects,
             "ingredients": findings.ingredients,
         },
-        quantity=quantity,
+        quantity=subject,
         assumes=assumes(findings),
         methods=partial(closed_methods, histories.occasions, histories.observed, formula, findings),
         batch_methods=["robust"],
@@ -81,7 +88,7 @@ def _plot(shown: Sequence[Estimate], outcome: Outcome) -> "Figure":
 
 def _view(
     opening: Paragraph,
-    quantity: str,
+    subject: str,
     observed: int,
     findings: ClosedFindings,
     has_covariates: bool,
@@ -94,7 +101,7 @@ def _view(
         meaning = f"That includes about {whole(answer.estimate - observed)} never caught. {meaning}"
     blocks: list[Block] = [
         opening,
-        Paragraph(answer_line(quantity.capitalize(), answer), "bold"),
+        Paragraph(answer_line(subject.capitalize(), answer), "bold"),
         Paragraph(meaning),
         *warning_paragraphs(warnings),
         _models(findings.models),

@@ -3,6 +3,7 @@
 from popcli.core.trapping.analysis import ClosedFindings
 from popcli.core.trapping.catalogue import RESPONDING
 from popcli.report.counts import answer as counts
+from popcli.report.counts.species import worded
 from popcli.report.ingredients import reach_of, upper_limit_sentence
 from popcli.wording import confidence, counted, listed
 
@@ -17,7 +18,8 @@ def assumes(findings: ClosedFindings) -> str:
             f"It rests on the models of trap response, {listed(RESPONDING)}, which run low if "
             f"units also differ much. {upper_limit_sentence(answer, reach)}"
         )
-    return f"It assumes that {closure}no mark was lost or missed. {limits}".rstrip()
+    text = f"It assumes that {closure}no mark was lost or missed. {limits}"
+    return worded(text.rstrip(), findings.counts.origin)
 
 
 def closed_methods(
@@ -25,9 +27,10 @@ def closed_methods(
 ) -> str:
     models = listed([each.method.capitalize() for each in findings.models])
     covariates = f", with the covariates {formula.partition('~ ')[2]}" if formula else ""
+    origin = findings.counts.origin
     sentences = [
-        f"{counted(observed, 'unit')} were caught on {occasions:,} occasions. The closed models "
-        f"{models} were fitted by likelihood conditional on capture{covariates}."
+        f"{counted(observed, origin.unit, origin.units)} were caught on {occasions:,} occasions. "
+        f"The closed models {models} were fitted by likelihood conditional on capture{covariates}."
     ]
     if findings.timing_tests:
         sentences.append(
@@ -50,4 +53,6 @@ def closed_methods(
             "The estimate came from how often each unit was caught, building on Chao's lower "
             f"bound, which also set the lower end of its {interval}."
         )
-    return " ".join([*sentences, assumes(findings)])
+    # The first sentence may hold the user's own words.
+    first, *rest = sentences
+    return f"{first} {worded(' '.join(rest), origin)} {assumes(findings)}"
