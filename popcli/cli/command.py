@@ -43,7 +43,7 @@ class Command(click.Command):
         """The flags under their headings, so that the command's own stay on the first screen."""
         rows: dict[str, list[tuple[str, str]]] = {OWN: [], SPANNING: [], OUTPUT: [], READING: []}
         for each in self.get_params(ctx):
-            if record := each.get_help_record(ctx):
+            if isinstance(each, click.Option) and (record := each.get_help_record(ctx)):
                 rows[getattr(each, "heading", OWN)].append(record)
         return [(heading, own) for heading, own in rows.items() if own]
 
