@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
@@ -51,16 +51,6 @@ def read_data(
         raise (
             showing_columns(error, table, spec) if isinstance(error, Unsettled) else error
         ) from None
-
-
-def data_sets(
-    table: Table, options: Any, plan: Callable[[Table, Any], Plan[Data]], size: object = None
-) -> list[DataSet[Data] | Unreadable]:
-    """For a reader that still guesses as it reads."""
-    if isinstance(options, Spec):
-        return read_data(table, options, lambda _, spec: spec, plan)
-    spec = Spec(by=getattr(options, "by", None), drop_missing=getattr(options, "drop_missing", 0))
-    return read_data(table, spec, lambda _, spec: spec, lambda rows, _: plan(rows, options))
 
 
 def _check_faults(table: Table, plan: Plan[Data]) -> None:

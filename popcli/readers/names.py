@@ -7,6 +7,8 @@ from functools import lru_cache
 
 from popcli.wording import listed, quoted
 
+# No usual name has more words.
+LONGEST_PHRASE = 6
 WORD = re.compile(r"[^\W_]+")
 CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
 
@@ -24,8 +26,15 @@ def plain(name: str) -> str:
 
 def is_usual(name: str, usual: Collection[str]) -> bool:
     """Whether one of the usual names (in lower case) is a word of the name, or several in a row."""
-    padded = f" {' '.join(words(name))} "
-    return any(f" {each} " in padded for each in usual)
+    return any(map(usual.__contains__, _phrases(name)))
+
+
+@lru_cache(maxsize=4096)
+def _phrases(name: str) -> tuple[str, ...]:
+    said = words(name)
+    sizes = range(2, min(len(said), LONGEST_PHRASE) + 1)
+    longer = (" ".join(said[at : at + n]) for n in sizes for at in range(len(said) - n + 1))
+    return (*said, *longer)
 
 
 def is_just(name: str, usual: Collection[str]) -> bool:

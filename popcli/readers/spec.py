@@ -201,11 +201,6 @@ class Spec(TableSpec):
         return tuple(found)
 
 
-FileOptions = Spec
-HistoryOptions = Spec
-CountOptions = Spec
-
-
 def as_flag(name: str, value: Flag = True) -> str:
     """As it is typed in a shell."""
     return shlex.join(_argument(name, value))

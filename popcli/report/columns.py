@@ -41,7 +41,7 @@ def _view(found: DataSet[Overview]) -> list[Block]:
     return [
         what_was_read(found.origin, size),
         *warning_paragraphs(warnings),
-        Grid(headers, [_cells(each, room) for each in shown], "rllrrl"),
+        Grid(headers, [_cells(each, room) for each in shown], "rllrrl", private="examples"),
         notes_list(found.notes, said=warnings),
         *hints,
     ]

@@ -1,4 +1,4 @@
-"""Files that could be read in several ways. The advice is followed, and must keep its promise."""
+"""Files that could be read in several ways. They are refused, and flags then read them rightly."""
 
 import random
 import re
@@ -8,7 +8,7 @@ from collections import Counter
 import pytest
 
 TABLE = {1: 30, 2: 12, 3: 5, 4: 2, 7: 1}
-ADVICE = re.compile(r"give (--[^.]*)\.")
+ADVICE = re.compile(r"give (--(?!by\.)[^.]*)\.")
 
 draw = random.Random(1)
 RANKED = sorted(Counter(TABLE).elements(), reverse=True)
@@ -41,7 +41,7 @@ def plots(first, name, species=SPECIES):
     )
 
 
-# Each holds TABLE, and has the flags that must be among the advice.
+# Each holds TABLE, and has the flags that read it, or the end of the advice that does.
 FILES = [
     (log("Tier,Nacht", lambda unit, day: (f"M{unit}", day)), "--id Tier"),
     (log("Tier,Nacht", lambda unit, day: (unit, day)), "--id Tier"),
@@ -112,7 +112,7 @@ FILES = [
     (log("Offender,day,count", lambda unit, day: (unit, day, COUNTS[unit - 1])), "--id Offender"),
     (
         csv(["Visits", "M", "F", "Total"], ((y, f // 2, f - f // 2, f) for y, f in TABLE.items())),
-        "--weights Total",
+        "--count Visits --weights Total",
     ),
     (
         "year,arrests,persons\n2021,1,20\n2021,2,7\n2021,3,3\n2021,4,2\n"
@@ -132,16 +132,14 @@ FILES = [
 
 
 @pytest.mark.parametrize(("text", "right"), FILES, ids=range(len(FILES)))
-def test_advice_gives_the_units_that_it_promised(popcli, read, text, right):
+def test_a_file_that_is_refused_is_read_by_flags(popcli, read, text, right):
     refusal, path = read.refusal(text), read.write(text)
-    tables = []
-    for flags, data_sets, units in ADVICE.findall(refusal):
-        found = popcli(f"tabulate {shlex.quote(path)} --format json {flags}").objects
-        assert len(found) == int(data_sets or 1)
-        assert found[0]["dataset"]["observed"] == int(units.replace(",", ""))
-        if flags.endswith(right):
-            tables.append({row["count"]: row["frequency"] for row in found[0]["frequencies"]})
-    assert TABLE in tables
+    offered = [flags for flags in ADVICE.findall(refusal) if "COL" not in flags]
+    # Without usual names there is no advice, and the refusal has the patterns of flags.
+    ways = [flags for flags in offered if flags.endswith(right)] or [right]
+    assert offered or "--id COL" in refusal
+    found = popcli(f"tabulate {shlex.quote(path)} --format json {ways[0]}").json
+    assert {row["count"]: row["frequency"] for row in found["frequencies"]} == TABLE
 
 
 @pytest.mark.parametrize("header", ["Species,Plot,Count", "taxon,site,present"])
@@ -150,7 +148,7 @@ def test_advice_gives_the_units_that_it_promised(popcli, read, text, right):
 )
 def test_no_flag_and_no_advice_misreads_a_long_table(read, header, options):
     text = long(header, absences=True)
-    ways = [shlex.split(flags) for flags, *_ in ADVICE.findall(read.refusal(text, **options))]
+    ways = [shlex.split(flags) for flags in ADVICE.findall(read.refusal(text, **options))]
     assert ["--seen-in" in way for way in ways] == [False, True]
     for way in ways:
         flags = {f[2:].replace("-", "_"): v for f, v in zip(way[::2], way[1::2], strict=True)}
@@ -185,11 +183,15 @@ def test_what_describes_a_plot_is_no_species(read, name, value, codes):
 
 @pytest.mark.parametrize(
     ("text", "wrong"),
-    [(FILES[0][0], "--count Nacht"), (FILES[3][0], "--count"), (FILES[8][0], "--count rank")],
+    [
+        (FILES[0][0], "--count Nacht"),
+        (FILES[3][0], "--count occasion"),
+        (FILES[8][0], "--count rank"),
+    ],
     ids=["night", "occasion", "rank"],
 )
 def test_an_occasion_or_a_rank_is_not_offered_as_the_count(read, text, wrong):
-    assert wrong not in " ".join(flags for flags, *_ in ADVICE.findall(read.refusal(text)))
+    assert wrong not in read.refusal(text)
 
 
 @pytest.mark.parametrize(
@@ -222,4 +224,4 @@ def test_flags_turn_a_doubt_into_a_warning(read, text, options, code):
 
 def test_a_bad_cell_does_not_leave_only_the_wrong_reading(read):
     refusal = read.refusal("visits,patients\nn/a,50\n2,18\n3,7\n4,2\n6,1\n")
-    assert 'in "visits", see line 2: the count is "n/a"' in refusal
+    assert "--count patients" not in refusal

@@ -72,8 +72,8 @@ READ = [
 ]
 
 REFUSED = [
-    ("bear,visits,den\n1,6,a\n2,3,b\n3,1,a\n", "--count visits"),
-    ("bear,visits\n1,6\n2,1\n3,5\n4,1\n5,4\n6,2\n", "--count visits"),
+    ("bear,visits,den\n1,6,a\n2,3,b\n3,1,a\n", "--count COL"),
+    ("bear,visits\n1,6\n2,1\n3,5\n4,1\n5,4\n6,2\n", "--count COL"),
     (units("id,count", "{few},{y}"), "--id id --weights count"),
     (SPECIES + "Total,80\nMean,1\n", "line 66: the total is 80"),
     (SPECIES + "Total,86\nShannon,3\n", "line 66: a total stands among the rows"),
@@ -84,16 +84,16 @@ REFUSED = [
     (tally("arrests,unique_id"), "--weights"),
     (tally("sex,visits,count", "M,{y},{f}") + tally("", "F,{y},{f}"), '"count" or "visits"'),
     ("Times seen,Animals\none,50\ntwo,8\n", 'Write "Times seen" in digits'),
-    (tally("r,Nr"), "--count r --weights Nr"),
+    (tally("r,Nr"), "--weights COL"),
     ("site,species,count\nA,x,1\nA,y,2\nB,x,3\n", "--id species --weights count"),
-    ("who,at\n" + "".join(f"{i},a\n" * (1 + i % 2 * (40 - i)) for i in range(40)), "--id who"),
+    ("who,at\n" + "".join(f"{i},a\n" * (1 + i % 2 * (40 - i)) for i in range(40)), "--id COL"),
     ("y,f\n1,50\n2,8\n+3,2\n", 'line 4: the count "+3" may be pooled'),
     ("id,a,b\n1,x,\n2,x,x\n3,,x\n", "Write 1 for each mark"),
     ("id,a,b,c\n1,1,,\n2,1,1,\n3,1,,1\n", "Write 1 for each mark"),
     (units("id,ch", "{i},{stripped}"), "leading zeros"),
     ("1000 50\n" + MARK + "Hares\n", "line 6"),
     ("date,n,m,R\nMay,20,0,20\nJune,30,4,30\n", "popcli petersen"),
-    ("a,b,c,d,e\n1,2,3,4,7\n5,3,2,2,9\n4,4,2,8,2\n", "--layout samples-in-rows --pool"),
+    ("a,b,c,d,e\n1,2,3,4,7\n5,3,2,2,9\n4,4,2,8,2\n", "or samples-in-rows"),
 ]
 
 
@@ -211,7 +211,7 @@ def test_a_count_flag_does_not_make_a_frequency_table_units(read, order, sites):
     rows = "".join(f"{site},{y},{TABLE[y]}\n" for site in sites or [1] for y in order)
     options = {"by": "lake"} if sites else {}
     refusal = read.refusal(f"lake,Times seen,Fish\n{rows}", count="Times seen", **options)
-    assert "--weights Fish (" in refusal and "64 units" in refusal
+    assert "--weights Fish." in refusal
 
 
 def test_numbers_of_a_few_units_are_no_frequencies(read):

@@ -15,9 +15,11 @@ import openpyxl
 import pytest
 
 from popcli.errors import InputError
-from popcli.readers.guess.samples import read_matrix
+from popcli.readers.guess.samples import find_matrix
 from popcli.readers.limits import LONGEST_LINE, MOST_COLUMNS
 from popcli.readers.loading import read_table
+from popcli.readers.plain.samples import read_matrix
+from popcli.readers.plain.tables import narrowed
 from popcli.readers.records import record, unpacking
 from popcli.readers.spec import Spec
 
@@ -179,7 +181,8 @@ def test_a_cell_that_is_given_as_a_column_makes_no_header(read, name):
 
 def test_a_matrix_is_told_from_its_names_and_totals(read):
     text = ",species,a,b,Total,family\n0,x,1,0,1,F\n1,y,2,3,5,G\n2,Total,3,3,6,\n"
-    matrix = read_matrix(read_table(read.write(text), Spec()))
+    spec = find_matrix(table := read_table(read.write(text), Spec()), Spec(), in_rows=False)
+    matrix = read_matrix(narrowed(table, spec), spec, in_rows=False)
     assert (matrix.names.text(), matrix.positions) == (["x", "y"], [2, 3])
     assert matrix.counts(matrix.cells).tolist() == [[1, 0], [2, 3]]
     assert [note.code for note in matrix.table.source.notes] == ["total_column", "total_row"]

@@ -184,7 +184,8 @@ def test_a_code_for_unknown_gets_a_warning(popcli, top, found):
 def test_no_name_hides_the_frequencies_of_a_full_table(popcli, name):
     sizes = [40, 31, 6, 25, 5, 4, 1]
     rows = "".join(f"{','.join(f'{at:03b}')},{size}\n" for at, size in enumerate(sizes, start=1))
-    assert "(112 units)" in popcli("lists -", f"clinic,police,survey,{name}\n{rows}").refusal()
+    refusal = popcli("lists -", f"clinic,police,survey,{name}\n{rows}").refusal()
+    assert f'"{name}" may say how many had each' in refusal
 
 
 def test_a_word_list_may_start_with_punctuation(popcli):

@@ -3,7 +3,9 @@
 import csv
 import gzip
 import io
+import shlex
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 import openpyxl
@@ -11,12 +13,14 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
+from popcli.api.count_input import CountInput
+from popcli.cli.fit import command as fit
 from popcli.core.counts.data import CountData
 from popcli.errors import InputError, Refusal
 from popcli.readers.loading import read_table
 from popcli.readers.records import delimited, unpacking
 from popcli.readers.records.numbering import combinations
-from popcli.readers.spec import LAYOUTS, FileOptions
+from popcli.readers.spec import LAYOUTS, Spec
 
 LARGEST = 7
 tables = st.dictionaries(st.integers(2, LARGEST), st.integers(1, 6), min_size=1).flatmap(
@@ -113,7 +117,25 @@ def test_a_random_table_is_read_back(read, shape, table, prefix, random):
         content = as_workbook(rows, random)
     else:
         content = as_text(rows, random, prefix in ("", "0"))
-    assert read.frequencies(content, **options) == table
+    data = read.one(content, **options)
+    assert read.as_dict(data) == table
+    assert_repeated(read.path, [data])
+
+
+def assert_repeated(path, found):
+    """With its flags and --exact, as the command line takes them, the file gives the same again."""
+    flags = found[0].origin.flags
+    given = fit.make_context("fit", [*flags, "--exact"]).params
+    keywords = {key: value for key, value in given.items() if value not in (None, (), False)}
+    again = CountInput.of({**keywords, "data": str(path)}).read().datasets
+    assert list(map(essence, again)) == list(map(essence, found)), shlex.join(flags)
+
+
+def essence(data):
+    origin = replace(data.origin, reading=None)
+    if not isinstance(data, CountData):
+        return origin
+    return origin, data.counts.tolist(), data.weights.tolist(), data.pooled_from
 
 
 PIECES = [
@@ -159,6 +181,7 @@ def test_any_bytes_give_data_or_a_refusal(read, content, options, roles):
             assert str(refusal).endswith((".", "?", ","))
             continue
         assert results
+        assert_repeated(read.path, results)
         for data in results:
             if isinstance(data, CountData):
                 assert data.counts.min() >= 1 and data.weights.min() >= 1
@@ -198,7 +221,7 @@ def test_the_quick_split_and_the_blocks_change_nothing(read, body, delimiter, bl
 
     def outcome():
         try:
-            table = read_table(path, FileOptions(delimiter=delimiter))
+            table = read_table(path, Spec(delimiter=delimiter))
         except InputError as error:
             return str(error)
         return table.lines.tolist(), [column.text() for column in table.columns]

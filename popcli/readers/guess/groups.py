@@ -1,7 +1,6 @@
 """What is guessed or doubted in each group of rows on its own."""
 
 from collections.abc import Callable, Sequence
-from functools import partial
 from typing import TypeVar
 
 import numpy as np
@@ -10,7 +9,6 @@ from popcli.errors import InputError
 from popcli.readers.guess.names import may_be_total
 from popcli.readers.guess.totals import without_total
 from popcli.readers.plain.groups import group_column
-from popcli.readers.plain.plans import Data, Part
 from popcli.readers.records.numbers import is_number
 from popcli.readers.records.table import Table
 from popcli.readers.spec import Spec
@@ -53,22 +51,6 @@ def without_totals(table: Table, spec: Flags, summed: Sequence[int]) -> Flags:
 
 def lines_gone(table: Table, kept: Table) -> list[int]:
     return [] if len(kept) == len(table) else np.setdiff1d(table.lines, kept.lines).tolist()
-
-
-def by_group(
-    table: Table, by: str | None, summed: Sequence[int], read: Callable[[Table], Data]
-) -> list[Part[Data]]:
-    """For a reader that still guesses as it reads."""
-
-    def read_rows(rows: Table) -> Data:
-        return read(without_total(rows, summed))
-
-    if by is None:
-        return [(None, partial(read_rows, table))]
-    key = table.column(by)
-    if may_be_total(key.cell(-1)) and np.count_nonzero(key.codes == key.codes[-1]) == 1:
-        table = without_total(table, summed)
-    return [(name, partial(read_rows, rows)) for name, rows in table.groups(key)]
 
 
 def may_end_in_total(table: Table, spec: Spec) -> bool:

@@ -10,10 +10,8 @@ from popcli.readers.guess.roles import Flags, Unsettled, reference
 from popcli.readers.guess.strays import SETTING, without_strays, without_variables
 from popcli.readers.guess.totals import without_total, without_total_column
 from popcli.readers.names import plain
-from popcli.readers.plain import samples
 from popcli.readers.plain.keys import has_repeats
-from popcli.readers.plain.samples import Matrix
-from popcli.readers.plain.tables import narrowed
+from popcli.readers.plain.samples import read_matrix
 from popcli.readers.records.signatures import mothur_columns
 from popcli.readers.records.table import Cells, Column, Table
 
@@ -44,7 +42,7 @@ def find_matrix(table: Table, spec: Flags, in_rows: bool, are_apart: bool = Fals
     if not own.header:
         raise table.refusal("there is no column of counts.")
     if spec.names:
-        positions = samples.read_matrix(table, spec, in_rows).positions
+        positions = read_matrix(table, spec, in_rows).positions
         names: Column | None = table.column(spec.names)
     else:
         names, positions = _row_names(own)
@@ -112,9 +110,3 @@ def _row_names(table: Table) -> tuple[Column | None, list[int]]:
 
 def _ends_in_id(name: str) -> bool:
     return plain(name).endswith("id")
-
-
-def read_matrix(table: Table, *, in_rows: bool = False) -> Matrix:
-    """For a reader that still guesses as it reads."""
-    spec = find_matrix(table, table.source.found, in_rows)
-    return samples.read_matrix(narrowed(table, spec), spec, in_rows)

@@ -15,7 +15,10 @@ from popcli.readers.records.table.table import sought
 from popcli.readers.spec import Spec
 from popcli.wording import listed
 
-NO_COUNTS = "For cover, classes or proportions, --incidence reads only where a species was present."
+NO_COUNTS = (
+    "For cover or proportions, --incidence reads only where a species was present. Add --one for "
+    "each class that is no number, such as +."
+)
 
 
 @dataclass(frozen=True)

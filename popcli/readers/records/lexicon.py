@@ -100,7 +100,9 @@ class Lexicon:
 
     def _read(self, *, whole: bool) -> Readings:
         # With a fourth decimal, 1.234 has only one reading.
-        texts = [f"{text}0" if text in self.exact else text for text in self.texts]
+        texts = self.texts
+        if self.exact:
+            texts = [f"{text}0" if text in self.exact else text for text in texts]
         return read_numbers(texts, self.decimal, self.delimiter, whole=whole)
 
     @cached_property

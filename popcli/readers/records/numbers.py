@@ -63,10 +63,11 @@ def read_numbers(
 ) -> Readings:
     """Read one column's distinct texts, letting each help to decide the others' decimal mark."""
     sure = np.zeros(len(texts), dtype=bool)
-    by_mark = {
-        mark: np.array([read_number(text, mark) for text in texts], dtype=float)
-        for mark in decimal or GRAMMARS
-    }
+    # Of a million names, none need be looked at closely.
+    likely = [at for at, text in enumerate(texts) if not text[:1].isalpha()]
+    by_mark = {mark: np.full(len(texts), np.nan) for mark in decimal or GRAMMARS}
+    for mark, values in by_mark.items():
+        values[likely] = [read_number(texts[at], mark) for at in likely]
     if decimal:
         return Readings(by_mark[decimal], sure)
     point, comma = by_mark.values()

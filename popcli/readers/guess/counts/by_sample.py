@@ -45,7 +45,7 @@ def as_samples(table: Table, layouts: Sequence[str] = ()) -> Iterator[Reading]:
     if (layouts := layouts or orientations(table))[1:]:
         return
     line = "row" if layouts[0] == IN_ROWS else "column"
-    if (table.block(list(table.header)[1:]).values > 1).any():
+    if (table.block(list(table.header)[1:NAMES_JUDGED]).values > 1).any():
         yield Reading(f"If each {line} is a sample of its own", layout=layouts[0])
         yield Reading(f"If the {line}s are samples to add up", layout=layouts[0], pool=True)
     yield Reading(f"If a species counts once in each {line}", layout=layouts[0], incidence=True)

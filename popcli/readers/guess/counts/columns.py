@@ -8,6 +8,7 @@ import numpy as np
 
 from popcli.readers.guess import names, roles
 from popcli.readers.guess.counts import doubts
+from popcli.readers.guess.counts.by_sample import as_samples
 from popcli.readers.guess.counts.doubts import Guess, falls, is_sure
 from popcli.readers.guess.counts.readings import as_reading, by_names, is_long
 from popcli.readers.guess.keys import has_names, identifiers, is_label, repeats
@@ -27,14 +28,16 @@ COMMANDS = {
 
 def resolve(columns: Resolver, options: Spec) -> Guess:
     table, flagged = columns.table, filter(None, [columns[COUNT], columns[FREQUENCY]])
+    if len(table.header) > WIDEST and not options.count:
+        raise Unsettled(
+            table, "there are many columns, and none is the --count.", *as_samples(table)
+        )
     open_to = table.only({*columns.free.header, *(each.position for each in flagged)})
     strata = [name for name in options.strata if name.casefold() in map(str.casefold, table.names)]
     keys = list(map(table.column, filter(None, [options.by, *strata])))
     columns.free = table.only(at for at in columns.free.header if not _is_derived(table, at))
     _refuse_other_commands(columns, options)
     try:
-        if len(table.header) > WIDEST and not options.count:
-            raise Unsettled(table, "there are many columns, and none is the --count.")
         if (
             options.layout != "units"
             and not options.id

@@ -11,17 +11,21 @@ from popcli.readers.guess.roles import reference
 from popcli.readers.plain.counts.sideways import counts_row, rows_of
 from popcli.readers.plain.tables import narrowed
 from popcli.readers.records.table import Column, Table
-from popcli.readers.records.table.counts import F_PREFIX, as_counts
+from popcli.readers.records.table.counts import F_PREFIX, as_counts, count_in
 from popcli.readers.spec import COUNTS_LAST, SIDEWAYS, Spec
 from popcli.wording import quoted
 
 FEWEST_UNLABELLED = 3
+# Among so many columns, the middle one has a count.
+MANY = 1_000
 
 
 def guess_sideways(table: Table, spec: Spec) -> Spec | None:
     """None if the table is not of this kind."""
     is_last = spec.layout == COUNTS_LAST or (spec.layout != SIDEWAYS and _ends_in_counts(table))
     top, body = counts_row(table, is_last=is_last)
+    if len(top.codes) > MANY and count_in(top.cell(len(top.codes) // 2)) is None:
+        return None
     is_count = np.isfinite(as_counts(top).values)
     positions = np.compress(is_count, list(table.header)).tolist()
     if len(positions) < 2 or is_count[is_count.argmax() :][: len(positions)].min() == 0 or not body:

@@ -7,7 +7,7 @@ from popcli.readers.guess import names
 from popcli.readers.guess.captures.columns import find_occasions, stem
 from popcli.readers.guess.captures.doubts import are_samples
 from popcli.readers.guess.counts.by_sample import as_samples
-from popcli.readers.guess.counts.columns import COUNT
+from popcli.readers.guess.counts.columns import COUNT, WIDEST
 from popcli.readers.guess.counts.readings import as_reading
 from popcli.readers.guess.keys import has_names
 from popcli.readers.guess.roles import FREQUENCY, Reading, Resolver, Unsettled
@@ -26,7 +26,13 @@ def are_histories(columns: Resolver) -> bool:
     table, free = columns.table, columns.free
     if len(table) > LONG:
         # It takes long to find that none of a million names is a 0 or a 1.
-        free = free.without(*(c for c in free.columns if len(c.lexicon) > LONG and c.holds_text))
+        varied = (each for each in free.columns if len(each.lexicon) > LONG)
+        free = free.without(*(each for each in varied if each.cell(0).strip("01.")))
+    if len(free.header) > WIDEST:
+        # What the first columns rule out, the rest cannot bring back.
+        first = find_occasions(free.only(list(free.header)[:WIDEST]))
+        if not first or (first[1:] and (table.block(first).marks[:-1] > 1).sum() > len(first)):
+            return False
     if not (occasions := find_occasions(free)):
         return False
     columns.take(*occasions)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Self
 
 import numpy as np
@@ -76,8 +77,7 @@ class Cells:
     @property
     def marks(self) -> NDArray[np.float32]:
         """The same, with yes and no, and R's TRUE and FALSE, as 1 and 0."""
-        pairs = zip(self.texts, self.lexicon.wholes.values.clip(-9, 9).tolist(), strict=True)
-        return np.array([TRUTH.get(t.lower(), n) for t, n in pairs], dtype=np.float32)[self.codes]
+        return _marks(self.lexicon)[self.codes]
 
     def real_numbers(self, what: str) -> Array:
         readings = self.lexicon.reals
@@ -132,3 +132,12 @@ class Cells:
             state = "empty." if self.lexicon.blank[code] else f"{{cell}}, {fault}"
             self.refuse(wrong, f"{what} is {state}")
         return np.where(faulty, 0, readings.values)
+
+
+@lru_cache(maxsize=8)
+def _marks(lexicon: Lexicon) -> NDArray[np.float32]:
+    values = lexicon.wholes.values.clip(-9, 9).astype(np.float32)
+    words = np.flatnonzero(np.isnan(values)).tolist()
+    texts = lexicon.texts if words else []
+    values[words] = [TRUTH.get(texts[code].lower(), np.nan) for code in words]
+    return values

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from popcli.readers.records.table.counts import as_counts, count_in
 # A word, or a code such as 3DD.003B or 19/0026K; but no date, time or measure.
 WORDY = re.compile(r"\W*[^\W\d]|(?![\d-]+[A-Za-z]{3}[\d-]+$|[\d.]+E)\d[\d./-]*[A-Z][\dA-Z./-]*$")
 CELLS_JUDGED = 50
+MANY_TEXTS = 100_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +78,16 @@ class Column(Cells):
     @property
     def holds_wholes(self) -> bool:
         """A few cells may be something else: they are slips, and are refused by their place."""
+        if len(self.lexicon) > MANY_TEXTS and not self._first_cells.holds_wholes:
+            return False
         return self.holds_numbers and bool((self.numbers % 1 == 0).mean() > 0.8)
+
+    @property
+    def _first_cells(self) -> "Column":
+        """With a lexicon of their own, which takes no time to parse."""
+        first = self.take(np.flatnonzero(~self.missing)[: MANY_TEXTS // 100])
+        texts = list(map(first.cell, range(len(first.codes))))
+        return replace(first, codes=np.arange(len(texts), dtype=np.int32)).respelt(texts)
 
     @property
     def is_list(self) -> bool:

@@ -1,1 +1,0 @@
-"""Moved. This name stays only until its last user has switched."""
