@@ -49,6 +49,7 @@ TOTAL = Role("the number of answers", "total_column")
 def guess_answers(table: Table, spec: AnswerSpec) -> AnswerSpec:
     roles = [GROUP, ARM, ANSWER, FREQUENCY, YES, NO, TOTAL]
     columns = Resolver(table, spec, roles, spec.covariates)
+    cells.limit_columns(columns, ANSWERS | ASKING | CHANCES | names.FREQUENCY)
     if not (spec.answer or spec.weights or spec.yes_value or spec.totals):
         _find_totals(columns)
     if columns[YES]:
@@ -89,6 +90,7 @@ def _answers(columns: Resolver, spec: AnswerSpec) -> Column:
         return has_yes and (is_alone or column.plain_name not in names.TRAITS)
 
     role = replace(ANSWER, fits=fits)
+    cells.refuse_many(columns, role)
     # A lone column is the answers whatever it holds, and its cells are refused by their line.
     loose = replace(role, fits=bool)
     answer = columns.find(role, guess=True) or columns.find(

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from popcli.readers.guess import names
-from popcli.readers.guess.roles import FREQUENCY, Resolver
+from popcli.readers.guess.roles import FREQUENCY, MOST_LISTED, Resolver, Role, Unsettled
 from popcli.readers.plain.keys import cases, has_repeats
 from popcli.readers.plain.surveys.cells import spellings, without_unit
 from popcli.readers.plain.tables import table_of
@@ -20,6 +20,23 @@ from popcli.readers.records.yes_no import PAIRS, WORDS
 MOSTLY = 0.8
 # A tally lists at least this share of the combinations of its categories.
 LEAST_LISTED = 2 / 3
+# Looking into a column takes time, and some tables have 100,000.
+MOST_JUDGED = 1_000
+
+
+def limit_columns(columns: Resolver, usual: Collection[str]) -> None:
+    """Of a very wide table, only the first columns and those of a usual name are looked into."""
+    header = columns.free.header
+    if len(header) > MOST_JUDGED:
+        plain = set(map(names.plain, usual))
+        named = [at for at, name in header.items() if names.plain(name) in plain]
+        columns.free = columns.free.only({*list(header)[:MOST_JUDGED], *named[:MOST_JUDGED]})
+
+
+def refuse_many(columns: Resolver, role: Role) -> None:
+    """Among so many columns that would do, none is worth suggesting."""
+    if not (columns[role] or columns.usual(role)) and len(columns.candidates(role)) > MOST_LISTED:
+        raise Unsettled(columns.table, f"many columns may be {role.what}, and none is named so.")
 
 
 def is_yes_no(column: Column) -> bool:

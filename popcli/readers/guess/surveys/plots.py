@@ -10,6 +10,7 @@ from popcli.readers.guess.surveys.areas import STRATUM
 from popcli.readers.plain.keys import cases, has_repeats, varies
 from popcli.readers.plain.surveys.plots import parts_of
 from popcli.readers.plain.surveys.quadrats import QuadratSpec
+from popcli.readers.records.numbering import combinations
 from popcli.readers.records.table import Column, Table
 
 QUADRAT = frozenset({"quadrat", "quad", "plot"})
@@ -80,10 +81,9 @@ def _lacks_rows(keys: list[Column], groups: list[Column], apart: list[Column]) -
     """Whether some group has no row for a plot that it shares with others."""
     if len(apart) == len(groups):
         return False
-    realms = np.unique([0 * keys[0].codes, *(c.codes for c in apart)], axis=1, return_inverse=True)
-    for realm in range(realms[0].shape[1]):
-        own = realms[1].ravel() == realm
-        plots, kinds = ([each.take(own) for each in side] for side in (keys, groups))
-        if cases(*plots) * cases(*kinds) > np.count_nonzero(own):
-            return True
-    return False
+    realms = combinations(0 * keys[0].codes, *(each.codes for each in apart))[0]
+    plots, kinds = (
+        np.bincount(realms[combinations(realms, *(each.codes for each in side))[1]])
+        for side in (keys, groups)
+    )
+    return bool((plots * kinds > np.bincount(realms)).any())

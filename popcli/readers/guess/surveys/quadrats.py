@@ -3,6 +3,8 @@
 import re
 from dataclasses import replace
 
+import numpy as np
+
 from popcli.readers.guess import names
 from popcli.readers.guess.groups import each_group, without_totals
 from popcli.readers.guess.roles import (
@@ -44,7 +46,10 @@ def guess_quadrats(table: Table, spec: QuadratSpec) -> QuadratSpec:
     for name in spec.strata:
         columns.assign(STRATUM, table.column(name))
     if spec.layout == IN_COLUMNS:
-        return _across(columns, spec, [each.position for each in columns.candidates(COUNT)])
+        positions = list(columns.free.header)
+        cells.limit_columns(columns, ())
+        others = columns.free.without(*columns.candidates(COUNT)).header
+        return _across(columns, spec, [at for at in positions if at not in others])
     if not (spec.layout or columns.found.keys() - {GROUP.flag}):
         is_row = len(table) == 1 and not table.has_header
         across = [at for at, n in columns.free.header.items() if is_row or NUMBERED.fullmatch(n)]
@@ -53,6 +58,7 @@ def guess_quadrats(table: Table, spec: QuadratSpec) -> QuadratSpec:
                 advice = "Leave it out with --skip-columns, and give --quadrat-area."
                 raise table.refusal(f"{each.label} may be an area. {advice}")
             return _across(columns, spec, across)
+    cells.limit_columns(columns, {*COUNT.names, *PRESENT, *SIZES, *names.FREQUENCY})
     is_presence = _is_presence(column := _value_column(columns), spec)
     flags = {(PRESENCE if is_presence else COUNT).flag: column}
     if not (is_presence or spec.count) and column.mentions(NO_COUNTS):
@@ -73,7 +79,7 @@ def guess_quadrats(table: Table, spec: QuadratSpec) -> QuadratSpec:
         spec = replace(spec, count=reference(column))
     spec = without_totals(table, spec, [(columns[FREQUENCY] or column).position])
     if plot := columns[PLOT]:
-        each_group(narrowed(table, spec), spec, lambda rows: _refuse_totals(rows[plot]))
+        _refuse_totals(narrowed(table, spec), spec, plot)
     return spec
 
 
@@ -90,8 +96,15 @@ def _across(columns: Resolver, spec: QuadratSpec, quadrats: list[int]) -> Quadra
     return without_totals(table, replace(spec, layout=IN_COLUMNS), quadrats)
 
 
-def _refuse_totals(plot: Column) -> None:
-    plot.refuse(plot.where(names.is_total), "{cell} is no name for a plot.")
+def _refuse_totals(table: Table, spec: QuadratSpec, plot: Column) -> None:
+    """Those that are still there do not add up the rows of their group."""
+    lines = table.lines[table[plot].where(names.is_total)]
+
+    def check(rows: Table) -> None:
+        rows[plot].refuse(np.isin(rows.lines, lines), "{cell} is no name for a plot.")
+
+    if lines.size:
+        each_group(table, spec, check)
 
 
 def _value_column(columns: Resolver) -> Column:
@@ -102,6 +115,8 @@ def _value_column(columns: Resolver) -> Column:
     plain = [each for each in found if each.plain_name not in frequencies]
     column = (columns.find(COUNT) or columns.find(PRESENCE)) if found[1:] else None
     role = replace(COUNT, fits=plain.__contains__) if plain else COUNT
+    if not column:
+        cells.refuse_many(columns, role)
     units = [] if found else columns.free.usual(names.UNIT)
     column = column or (
         columns.assign(COUNT, units[0]) if units else columns.find(role, guess=True)

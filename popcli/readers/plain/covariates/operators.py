@@ -83,7 +83,7 @@ class Expansion:
             token = self._next()
             if self._next() != ")":
                 raise UsageError(NUMBER)
-        if token not in map(str, range(1, HIGHEST_POWER + 1)):
+        if token not in [str(each) for each in range(1, HIGHEST_POWER + 1)]:
             raise UsageError(NUMBER)
         if self.tokens and self.tokens[0] == "^":
             raise UsageError("has a power of a power. Write it as one.")

@@ -14,6 +14,7 @@ from popcli.readers.plain.plans import Plan, by_group, phrase
 from popcli.readers.plain.spellings import note_spellings, second_spelling
 from popcli.readers.plain.surveys import cells
 from popcli.readers.plain.surveys.plots import Plots
+from popcli.readers.records.numbering import combinations
 from popcli.readers.records.table import Column, Table
 from popcli.readers.records.yes_no import NOT_YES_NO
 from popcli.readers.spec import NO_FLAG, Spec
@@ -173,10 +174,14 @@ def _read(roles: Roles, plots: Plots | None, rows: Table) -> Surveyed:
 
 
 def _quadrats(roles: Roles, rows: Table, values: Array) -> Quadrats:
-    weights = cells.row_weights(rows, roles.frequency)
     areas = cells.amounts(rows[roles.area], AREA) if roles.area else np.ones(len(values))
-    plots: Counter[tuple[int, float]] = Counter()
-    for value, size, weight in zip(values.tolist(), areas.tolist(), weights, strict=True):
-        plots[int(value), size] += weight
+    kinds, firsts = combinations(values, areas)
+    times = np.bincount(kinds).tolist()
+    if roles.frequency:
+        times = [0] * len(firsts)
+        weights = cells.row_weights(rows, roles.frequency)
+        for kind, weight in zip(kinds.tolist(), weights, strict=True):
+            times[kind] += weight
+    plots = {(int(values[at]), float(areas[at])): n for at, n in zip(firsts, times, strict=True)}
     data = Quadrats.measured(plots)
     return data if roles.area else replace(data, plots=None)

@@ -127,7 +127,7 @@ class Value:
 def parse(content: bytes, kind: str, encoding: str | None) -> Value:
     """`kind` is "rds" or "rda"."""
     body = memoryview(content)[len("RDX3\n") if kind == "rda" else 0 :]
-    if body[:2] == b"X\n":
+    if bytes(body[:2]) == b"X\n":
         parsed = Parser(body[2:], expand_altrep=False, altrep_constructor_dict={}).parse_all()
     else:
         parsed = parser.parse_data(content, expand_altrep=False, extension=f".{kind}")
