@@ -306,3 +306,11 @@ def test_many_columns_are_not_taken_for_communities_unasked(popcli):
         "the limit is 100"
         in popcli("shared-species --abundance --layout samples-in-columns", wide).refusal()
     )
+
+
+@pytest.mark.parametrize(("command", "flag"), [("quadrat", "--presence"), (RR, "--answer")])
+def test_a_very_wide_table_is_refused_with_its_columns_or_read_by_a_flag(popcli, command, flag):
+    rows = [[f"c{at}" for at in range(1_100)], *(["1", "0"] * 550 for _ in range(2)), "01" * 550]
+    text = "".join(",".join(row) + "\n" for row in rows)
+    assert "many columns may be" in popcli(command, text).refusal()
+    assert popcli(f"{command} {flag} c1050 --json", text).json["estimates"][0]["status"] == "ok"

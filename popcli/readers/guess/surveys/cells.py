@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Collection
 from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 
@@ -19,7 +20,7 @@ from popcli.readers.records.yes_no import PAIRS, WORDS
 # A column with this share of yes and no is meant as such, and any other cell is a mistake.
 MOSTLY = 0.8
 # A tally lists at least this share of the combinations of its categories.
-LEAST_LISTED = 2 / 3
+LEAST_LISTED = Fraction(2, 3)
 # Looking into a column takes time, and some tables have 100,000.
 MOST_JUDGED = 1_000
 
@@ -31,6 +32,8 @@ def limit_columns(columns: Resolver, usual: Collection[str]) -> None:
         plain = set(map(names.plain, usual))
         named = [at for at, name in header.items() if names.plain(name) in plain]
         columns.free = columns.free.only({*list(header)[:MOST_JUDGED], *named[:MOST_JUDGED]})
+        unjudged = header.keys() - columns.free.header.keys()
+        columns.table = columns.table.only(columns.table.header.keys() - unjudged)
 
 
 def refuse_many(columns: Resolver, role: Role) -> None:

@@ -49,7 +49,7 @@ def guess_quadrats(table: Table, spec: QuadratSpec) -> QuadratSpec:
         positions = list(columns.free.header)
         cells.limit_columns(columns, ())
         others = columns.free.without(*columns.candidates(COUNT)).header
-        return _across(columns, spec, [at for at in positions if at not in others])
+        return _across(table, columns, spec, [at for at in positions if at not in others])
     if not (spec.layout or columns.found.keys() - {GROUP.flag}):
         is_row = len(table) == 1 and not table.has_header
         across = [at for at, n in columns.free.header.items() if is_row or NUMBERED.fullmatch(n)]
@@ -57,7 +57,7 @@ def guess_quadrats(table: Table, spec: QuadratSpec) -> QuadratSpec:
             for each in table.usual(SIZES):
                 advice = "Leave it out with --skip-columns, and give --quadrat-area."
                 raise table.refusal(f"{each.label} may be an area. {advice}")
-            return _across(columns, spec, across)
+            return _across(table, columns, spec, across)
     cells.limit_columns(columns, {*COUNT.names, *PRESENT, *SIZES, *names.FREQUENCY})
     is_presence = _is_presence(column := _value_column(columns), spec)
     flags = {(PRESENCE if is_presence else COUNT).flag: column}
@@ -83,9 +83,9 @@ def guess_quadrats(table: Table, spec: QuadratSpec) -> QuadratSpec:
     return spec
 
 
-def _across(columns: Resolver, spec: QuadratSpec, quadrats: list[int]) -> QuadratSpec:
+def _across(table: Table, columns: Resolver, spec: QuadratSpec, quadrats: list[int]) -> QuadratSpec:
     """Each of these columns is a quadrat, and the others are left out."""
-    table, others = columns.table, sorted(columns.free.header.keys() - set(quadrats))
+    others = sorted(columns.free.header.keys() - set(quadrats))
     if not quadrats:
         raise Unsettled(table, "there is no column of counts.")
     if spec.layout:
