@@ -12,7 +12,7 @@ public. They load on first use, so that importing popcli takes no time.
 # Nothing is imported here, not even typing: the command cannot handle Ctrl-C until this has run.
 TYPE_CHECKING = False
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "InputError",
     "Result",
