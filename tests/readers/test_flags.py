@@ -219,3 +219,10 @@ def test_a_refusal_shows_the_columns_and_results_hold_no_examples(popcli):
     batch = library.tabulate([io.StringIO(text), io.StringIO("y,f\n1,5\n")])
     assert "Anna" not in batch.to_frame().to_csv() + str(batch) + batch._repr_html_()
     assert "Anna" not in popcli("columns - --format html", text).out
+
+
+@pytest.mark.parametrize("name", ["label", "Group", "numOtus"])
+def test_any_column_of_a_named_format_can_be_left_out(popcli, name):
+    text = "label\tGroup\tnumOtus\tOtu1\tOtu2\n0.03\ta\t2\t1\t4\n0.03\tb\t2\t1\t1\n"
+    found = popcli(f"tabulate - --skip-columns {name} --json", text).objects
+    assert list(map(table, found)) == [{1: 1, 4: 1}, {1: 2}]

@@ -20,7 +20,7 @@ from popcli.errors import InputError, Refusal
 from popcli.readers.loading import read_table
 from popcli.readers.records import delimited, unpacking
 from popcli.readers.records.numbering import combinations
-from popcli.readers.spec import LAYOUTS, Spec
+from popcli.readers.spec import LAYOUTS, Lines, Spec
 
 LARGEST = 7
 tables = st.dictionaries(st.integers(2, LARGEST), st.integers(1, 6), min_size=1).flatmap(
@@ -162,6 +162,22 @@ any_options = st.fixed_dictionaries(
         "drop_missing": st.just(True),
     },
 )
+any_table = st.fixed_dictionaries(
+    {},
+    optional={
+        "where": st.sampled_from([("1=1",), ("2<3",), ("1!=y", "1!~a"), ("2>=2020-01",)]),
+        "skip_rows": st.integers(0, 2),
+        "skip_lines": st.sampled_from([(Lines(1, 1),), (Lines(3, 4),)]),
+        "skip_columns": st.tuples(names),
+        "no_header": st.just(True),
+        "range": st.sampled_from(["A1:B9", "B2:C4"]),
+        "missing": st.just(("3",)),
+        "zero": st.sampled_from([("",), ("NA",)]),
+        "one": st.just(("x",)),
+        "occasions": st.sampled_from([9, "first", "x"]),
+        "by": st.just("1:2"),
+    },
+).map(lambda flags: dict(list(flags.items())[::2]))
 any_roles = st.dictionaries(
     st.sampled_from(["count", "weights", "id", "by", "exposure"]), names, max_size=2
 )
@@ -170,10 +186,10 @@ any_roles = st.dictionaries(
 READABLE = b"y;f\n1;5\n2;3\n"
 
 
-@example(READABLE, {}, {})
-@given(st.one_of(junk, grids, grids, binary), any_options, any_roles)
-def test_any_bytes_give_data_or_a_refusal(read, content, options, roles):
-    for given_options in ({}, roles, options, options | roles):
+@example(READABLE, {}, {}, {})
+@given(st.one_of(junk, grids, grids, binary), any_options, any_roles, any_table)
+def test_any_bytes_give_data_or_a_refusal(read, content, options, roles, table):
+    for given_options in ({}, roles, options, options | roles, table, table | options | roles):
         try:
             results = read.all(content, **given_options)
         except Refusal as refusal:

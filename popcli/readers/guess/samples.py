@@ -91,7 +91,8 @@ def _row_names(table: Table) -> tuple[Column | None, list[int]]:
     """The first column if it names the rows, and the positions after it."""
     first, (_, *others) = table.first, table.header
     if own := mothur_columns(table.source):
-        return table.at(own[1]), [at for at in table.header if at not in own]
+        names = table.at(own[1]) if own[1] in table.header else None
+        return names, [at for at in table.header if at not in own]
     if others[1:] and first.is_numeric and not is_qiime(table):
         # Numbers to the left of the names are neither a sample nor a way to match two files.
         second = table.at(others[0])

@@ -69,7 +69,8 @@ class Matrix:
 
 def read_matrix(table: Table, spec: Spec, in_rows: bool) -> Matrix:
     taken = mothur_columns(table.source)
-    names = table.column(spec.names) if spec.names else table.written(taken[1]) if taken else None
+    own = [table.written(at) for at in taken[1:2] if at in table.header]
+    names = table.column(spec.names) if spec.names else next(iter(own), None)
     taken += [each.position for each in (names, spec.by and table.column(spec.by)) if each]
     if not (positions := sorted(table.header.keys() - set(taken))):
         raise table.refusal("there is no column of counts.")

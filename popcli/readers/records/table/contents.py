@@ -94,7 +94,8 @@ def load(source: Source, grid: Grid, positions: list[int], *, tally: bool) -> Co
         left_out = "".join(f" {note.message}" for note in source.notes)
         raise source.refusal(f"the table is empty{cause}{left_out}", grid.header_line or None)
     places = {position: place for place, position in enumerate(positions)}
-    return Contents(source, vocabulary, places, *coded, on_demand)
+    codes, lines, repeats = coded
+    return Contents(source, vocabulary, places, codes, lines, repeats, on_demand)
 
 
 def _joined(
