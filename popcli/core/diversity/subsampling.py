@@ -1,23 +1,27 @@
 """What becomes of a species of count y when m of a sample's R draws are kept: the hypergeometric.
 
 Everything takes whole numbers as floats, keeps its digits when R is in the billions, and spares the
-command the import of scipy.
+commands the import of scipy.
 """
 
 import math
 
 import numpy as np
 
-from popcli.core.arrays import Array
+from popcli.core.arrays import Array, Mask
 
 # A chance below e to the minus this is taken as 0.
 NEGLIGIBLE = 40
 # A walk from the mode stops at terms this much smaller.
 SMALLEST_TERM = 1e-14
 TABULATED = 256
-_REMAINDERS = np.array(
-    [0, *(math.lgamma(x) - (x - 0.5) * math.log(x) + x for x in range(1, TABULATED))]
-) - math.log(math.sqrt(2 * math.pi))
+
+
+def _left_by_stirling(x: float) -> float:
+    return math.lgamma(x) - (x - 0.5) * math.log(x) + x - math.log(2 * math.pi) / 2
+
+
+_REMAINDERS = np.array([math.inf, *map(_left_by_stirling, range(1, TABULATED))])
 
 
 def subsample_frequencies(counts: Array, weights: Array, draws: int, kept: int) -> Array:
@@ -34,26 +38,39 @@ def subsample_frequencies(counts: Array, weights: Array, draws: int, kept: int) 
 
 
 def chance_missed(counts: Array, draws: Array, kept: Array) -> Array:
-    """C(R − y, m)/C(R, m), by Stirling's formula with its large terms cancelled beforehand."""
     chances = np.zeros(len(counts))
-    matter = np.flatnonzero((counts + kept <= draws) & (counts * kept <= NEGLIGIBLE * draws))
-    y, m, whole = counts[matter], kept[matter], draws[matter] + 1
-    rest = whole - y - m
-    chances[matter] = np.exp(
+    matter = np.flatnonzero(can_be_missed(counts, draws, kept))
+    chances[matter] = np.exp(log_chance_missed(counts[matter], draws[matter], kept[matter]))
+    return chances
+
+
+def can_be_missed(counts: Array, draws: Array, kept: Array) -> Mask:
+    return (counts + kept < draws + 1) & (counts * kept <= NEGLIGIBLE * draws)
+
+
+def log_chance_missed(y: Array, draws: Array, m: Array) -> Array:
+    """ln C(R − y, m)/C(R, m), by Stirling's formula with its large terms cancelled beforehand.
+
+    Here m may be a fraction.
+    """
+    whole = draws + 1
+    rest = whole - (y + m)
+    return (
         (rest - 0.5) * np.log1p(y * m / (whole * rest))
         + m * np.log1p(-y / whole)
         + y * np.log1p(-m / whole)
         + (_remainder(whole - y) - _remainder(whole))
         + (_remainder(whole - m) - _remainder(rest))
     )
-    return chances
 
 
 def _remainder(x: Array) -> Array:
-    """What Stirling's formula leaves of ln Γ(x)."""
     remainder = (1 / 12 - 1 / 360 / (x * x)) / x
     small = np.flatnonzero(x < TABULATED)
-    remainder[small] = _REMAINDERS[x[small].astype(np.intp)]
+    wholes = x[small].astype(np.intp)
+    remainder[small] = _REMAINDERS[wholes]
+    fractions = small[wholes != x[small]]
+    remainder[fractions] = list(map(_left_by_stirling, x[fractions]))
     return remainder
 
 

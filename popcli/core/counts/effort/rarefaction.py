@@ -4,6 +4,7 @@ import numpy as np
 
 from popcli.core.arrays import Array
 from popcli.core.counts.cells import Cells
+from popcli.core.diversity.subsampling import can_be_missed, log_chance_missed
 
 
 def total_sightings(cells: Cells) -> Array:
@@ -20,14 +21,11 @@ def _draws(cells: Cells) -> Array:
 
 def rarefied(cells: Cells, effort: Array) -> tuple[Array, Array]:
     """The mean and the variance of the units seen with each table's share of the effort."""
-    from scipy.special import betaln
-
-    draws, counts = _draws(cells)[:, None], cells.counts
-    left_out = draws * (1 - effort[:, None])
-    # C(S - y, s)/C(S, s), as beta functions, which keep their digits where S is in the billions.
-    log_missed = betaln(draws - counts + 1, counts) - betaln(left_out - counts + 1, counts)
-    kept = np.where(counts >= left_out + 1, 1, -np.expm1(np.minimum(log_missed, 0)))
-    kept[cells.weights == 0] = 0
+    draws = _draws(cells)[:, None]
+    counts, draws, sizes = np.broadcast_arrays(cells.counts, draws, draws * effort[:, None])
+    kept, rare = np.ones(counts.shape), can_be_missed(counts, draws, sizes)
+    log_missed = log_chance_missed(counts[rare], draws[rare], sizes[rare])
+    kept[rare] = -np.expm1(np.minimum(log_missed, 0))
     return np.vecdot(cells.weights, kept), np.vecdot(cells.weights, kept * (1 - kept))
 
 
