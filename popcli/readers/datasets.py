@@ -12,7 +12,8 @@ from popcli.readers.guess.groups import may_end_in_total
 from popcli.readers.guess.names import is_species
 from popcli.readers.guess.overview import showing_columns
 from popcli.readers.guess.roles import Unsettled, reference
-from popcli.readers.plain.groups import Groups, complete_groups
+from popcli.readers.plain.groups import Groups, complete_groups, group_column
+from popcli.readers.plain.keys import has_repeats
 from popcli.readers.plain.missing import NothingSeen
 from popcli.readers.plain.plans import Data, Plan
 from popcli.readers.plain.tables import narrowed
@@ -77,6 +78,13 @@ def _data_sets(
 ) -> Iterator[DataSet[Data] | Unreadable]:
     """The notes so far hold for every part. Those made in reading a part are its own."""
     source, shared, flags = table.source, table.source.notes, spec.arguments()
+    if plan.layout == "histories" and plan.spare and not spec.id:
+        # With a history each, the species are the units. If they repeat, they describe animals.
+        by = group_column(table, spec)
+        if any(
+            not has_repeats(each, by and plan.spare[by]) for each in plan.spare.named(is_species)
+        ):
+            plan = replace(plan, unit="species")
     groups = Groups(table, spec, plan.rows)
     for at, (name, read) in enumerate(plan.parts):
         origin = Origin(source.name, name, plan.layout, None, plan.reading, flags=flags)

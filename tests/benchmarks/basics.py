@@ -42,6 +42,11 @@ PANDAS = """
 import pandas as pd
 pd.read_csv("events5000000.csv", usecols=["{0}"])["{0}"].value_counts()
 """
+PANDAS_WHERE = """
+import pandas as pd
+log = pd.read_csv("events5000000.csv", usecols=["date", "name"])
+log["name"][log["date"] >= "2020-01"].value_counts()
+"""
 OUR_FIT = f"""
 import time, numpy as np
 from popcli.core.counts.analysis import Analysis
@@ -146,6 +151,12 @@ TARGETS = [
         "5 million events, numbers",
         events(5_000_000, "number"),
         python(PANDAS.format("number")),
+        1.5,
+    ),
+    (
+        "5 million events, --where",
+        popcli("fit events5000000.csv --id name --where 'date>=2020-01'"),
+        python(PANDAS_WHERE),
         1.5,
     ),
     ("10x the events", events(5_000_000), events(500_000), 12),

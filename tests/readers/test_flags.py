@@ -226,3 +226,23 @@ def test_any_column_of_a_named_format_can_be_left_out(popcli, name):
     text = "label\tGroup\tnumOtus\tOtu1\tOtu2\n0.03\ta\t2\t1\t4\n0.03\tb\t2\t1\t1\n"
     found = popcli(f"tabulate - --skip-columns {name} --json", text).objects
     assert list(map(table, found)) == [{1: 1, 4: 1}, {1: 2}]
+
+
+@pytest.mark.parametrize(
+    ("flags", "is_warned"),
+    [
+        *[(flags, True) for flags in ("", "--seen-in night", "--seen-in date", "--by site")],
+        *[(flags, False) for flags in ("--where year=2022", "--by year:site", "--seen-in year")],
+    ],
+)
+def test_several_years_are_noticed_anywhere_in_a_long_log(popcli, monkeypatch, flags, is_warned):
+    monkeypatch.setattr(unpacking, "BLOCK_SIZE", 2**16)
+    rows = (
+        f"{year},{year}-05-0{1 + at % 7},{1 + at % 7},s{at % 2},t{at % 900}\n"
+        for year, size in ((2021, 12_000), (2022, 2_000))
+        for at in range(size)
+    )
+    run = popcli(
+        f"tabulate - --id tag {flags} --json", "year,date,night,site,tag\n" + "".join(rows)
+    )
+    assert ("several_seasons" in codes(run.objects[0])) == is_warned

@@ -161,3 +161,7 @@ def reference(column: Column) -> str:
     if column.position in source.parts or (is_plain and len(source.positions(name)) == 1):
         return name
     return f"#{number}" if source.positions(number, names.plain) else number
+
+
+def reference_to(column: Column | None) -> str | None:
+    return reference(column) if column else None

@@ -6,7 +6,7 @@ import numpy as np
 
 from popcli.readers.guess.groups import lines_gone
 from popcli.readers.guess.names import NO_COUNT, VISIT, is_identifier, is_total
-from popcli.readers.guess.roles import Flags, Unsettled, reference
+from popcli.readers.guess.roles import Flags, Unsettled, reference, reference_to
 from popcli.readers.guess.strays import SETTING, without_strays, without_variables
 from popcli.readers.guess.totals import without_total, without_total_column
 from popcli.readers.names import plain
@@ -58,7 +58,7 @@ def find_matrix(table: Table, spec: Flags, in_rows: bool, are_apart: bool = Fals
     spec = spec.without_columns(reference(own.at(at)) for at in own.header if at not in kept)
     spec = spec.without_lines(lines_gone(table, rows))
     zero = dict.fromkeys([*spec.zero, *_signs_of_zero(rows.block(positions))])
-    return replace(spec, names=spec.names or (names and reference(names)), zero=tuple(zero))
+    return replace(spec, names=spec.names or reference_to(names), zero=tuple(zero))
 
 
 def _text_columns(table: Table, positions: list[int]) -> list[int]:

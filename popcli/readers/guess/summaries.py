@@ -32,7 +32,7 @@ def _statistics(name: str, cells: np.ma.MaskedArray) -> list[np.ma.MaskedArray]:
     if is_usual(name, {"mean", "average"}):
         return [cells.mean(axis=0)]
     if is_usual(name, {"median"}):
-        return [np.ma.median(cells, axis=0)]
+        return [np.ma.median(cells, axis=0)]  # type: ignore[no-untyped-call]
     if is_usual(name, {"variance"}):
         return [cells.var(axis=0), cells.var(axis=0, ddof=1)]
     return [cells.sum(axis=0), np.ma.masked_array(cells.count(axis=0))]

@@ -7,7 +7,8 @@ from itertools import chain, pairwise
 
 from popcli.readers.records.delimited import ALIGNED, SPACES
 from popcli.readers.records.record import Grid, Record, Sheet, Spans
-from popcli.readers.records.source import Fault, Source
+from popcli.readers.records.sampling import Sampler
+from popcli.readers.records.source import Source
 from popcli.readers.spec import Lines, TableSpec
 from popcli.wording import counted
 
@@ -79,7 +80,7 @@ def grid_in(
     """In the columns `may_lack`, a cell of a workbook need not have a value."""
     delimiter, skipped = source.delimiter, source.options.skip_lines
     joined: list[int] = []
-    first: list[Spans] = []
+    sampler = Sampler()
 
     def spans(piece: Spans | list[Record], *, is_last: bool) -> Spans:
         if isinstance(piece, Spans):
@@ -98,12 +99,12 @@ def grid_in(
         for piece, following in pairwise(chain(pieces, [None])):
             assert piece is not None
             found = spans(piece, is_last=following is None)
-            if not first and len(found.lines):
-                first.append(found)
+            if len(positions) < frame.width or source.options.where:
+                sampler.add(found)
             yield found.only(positions)
 
-    faults = [Fault(*each) for each in sheet.faults if each[0] not in may_lack]
-    return Grid(frame.names, frame.width, rows, frame.start - 1, lambda: first[0], faults)
+    faults = [each for each in sheet.faults if each.position not in may_lack]
+    return Grid(frame.names, frame.width, rows, frame.start - 1, sampler.spans, faults)
 
 
 def _joins_rows(record: Record, delimiter: str) -> bool:

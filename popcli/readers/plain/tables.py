@@ -1,26 +1,24 @@
 """From a grid to the table that the flags ask for: its rows, its columns, and those joined."""
 
 from collections.abc import Collection, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from popcli.core.arrays import Integers
-from popcli.errors import InputError, UsageError
+from popcli.errors import UsageError
 from popcli.readers.conditions import Condition
 from popcli.readers.plain.joining import joined, linked, parts_of
 from popcli.readers.plain.sieve import Sieve, Test, among
 from popcli.readers.records.lexicon import tidy
 from popcli.readers.records.record import Grid, Spans
+from popcli.readers.records.sampling import Sampler
 from popcli.readers.records.source import Fault, Source
 from popcli.readers.records.table import Table
 from popcli.readers.records.table.contents import load
 from popcli.readers.records.table.table import position_of, sought
 from popcli.readers.spec import Spec
-
-SAMPLE_ROWS, SAMPLE_CELLS = 5_000, 200_000
 
 
 def table_of(source: Source, grid: Grid, named: Sequence[str], *, tally: bool) -> Table:
@@ -57,7 +55,11 @@ def table_of(source: Source, grid: Grid, named: Sequence[str], *, tally: bool) -
     kept = {at: header[at] for at in sorted(shown)}
     table = Table(source, contents, grid.header is not None, grid.header_line, kept, slice(None))
     table = replace(table, zero=spec.zero, one=spec.one)
-    source.peek = partial(_sample, table, grid, sorted(header.keys() - skipped), tests)
+    others = sorted(header.keys() - skipped)
+    if len(positions) < grid.width:
+        source.peek = partial(_sample, table, grid, others, tests)
+    else:
+        source.peek = partial(replace, table, header={at: header[at] for at in others})
     return _with_joins(table, joins)
 
 
@@ -74,12 +76,12 @@ def narrowed(table: Table, spec: Spec) -> Table:
 
 def _sample(table: Table, grid: Grid, positions: list[int], tests: list[Test]) -> Table:
     source, everything = table.source, list(range(grid.width))
-    first = grid.first() if grid.first else next(iter(grid.rows(everything)))
-    first = first.take(slice(min(SAMPLE_ROWS, 1 + SAMPLE_CELLS // grid.width)))
-    with suppress(InputError):
-        if (kept := Sieve(source, tests).keeps(first, everything)).any():
-            first = first.take(kept)
-    rows = replace(grid, rows=lambda wanted: [first.only(wanted)])
+    sampler = Sampler()
+    for spans in () if grid.sample else grid.rows(everything):
+        sampler.add(spans)
+    some = (grid.sample or sampler.spans)()
+    some = some.take(Sieve(source, tests).keeps(some, everything))
+    rows = replace(grid, rows=lambda wanted: [some.only(wanted)])
     contents = load(source, rows, positions, tally=False)
     header = {at: source.names[at] for at in positions}
     return replace(table, contents=contents, header=header, rows=slice(None))
@@ -126,5 +128,5 @@ def _sieved(source: Source, grid: Grid, tests: list[Test]) -> Grid:
 def _faults(grid: Grid, positions: Collection[int], lines: Integers) -> list[Fault]:
     if not grid.faults:
         return []
-    columns, read = set(positions), {0, *lines.tolist()}
+    columns, read = set(positions), set(lines.tolist())
     return [each for each in grid.faults if each.position in columns and each.line in read]

@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, islice, takewhile
 
 from popcli.readers.records.record import HEAD_RECORDS, TAIL_RECORDS, Record, Sheet
-from popcli.readers.records.source import Fault
 from popcli.readers.spec import Area
 
 RECORDS_AT_ONCE = 20_000
@@ -36,7 +35,7 @@ def cropped(sheet: Sheet, lines_above: int, area: Area | None) -> Sheet:
         yield held
 
     left = area.left - 1 if area else 0
-    faults = [Fault(at - left, *rest) for at, *rest in sheet.faults]
+    faults = [each._replace(position=each.position - left) for each in sheet.faults]
     return Sheet(head, pieces, faults=faults)
 
 

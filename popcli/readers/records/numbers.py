@@ -66,8 +66,8 @@ def read_numbers(
     # Of a million names, none need be looked at closely.
     likely = [at for at, text in enumerate(texts) if not text[:1].isalpha()]
     by_mark = {mark: np.full(len(texts), np.nan) for mark in decimal or GRAMMARS}
-    for mark, values in by_mark.items():
-        values[likely] = [read_number(texts[at], mark) for at in likely]
+    for each, values in by_mark.items():
+        values[likely] = [read_number(texts[at], each) for at in likely]
     if decimal:
         return Readings(by_mark[decimal], sure)
     point, comma = by_mark.values()

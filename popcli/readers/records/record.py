@@ -109,7 +109,7 @@ class Spans:
         codes = np.arange(len(rows) * width).reshape(-1, width)
         return cls.of_codes(texts, codes, (line for line, _ in rows))
 
-    def take(self, rows: Mask | slice) -> "Spans":
+    def take(self, rows: Integers | Mask | slice) -> "Spans":
         return Spans(self.data, self.starts[rows], self.ends[rows], self.lines[rows])
 
     def only(self, positions: list[int]) -> "Spans":
@@ -140,7 +140,7 @@ class Sheet:
 class Grid:
     """`rows(positions)` goes once through the cells of those columns.
 
-    After that, `first` gives some first rows with all their columns. Without it, `rows` can be
+    After that, `sample` gives some of the rows with all their columns. Without it, `rows` can be
     gone through again. A sparse table has `on_demand`, for every column but its first.
     """
 
@@ -148,7 +148,7 @@ class Grid:
     width: int
     rows: Callable[[list[int]], Iterable[Spans]]
     header_line: int = 0
-    first: Callable[[], Spans] | None = None
+    sample: Callable[[], Spans] | None = None
     faults: Sequence[Fault] = ()
     on_demand: OnDemand | None = None
 

@@ -33,7 +33,7 @@ class Fault(NamedTuple):
     position: int
     address: str
     cause: str
-    line: int = 0
+    line: int
 
 
 Input: TypeAlias = Union[str, os.PathLike[str], IO[str], IO[bytes], "pandas.DataFrame", Columns]
@@ -92,7 +92,7 @@ class Source:
 
     @cached_property
     def sample(self) -> "Table | None":
-        """Some first rows with all their columns, also of a log that was read by a few."""
+        """Some rows with all their columns, also of a log that was read by a few."""
         try:
             return self.peek() if self.peek else None
         except InputError:

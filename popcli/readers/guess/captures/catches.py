@@ -11,7 +11,7 @@ from popcli.readers.guess.captures.log import OF_A_UNIT
 from popcli.readers.guess.captures.recapture import CATCHES
 from popcli.readers.guess.groups import each_group, without_totals
 from popcli.readers.guess.keys import identifiers, repeating
-from popcli.readers.guess.roles import MOST_LISTED, Reading, Resolver, Role, reference
+from popcli.readers.guess.roles import MOST_LISTED, Reading, Resolver, Role, reference, reference_to
 from popcli.readers.guess.surveys.cells import holds_amounts
 from popcli.readers.plain.keys import has_repeats, varies
 from popcli.readers.plain.tables import narrowed
@@ -48,7 +48,7 @@ ENDS_EARLY = (
 
 
 def with_columns(columns: Resolver, spec: RemovalSpec) -> RemovalSpec:
-    catch, effort = (each and reference(each) for each in (columns[CATCH], columns[EFFORT]))
+    catch, effort = reference_to(columns[CATCH]), reference_to(columns[EFFORT])
     spec = replace(spec, catch=spec.catch or catch, effort=spec.effort or effort)
     return without_totals(columns.table, spec, [each.position] if (each := columns[CATCH]) else [])
 

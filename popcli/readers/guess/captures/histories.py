@@ -17,7 +17,15 @@ from popcli.readers.guess.groups import each_group, without_totals
 from popcli.readers.guess.keys import identifiers
 from popcli.readers.guess.names import is_species
 from popcli.readers.guess.presets import preset
-from popcli.readers.guess.roles import IDENTIFIER, Flags, Reading, Resolver, Unsettled, reference
+from popcli.readers.guess.roles import (
+    IDENTIFIER,
+    Flags,
+    Reading,
+    Resolver,
+    Unsettled,
+    reference,
+    reference_to,
+)
 from popcli.readers.plain.captures.histories import plan_histories, span_of
 from popcli.readers.plain.captures.mark import frequency_columns, in_columns, signed_frequencies
 from popcli.readers.plain.captures.marks import are_ticks, read_strings
@@ -65,7 +73,7 @@ def guess_histories(
     else:
         frequency = find_frequency(columns, occasions, is_flagged)
         frequencies = [frequency.position] if frequency else []
-        spec = replace(spec, weights=spec.weights or (frequency and reference(frequency)))
+        spec = replace(spec, weights=spec.weights or reference_to(frequency))
         guess = None if is_flagged else f"If the {noun}s are {span_of(table, occasions)}"
         _weigh(columns, occasions, guess, sure)
     if columns.by or not spec.by:
@@ -154,5 +162,5 @@ def _weigh(columns: Resolver, occasions: list[int], guess: str | None, sure: boo
 def _doubt_live_dead(spec: Spec, history: int, frequencies: list[int], rows: Table) -> None:
     seen, weights = read_strings(rows, history, spec).seen, np.ones(len(rows), dtype=np.int64)
     if frequencies:
-        weights = signed_frequencies(rows.block(frequencies), seen.any(axis=1))[0]
+        weights = signed_frequencies(rows.block(frequencies), seen.max(axis=1, initial=False))[0]
     refuse_live_dead(rows, seen, weights)

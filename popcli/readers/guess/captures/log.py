@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from popcli.readers.guess import names
-from popcli.readers.guess.captures.seasons import warn_of_seasons
+from popcli.readers.guess.captures.seasons import warn_of_seasons, warn_of_years
 from popcli.readers.guess.groups import each_group
 from popcli.readers.guess.keys import is_label
 from popcli.readers.guess.nameless import note_nameless
@@ -44,8 +44,8 @@ def guess_log(table: Table, spec: Flags, covariates: Sequence[str] = ()) -> Flag
     beside = _beside(columns)
     if not spec.weights:
         _doubt_amounts(columns, beside)
-    if occasion and not _doubt_occasion(table, unit, occasion, columns.by) and beside:
-        _doubt_seasons(beside, occasion, columns.by)
+    if not (occasion and _doubt_occasion(table, unit, occasion, columns.by)) and beside:
+        _doubt_seasons(beside, unit, occasion, columns.by)
     if len(unit.lexicon) <= MOST_TYPED or unit.lexicon.missing.any():
         each_group(table, spec, note_names(unit))
     return spec
@@ -57,7 +57,7 @@ def note_names(unit: Column) -> Callable[[Table], None]:
 
 
 def _beside(columns: Resolver) -> Table | None:
-    """The columns without a role. Of a log that was read by a few, only the first rows."""
+    """The columns without a role. Of a log that was read by a few, only some rows."""
     table, source = columns.table, columns.table.source
     if table.contents.repeats is None:
         return columns.free
@@ -124,10 +124,15 @@ def _doubt_occasion(table: Table, unit: Column, occasion: Column, by: Column | N
     return True
 
 
-def _doubt_seasons(beside: Table, occasion: Column, by: Column | None) -> None:
-    """Night 1 of one year is not night 1 of the next."""
-    if occasion.mentions(names.LIST) or not (occasion.mentions(names.TIME) or occasion.is_numeric):
+def _doubt_seasons(beside: Table, unit: Column, occasion: Column | None, by: Column | None) -> None:
+    """Night 1 of one year is not night 1 of the next, and animals do not stay from year to year."""
+    is_time = not occasion or occasion.mentions(names.TIME) or occasion.is_numeric
+    if not is_time or (occasion and occasion.mentions(names.LIST)):
         return
-    wanted = [each.position for each in (occasion, by) if each]
-    if all(at in beside.contents.places for at in wanted):
-        warn_of_seasons(beside, beside[occasion], by and beside[by])
+    source = beside.source
+    groups = [beside.at(at) for at in (source.parts.get(by.position, [by.position]) if by else [])]
+    is_loaded = occasion and occasion.position in beside.contents.places
+    if occasion and is_loaded and warn_of_seasons(beside, beside[occasion], groups):
+        return
+    if not names.is_species(unit.name.rpartition(":")[2]) and not unit.mentions(names.TAXON):
+        warn_of_years(beside, groups)

@@ -171,11 +171,16 @@ def _guess_samples(columns: Resolver, spec: RecaptureSpec) -> RecaptureSpec:
 
 def _catches(columns: Resolver) -> tuple[Array, Array]:
     """Those caught and those recaptured, before any cell is checked."""
-    caught, new, again = (each and each.values for each in map(columns.__getitem__, TWO_OF))
+    caught, new, again = (
+        each.values if each else None for each in map(columns.__getitem__, TWO_OF)
+    )
     if again is None:
         assert caught is not None and new is not None
         again = caught - new
-    return (np.nan_to_num(again) + new if caught is None else caught), again
+    if caught is None:
+        assert new is not None
+        caught = np.nan_to_num(again) + new
+    return caught, again
 
 
 def _doubt_releases(columns: Resolver) -> None:
@@ -235,10 +240,10 @@ def _guess_parts(columns: Resolver, spec: RecaptureSpec) -> RecaptureSpec:
         if unit.mentions(names.UNIT):
             reading = Reading("To use each unit's history", id=unit, seen_in=sample)
             columns.doubt(f"some rows have the same {unit.label}.", reading, code="repeated_id")
-    summed = [each.position for role in TWO_OF if (each := columns[role])]
+    summed = [own.position for role in TWO_OF if (own := columns[role])]
     spec = without_totals(table, _filled(columns, spec), summed if summed[1:] else [])
     free = narrowed(table, spec).only(columns.free.header)
-    warn_of_seasons(free, free[sample], columns.by and free[columns.by])
+    warn_of_seasons(free, free[sample], [free[columns.by]] if columns.by else [])
     for column in [] if columns[RELEASED] else free.usual(LOSSES):
         if (column.marks > 0).any():
             cause = f"every unit is taken to have gone back, whatever {column.label} says."

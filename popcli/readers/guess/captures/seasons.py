@@ -1,5 +1,7 @@
 """Several seasons that would pass for one study, and parts of a sample that would for several."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from popcli.core.arrays import Array, Integers
@@ -8,17 +10,25 @@ from popcli.readers.guess.roles import Reading, reference, warn
 from popcli.readers.plain.keys import cases, has_repeats, repeated, varies
 from popcli.readers.records.table import Column, Table
 
-SEASONS = frozenset({"year", "yr", "season", "session", "period", "primary", "month"})
+YEARS = frozenset({"year", "yr", "season"})
+SEASONS = YEARS | {"session", "period", "primary", "month"}
 JOINED = "They are read as one study, of a population that stayed the same."
 
 
-def warn_of_seasons(free: Table, occasion: Column, by: Column | None) -> None:
-    """Where the rows of one occasion differ in their season."""
+def warn_of_seasons(free: Table, occasion: Column, groups: Sequence[Column]) -> bool:
+    """Whether the rows of one occasion differ in their season."""
     for season in free.called(SEASONS):
-        if cases(season) <= cases(occasion) * 2 and varies(season, occasion, by):
+        if cases(season) <= cases(occasion) * 2 and varies(season, occasion, *groups):
             cause = f"the same {occasion.label} is there in more than one {season.label}. {JOINED}"
-            warn(free, cause, _apart(season, by), code="several_seasons")
-            return
+            warn(free, cause, _apart(season, *groups), code="several_seasons")
+            return True
+    return False
+
+
+def warn_of_years(free: Table, groups: Sequence[Column]) -> None:
+    for season in [each for each in free.called(YEARS) if varies(each, *groups)][:1]:
+        cause = f"the rows are from more than one {season.label}. {JOINED}"
+        warn(free, cause, _apart(season, *groups), code="several_seasons")
 
 
 def warn_of_restart(free: Table, recaptured: Array, by: Column | None) -> None:
@@ -83,6 +93,6 @@ def _changes_at(column: Column, starts: Integers) -> bool:
     return bool(changes.size and np.isin(changes, starts).all())
 
 
-def _apart(season: Column, by: Column | None) -> Reading:
-    both = ":".join(each.name or reference(each) for each in (by, season) if each)
+def _apart(season: Column, *by: Column | None) -> Reading:
+    both = ":".join(each.name or reference(each) for each in (*by, season) if each)
     return Reading("If each is a study of its own", by=both)

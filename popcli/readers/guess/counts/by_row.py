@@ -68,7 +68,12 @@ def _with_names(table: Table, spec: Spec, columns: Resolver) -> Spec:
     labels = identifiers(columns.free) or columns.free.called({"row labels"})
     if not (unit := columns[NAMES] or next(iter(labels), None)):
         return spec
-    each_group(table, spec, lambda rows: has_repeats(rows[unit]) or note_nameless(rows[unit]))
+
+    def check(rows: Table) -> None:
+        if not has_repeats(rows[unit]):
+            note_nameless(rows[unit])
+
+    each_group(table, spec, check)
     is_open = not (spec.names or spec.id or has_repeats(table[unit], *_by(table, columns)))
     return replace(spec, names=reference(unit)) if is_open else spec
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from popcli.readers.guess import names
 from popcli.readers.guess.groups import lines_gone, without_totals
-from popcli.readers.guess.roles import reference
+from popcli.readers.guess.roles import reference, reference_to
 from popcli.readers.plain.counts.sideways import counts_row, rows_of
 from popcli.readers.plain.tables import narrowed
 from popcli.readers.records.table import Column, Table
@@ -49,7 +49,7 @@ def guess_sideways(table: Table, spec: Spec) -> Spec | None:
     spec = without_totals(rows, spec.without_lines(lines_gone(body, rows)), positions)
     rows, label = narrowed(rows, spec), None if by else label
     spec = replace(spec, layout=COUNTS_LAST if is_last else SIDEWAYS)
-    spec = replace(spec, names=spec.names or (label and reference(label)))
+    spec = replace(spec, names=spec.names or reference_to(label))
     for at in [at for at in later if names.is_total(heads[at])][:1]:
         _check_totals(rows, spec, positions, at)
     others = table.without(label, by).header.keys() - set(positions)

@@ -136,11 +136,15 @@ def _read_rows(
     if spec.history:
         marks = read_strings(table, occasions[0], spec)
         if frequencies:
-            weights, lost = signed_frequencies(table.block(frequencies), marks.seen.any(axis=1))
+            weights, lost = signed_frequencies(
+                table.block(frequencies), marks.seen.max(axis=1, initial=False)
+            )
     else:
         marks = read_columns(table, occasions, spec)
         for at in frequencies:
-            weights = table.at(at).whole_numbers("the frequency", optional=~marks.seen.any(axis=1))
+            weights = table.at(at).whole_numbers(
+                "the frequency", optional=~marks.seen.max(axis=1, initial=False)
+            )
     rows, columns = np.nonzero(marks.seen)
     found = Recorded(table, Histories(marks.names, rows, columns, weights, lost))
     found = found.take(complete_rows(marks.unknown, weights, spec.drop_missing))

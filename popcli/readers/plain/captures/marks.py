@@ -90,7 +90,7 @@ def read_strings(table: Table, position: int, spec: Spec) -> Marks:
 
 
 def _occasions_run(table: Table, missing: Mask, labels: Sequence[str]) -> Mask:
-    was_run: Mask = ~missing.all(axis=0)
+    was_run: Mask = ~missing.min(axis=0, initial=True)
     if was_run.all():
         return was_run
     if was_run.sum() < 2:

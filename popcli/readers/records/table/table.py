@@ -188,6 +188,10 @@ def position_of(source: Source, header: dict[int, str], name: str) -> int:
         numbers = listed([str(at + 1) for at in found], most=5)
         cause = f"columns {numbers} are all named {quoted(name)}."
         raise source.refusal(f"{cause} Rename one, or use its number.")
+    if name.casefold() in map(str.casefold, source.names):
+        if name.casefold() == (source.options.by or "").casefold():
+            raise source.refusal(f"{quoted(name)} is for --by, and has one value in each data set.")
+        raise source.refusal(f"the column {quoted(name)} is left out, or has another role.")
     hint = " The file has no header: give the column's number, from 1."
     if known := list(filter(None, header.values())):
         hint = did_you_mean(name, known[:MOST_COMPARED]) or f" It has {names.all_quoted(known, 8)}."
