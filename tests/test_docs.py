@@ -16,7 +16,12 @@ from popcli.cli.manual import pages
 from popcli.core.counts.catalogue import METHODS
 
 ROOT = Path(__file__).parent.parent
-DOCS = [ROOT / "README.md", ROOT / "sample_data/README.md", *sorted(ROOT.glob("docs/*.md"))]
+DOCS = [
+    ROOT / "README.md",
+    ROOT / "CHANGELOG.md",
+    ROOT / "sample_data/README.md",
+    *sorted(ROOT.glob("docs/*.md")),
+]
 
 
 def examples():

@@ -5,10 +5,19 @@ import re
 from functools import cache
 
 import pytest
-from promises import CALLS, LINES, changes, of_call, of_exports, of_line, packed, store_of
+from promises import CALLS, LAYOUTS, LINES, changes, of_call, of_exports, of_line, packed, store_of
 
 # The corrections that CHANGELOG.md lists: for a line or a call, the places that must differ.
-CORRECTED = {}
+CORRECTED = {
+    # The jackknives use the occasions.
+    f"compare {LAYOUTS}_species_by_site.csv --incidence --all": (
+        r"\.json\[0]\.estimates\.\w+\[2[45]]"
+    ),
+    # From 30 to 60 occasions, robust blends its two rules.
+    "compare --frequencies 40,18,9,4,2 --occasions 45 --method robust --method chao2": (
+        r"\.json\[0]\.estimates\.(estimate|lower|upper)\[0]"
+    ),
+}
 
 
 @cache
