@@ -211,6 +211,9 @@ class Results(Shown, Sequence[Result]):
             return {each.group: each for each in self}[position]
         if isinstance(position, slice):
             return Results(self._report.part(self._report.outcomes[position]))
+        if not -len(self) <= position < len(self):
+            advice = f'A group is picked by its name as text, as in results["{position}"].'
+            raise IndexError(f"there are only {len(self):,} results. {advice}")
         return Result(self._report.part((self._report.outcomes[position],)))
 
 

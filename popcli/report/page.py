@@ -1,7 +1,7 @@
 """The report: one page that needs nothing else, for someone who did not run the command."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence, Set
 from dataclasses import dataclass, replace
 from functools import cached_property
 from importlib.util import find_spec
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 # With more data sets than this, the overview stands alone.
 MOST_SECTIONS = 60
 MOST_FIGURES = 12
+TITLES: dict[object, str] = {"sum": "The total", "across": "The comparison"}
 WITHHELD = "(identifier withheld)"
 NO_FIGURES = (
     "The figures are left out, because matplotlib is not installed. To get them, run "
@@ -118,7 +119,7 @@ class Page:
             text = first.methods()
             if text and others:
                 names = listed([other for other, _ in others], most=5)
-                text += f" (The figures are those of {name}. The same was done for {names}.)"
+                text = f"For {name}: {text} The same was done for {names}."
             elif text and len(self.outcomes) > 1 and first.origin and first.origin.reading:
                 text = f"For {name}: {text}"
             paragraphs += [text] if text else []
@@ -131,9 +132,13 @@ class Page:
             return
         is_drawn = find_spec("matplotlib") and len(self.outcomes) <= MOST_FIGURES
         yield element("h2", "Each result in full")
+        said = {each.text for each in self.view if isinstance(each, Paragraph)}
         for position, (name, outcome) in enumerate(self._named()):
-            yield element("h3", name)
-            yield from self._blocks(outcome.view())
+            yield element("h3", TITLES.get(outcome.origin and outcome.origin.layout, name))
+            # What they all assume is said once.
+            own = [each for each in outcome.view() if not _is_said(each, said)]
+            said.update(each.text for each in own if isinstance(each, Paragraph))
+            yield from self._blocks(own)
             if outcome.plot and is_drawn and not self.figure:
                 yield _inline(outcome.plot(outcome), f"part{position}")
 
@@ -172,6 +177,11 @@ class Page:
         notes += [n for each in self._read for row in each.estimates or () for n in row.notes]
         units = (quoted(unit) for note in notes for unit in note.identifiers)
         return [*(self.call.private if self.call else ()), *dict.fromkeys(units)]
+
+
+def _is_said(block: Block, said: Set[str]) -> bool:
+    """Answers and warnings have a style, and are given every time."""
+    return isinstance(block, Paragraph) and not block.style and block.text in said
 
 
 def _reworded(block: Block, reword: Callable[[str], str]) -> Block:

@@ -26,6 +26,8 @@ SECOND_COLUMNS = (
     "lower_limit_holds median_width median_log_error"
 )
 OF_ANSWER = ("method", "status", "estimate", "se", "lower", "upper", "interval", "level")
+# Where an answer is for one occasion or one coverage, its row says which.
+ANSWER_IS_FOR = ("occasion", "coverage")
 
 Row = dict[str, Any]
 Table = tuple[list[str], list[list[object]]]
@@ -129,7 +131,7 @@ def _recommended_row(outcome: Outcome) -> Row:
     return {
         "observed": outcome.origin and outcome.origin.observed,
         "quantity": outcome.quantity,
-        **({"occasion": occasion} if (occasion := getattr(answer, "occasion", None)) else {}),
+        **{key: value for key in ANSWER_IS_FOR if (value := getattr(answer, key, None))},
         **{key: getattr(answer, key, None) for key in OF_ANSWER},
         "warnings": list(dict.fromkeys(warnings)),
         "notes": own,
