@@ -80,7 +80,7 @@ def ci(
             analysis = Analysis(Cells.of(each), level, options)
             own = intervals(analysis, method, kinds, replicates, seed, advance)
             warnings = analysis.warnings()[0] if isinstance(METHODS[method], Combination) else []
-            warnings += warnings_on_histories(each, level)
+            warnings += warnings_on_histories(each, own.rows[0], level)
             drawn.append((each.origin, own))
             outcome = ci_outcome(each, own, warnings, replicates, seed)
             return replace(outcome, plot=partial(_plot, each, level, options, own))

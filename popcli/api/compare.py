@@ -16,6 +16,7 @@ from popcli.api.reading_options import CountKeywords
 from popcli.api.results import OneOrMany
 from popcli.api.spanning import Spanning
 from popcli.api.values import SWITCH, Names
+from popcli.core.answer import recommended
 from popcli.core.counts.advice import preferred, usual_methods, warnings_on_histories
 from popcli.core.counts.analysis import Analysis
 from popcli.core.counts.catalogue import COMPARED, METHODS
@@ -68,9 +69,11 @@ def compare(
         by_table = zip(*map(analysis.rows, names), strict=True)
         outcomes, warnings = [], analysis.warnings()
         for table, (data, rows) in enumerate(zip(members, by_table, strict=True)):
-            notes = [*warnings[table], *warnings_on_histories(data, level)]
+            choice = preferred(rows, cells)
+            answer = rows[0] if len(rows) == 1 else recommended(rows, choice)
+            notes = [*warnings[table], *warnings_on_histories(data, answer, level)]
             ingredients = analysis.robust.ingredients(table) if "robust" in names else []
-            outcome = compare_outcome(data, rows, preferred(rows, cells), notes, ingredients, asked)
+            outcome = compare_outcome(data, rows, choice, notes, ingredients, asked)
             plot = partial(_plot, rows if asked else applicable(data, rows))
             outcomes.append(replace(outcome, plot=plot))
         return outcomes

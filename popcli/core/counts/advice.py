@@ -15,6 +15,7 @@ from popcli.core.counts.catalogue import (
 )
 from popcli.core.counts.cells import Cells
 from popcli.core.counts.data import CountData
+from popcli.core.documented import below_documented
 from popcli.core.numerics.ranking import SOLVED_WITHIN, ranked
 from popcli.core.results import Estimate, Note
 
@@ -36,14 +37,15 @@ def preferred(estimates: Sequence[Estimate], cells: Cells) -> list[str]:
     return ["combined"]
 
 
-def warnings_on_histories(data: CountData, level: float) -> list[Note]:
-    """What the order of the captures shows, and their counts cannot."""
+def warnings_on_histories(data: CountData, answer: Estimate | None, level: float) -> list[Note]:
+    """What the histories show, and their counts cannot."""
     if data.histories is None:
         return []
     # Imported here, so that plain counts do not pay for loading the models of histories.
     from popcli.core.trapping.advice import history_warnings
 
-    return history_warnings(data.histories, level)
+    too_few = below_documented(data.histories, answer.estimate if answer else None)
+    return [*too_few, *history_warnings(data.histories, level)]
 
 
 def usual_methods(cells: Cells) -> tuple[str, ...]:

@@ -68,7 +68,7 @@ def fit_details(members: list[CountData], cells: Cells, request: FitRequest) -> 
         FitDetails(
             data,
             rows[table],
-            [*warnings[table], *warnings_on_histories(data, request.level), *shared],
+            [*warnings[table], *warnings_on_histories(data, rows[table], request.level), *shared],
             fitted[table],
             slopes,
             parts,

@@ -8,6 +8,7 @@ import numpy as np
 
 from popcli.core.answer import recommended
 from popcli.core.counts.parts import shared_rate_notes
+from popcli.core.documented import below_documented
 from popcli.core.envelope import Ingredient
 from popcli.core.histories import Histories
 from popcli.core.lists import notes
@@ -209,7 +210,7 @@ def _choice(candidates: Candidates, models: Sequence[ListEstimate]) -> Choice:
 
 def _data_notes(findings: ListFindings, chosen: ChosenModel | None) -> list[Note]:
     analysis, estimate = findings.analysis, findings.lead.estimate
-    used, merged, documented = analysis.used.names, analysis.merged, analysis.histories.documented
+    used, merged = analysis.used.names, analysis.merged
     said = [notes.TWO_LISTS] if len(used) == 2 else []
     modelled = frozenset().union(*chosen.renamed(analysis.list_of).terms) if chosen else frozenset()
     if empty := sorted({*analysis.overlaps.names, *merged.dropped, *modelled} - {*used}):
@@ -221,8 +222,7 @@ def _data_notes(findings: ListFindings, chosen: ChosenModel | None) -> list[Note
         said.append(notes.lists_merged(merged.forced, sources))
     if _may_be_in_time(analysis.histories):
         said.append(notes.ORDER_UNUSED)
-    if estimate and documented and round(estimate) < documented:
-        said.append(notes.below_documented(estimate, documented))
+    said += below_documented(analysis.histories, estimate)
     if analysis.strata and findings.lead.method == "chao":
         said.append(notes.NO_STRATA)
     elif findings.strata:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from popcli.core.envelope import CHAO_REACH, MOST_WIDENING
 from popcli.core.lists.catalogue import MOST_LISTS, MOST_MODELS_SEARCHED
 from popcli.core.results import POOR_FIT, Note
-from popcli.wording import counted, listed, whole
+from popcli.wording import listed, whole
 
 ONE_LIST = Note.warning(
     "no_overlap", "There is only one list with units on it, and it takes two or more."
@@ -131,12 +131,3 @@ def empty_lists(names: Sequence[str]) -> Note:
 def not_in_model(names: Sequence[str]) -> Note:
     message = f"Not in the model, and so taken as independent of the rest: {listed(names)}."
     return Note("list_not_in_model", message)
-
-
-def below_documented(estimate: float, documented: int) -> Note:
-    return Note.warning(
-        "below_documented",
-        f"The estimate, {whole(estimate)}, is below the {counted(documented, 'unit')} that the "
-        "data themselves hold, with those only on lists left out. The lists chosen depend on each "
-        "other, or reach only part of the population: use all the lists.",
-    )
