@@ -22,7 +22,7 @@ from popcli.api.values import SWITCH, TEXT, Names, name
 from popcli.core.histories import Histories
 from popcli.core.lists.analysis import ListAnalysis
 from popcli.core.lists.candidates import no_progress
-from popcli.core.lists.catalogue import METHODS
+from popcli.core.lists.catalogue import METHODS, USUAL
 from popcli.core.lists.chosen import ChosenModel
 from popcli.core.lists.findings import ListFindings, analyse_lists
 from popcli.core.lists.merging import Merges, merged_name
@@ -95,7 +95,7 @@ def _methods(given: Names, has_model: bool) -> list[str]:
         return list(dict.fromkeys(["model", *asked]))
     if "model" in asked:
         raise UsageError("--method model needs its terms, as in --model 'a*b + c'.")
-    return asked or [each for each in METHODS if each != "model"]
+    return asked or list(USUAL)
 
 
 def _terms(model: str | None) -> list[tuple[str, ...]]:

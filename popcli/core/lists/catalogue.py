@@ -20,6 +20,7 @@ METHODS = {
     "chao": "A lower bound, from the units on one list and on two.",
     "model": "The terms of --model, which is then the only method unless you name others.",
 }
+USUAL = tuple(each for each in METHODS if each != "model")
 # Beyond a closed population and right matching.
 ASSUMES = {
     "robust": "no dependence between the lists beyond pairs and heterogeneity (units that differ "

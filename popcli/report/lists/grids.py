@@ -95,8 +95,8 @@ def best_models(models: Sequence[ListEstimate]) -> Grid:
     return Grid(["the best models", "estimate", "deviance", "df", "BIC gap"], rows, "lrrrr")
 
 
-def ingredients(findings: ListFindings) -> list[Block]:
-    shown = findings.ingredients[:MODELS_SHOWN]
+def ingredients(findings: ListFindings, most: int) -> list[Block]:
+    shown = findings.ingredients[:most]
     names = model_names([each.terms for each in shown])
     named = [replace(each, method=name) for each, name in zip(shown, names, strict=True)]
     return ingredients_table(findings.row("robust") or findings.lead, named)

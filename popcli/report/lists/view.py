@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from popcli.core.lists.catalogue import USUAL
+from popcli.core.lists.coefficients import ListCoefficient
 from popcli.core.lists.findings import ListFindings
 from popcli.core.results import Note, Origin, warnings_among
 from popcli.report.blocks import (
@@ -41,7 +43,10 @@ def lists_view(origin: Origin, findings: ListFindings, notes: Sequence[Note]) ->
     blocks += warning_paragraphs(warnings)
     if findings.strata:
         blocks.append(grids.strata(findings))
-    blocks += [grids.lists(findings), grids.methods(findings.estimates)]
+    blocks.append(grids.lists(findings))
+    shown = [lead] if _is_brief(findings) else findings.estimates
+    if not _is_brief(findings):
+        blocks.append(grids.methods(shown))
     if findings.overlaps.on_several:
         blocks += _models(origin, findings)
     # A stratum's own notes go under its name.
@@ -50,7 +55,27 @@ def lists_view(origin: Origin, findings: ListFindings, notes: Sequence[Note]) ->
         for each in findings.strata
         if (own := tuple(note for note in each.result.notes if note not in lead.notes))
     ]
-    return [*blocks, notes_list(notes, [*findings.estimates, *strata], said=said)]
+    return [*blocks, notes_list(notes, [*shown, *strata], said=said), *_further(findings)]
+
+
+def _is_brief(findings: ListFindings) -> bool:
+    """The tables of covariates and strata take the place of that of the usual methods."""
+    has_more = bool(findings.analysis.regression or findings.strata)
+    are_usual = [each.method for each in findings.estimates] == list(USUAL)
+    return has_more and are_usual and findings.lead.estimate is not None
+
+
+def _ratios(findings: ListFindings) -> list[ListCoefficient]:
+    if not (findings.analysis.regression or findings.explained == "model"):
+        return []
+    return [each for each in findings.coefficients if each.covariate or len(each.lists) != 1]
+
+
+def _further(findings: ListFindings) -> list[Block]:
+    hints = ["--table estimates gives the other methods."] if _is_brief(findings) else []
+    if (ratios := len(_ratios(findings))) > MOST_RATIOS_SHOWN:
+        hints.append(f"--table coefficients gives all {ratios:,} odds ratios.")
+    return [Hint(" ".join(hints))] if hints else []
 
 
 def _read(origin: Origin, findings: ListFindings) -> Paragraph:
@@ -66,15 +91,11 @@ def _read(origin: Origin, findings: ListFindings) -> Paragraph:
 
 def _models(origin: Origin, findings: ListFindings) -> Iterator[Block]:
     if findings.ingredients:
-        yield from grids.ingredients(findings)
+        yield from grids.ingredients(findings, 2 if _is_brief(findings) else grids.MODELS_SHOWN)
     elif findings.choice and findings.choice.fitted > 1:
         yield grids.best_models(findings.choice.models)
-    ratios = []
-    if findings.analysis.regression or findings.explained == "model":
-        ratios = [each for each in findings.coefficients if each.covariate or len(each.lists) != 1]
-    if 0 < len(ratios) <= MOST_RATIOS_SHOWN:
+    if is_tabled := 0 < len(ratios := _ratios(findings)) <= MOST_RATIOS_SHOWN:
         yield grids.odds_ratios(findings, ratios)
-    if words := f"{dependence(findings, origin)} {sensitivity(findings)}".strip():
+    pairs = "" if is_tabled and _is_brief(findings) else dependence(findings, origin)
+    if words := f"{pairs} {sensitivity(findings)}".strip():
         yield Paragraph(words)
-    if len(ratios) > MOST_RATIOS_SHOWN:
-        yield Hint(f"--table coefficients gives all {len(ratios):,} odds ratios.")

@@ -238,5 +238,9 @@ def test_the_view_and_the_report_of_a_result_that_was_pickled():
     assert max(map(len, str(result).splitlines())) <= 80
     for words in ("Formula: ~ sex + age", "sex=f", "completeness", "a:sex=m", "odds ratio"):
         assert words in " ".join(str(result).split())
+    assert len(str(result).splitlines()) <= 48
+    assert "deviance" not in str(result)
+    assert len(result.to_frame(table="estimates")) == 5
+    assert "deviance" in str(popcli.lists(drawn(), method=["robust", "best"], **options))
     assert "depended on sex and age" in result.to_html()
     assert list(result.to_frame(table="strata")["name"]) == ["sex=f", "sex=m"]
