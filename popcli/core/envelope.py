@@ -4,6 +4,7 @@ Data can prove a lower limit and never an upper one, so the lower limit is the l
 bound or any model allows, and the upper one is held near a reach that rests on a stated assumption.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -96,13 +97,15 @@ class Envelope:
     ) -> list[Ingredient]:
         """The heaviest first. Models under one name count as one, with all their weight."""
         found: dict[str | tuple[str, ...], Ingredient] = {}
-        for at in np.flatnonzero(~np.isnan(self.weights[:, table])).tolist():
-            name, weight = names[at], float(self.weights[at, table])
+        columns = (each[:, table].tolist() for each in (self.weights, self.own, self.used))
+        for name, weight, *unseen in zip(names, *columns, strict=False):
+            if math.isnan(weight):
+                continue
             if name in found:
                 found[name] = replace(found[name], weight=found[name].weight + weight)
                 continue
             method, terms = (name, None) if isinstance(name, str) else (None, name)
-            own, used = (finite(observed + each[at, table]) for each in (self.own, self.used))
+            own, used = (finite(observed + each) for each in unseen)
             found[name] = Ingredient(method, terms, own, used, weight)
         merged = list(found.values())
         with np.errstate(divide="ignore"):

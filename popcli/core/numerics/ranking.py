@@ -19,6 +19,8 @@ def ranked(values: ArrayLike, tolerance: float = TOLERANCE) -> Integers:
     order = np.argsort(numbers, axis=0, kind="stable")
     ascending = np.take_along_axis(numbers, order, axis=0)
     is_tied = np.isclose(ascending[1:], ascending[:-1], tolerance, tolerance, equal_nan=True)
+    if not is_tied.any():
+        return order
     ranks = np.zeros(numbers.shape, dtype=np.int64)
     np.put_along_axis(ranks, order[1:], np.cumsum(~is_tied, axis=0), axis=0)
     return np.argsort(ranks, axis=0, kind="stable")

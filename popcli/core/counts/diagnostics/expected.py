@@ -1,5 +1,6 @@
 """Observed against expected frequencies, and the tests of whether they agree."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -64,9 +65,13 @@ class Comparison:
         with np.errstate(all="ignore"):
             return np.where(np.abs(gaps) < 1e-9, 0, gaps / np.sqrt(self.expected))
 
+    def chi2(self) -> float:
+        residuals = self.residuals()
+        return float(residuals @ residuals)
+
     def statistics(self) -> dict[str, float]:
         deviance = 2 * weighted_log(self.observed, self.observed / self.expected).sum()
-        return {"chi2": float((self.residuals() ** 2).sum()), "g": max(float(deviance), 0)}
+        return {"chi2": self.chi2(), "g": max(float(deviance), 0)}
 
     def degrees_of_freedom(self, fit: Fit) -> int:
         likelihood = fit.likelihood
@@ -149,7 +154,7 @@ def misfits(fit: Fit, wanted: Mask) -> list[int]:
     found = []
     for table, each in zip(tables, compare_frequencies(fit, tables, False), strict=True):
         pooled = each.pooled()
-        p = tail_probability(pooled.statistics()["chi2"], pooled.degrees_of_freedom(fit))
+        p = tail_probability(pooled.chi2(), pooled.degrees_of_freedom(fit))
         if _start_is_impossible(each) if p is None else p < POOR_FIT:
             found.append(table)
     return found
@@ -158,5 +163,11 @@ def misfits(fit: Fit, wanted: Mask) -> list[int]:
 def _start_is_impossible(comparison: Comparison) -> bool:
     """A huge outlier can leave one pooled cell and no test, beside singletons deemed impossible."""
     seen, expected = int(comparison.observed[0]), float(comparison.expected[0])
+    if not seen > expected:
+        return False
+    # The chance of just that count is quick to find, and mostly settles it.
+    log_chance = seen * math.log(expected) - expected - math.lgamma(seen + 1) if expected else None
+    if log_chance is not None and log_chance > math.log(IMPOSSIBLE):
+        return False
     # The chance of a Poisson count as high as the one seen.
-    return seen > expected and 1 - chi2_tail(2 * expected, 2 * seen) < IMPOSSIBLE
+    return 1 - chi2_tail(2 * expected, 2 * seen) < IMPOSSIBLE
