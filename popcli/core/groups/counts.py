@@ -13,6 +13,7 @@ from popcli.core.counts.cells import in_batches
 from popcli.core.counts.data import CountData
 from popcli.core.counts.models.fitting import FitOptions
 from popcli.core.diversity.subsampling import subsample_frequencies
+from popcli.core.groups.designs import stacked
 from popcli.core.groups.evidence import INDEX, Measures
 from popcli.core.groups.index import FrequencyTable, Index, indexes
 from popcli.core.groups.parts import Part, some
@@ -46,16 +47,21 @@ class Counts:
         return unseen, variance
 
     def pooled(self, datasets: Sequence[CountData]) -> CountData:
-        """Without covariates, and as unlimited counts unless all have the same occasions."""
+        """As unlimited counts unless all have the same occasions."""
         pooled_from = min(filter(None, (data.pooled_from for data in datasets)), default=None)
         counts = np.concatenate([data.counts for data in datasets])
         if pooled_from:
             counts = np.minimum(counts, pooled_from)
-        counts, cells = np.unique(counts, return_inverse=True)
-        weights = np.bincount(cells, np.concatenate([data.weights for data in datasets]))
+        weights = np.concatenate([data.weights for data in datasets])
+        if not (design := stacked([data.design for data in datasets])):
+            counts, cells = np.unique(counts, return_inverse=True)
+            weights = np.bincount(cells, weights).astype(float)
         occasions = {data.origin.occasions for data in datasets}
         origin = Origin("", occasions=occasions.pop() if len(occasions) == 1 else None)
-        return CountData(origin, counts, weights.astype(float), pooled_from)
+        return CountData(origin, counts, weights, pooled_from, design)
+
+    def has_covariates(self, data: CountData) -> bool:
+        return bool(data.design and data.design.varies)
 
     def repeats(self, data: CountData) -> float:
         return float(data.weights[data.counts > 1].sum())

@@ -40,6 +40,9 @@ class Evidence(Protocol[Data]):
     def pooled(self, datasets: Sequence[Data]) -> Data:
         """All their units as one data set."""
 
+    def has_covariates(self, data: Data) -> bool:
+        """A pool has them only where they mean the same in all its groups."""
+
     def repeats(self, data: Data) -> float:
         """The units seen twice or more."""
 

@@ -26,6 +26,9 @@ class Trapping:
     def pooled(self, datasets: Sequence[Trapped]) -> Trapped:
         return Counts().pooled(list(map(_counts, datasets)))
 
+    def has_covariates(self, data: Trapped) -> bool:
+        return bool(data.design and data.design.varies)
+
     def repeats(self, data: Trapped) -> float:
         return Counts().repeats(_counts(data))
 

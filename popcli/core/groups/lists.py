@@ -31,6 +31,9 @@ class Lists:
     def pooled(self, datasets: Sequence[ListAnalysis]) -> ListAnalysis:
         return pooling.pooled(datasets)
 
+    def has_covariates(self, data: ListAnalysis) -> bool:
+        return bool(data.histories.design and data.histories.design.varies)
+
     def repeats(self, data: ListAnalysis) -> float:
         return pooling.repeats(data)
 

@@ -37,23 +37,24 @@ def robust_total(parts: Sequence[Part[Data]], evidence: Evidence[Data], level: f
         return AuditedEstimate(METHOD, Status.UNDEFINED, notes=(incomplete(unread),))
     groups, pooled = _with_upper_limits(groups, evidence, level)
     notes = (*empty_groups(parts), *pooled)
-    if len(groups) == 1:
-        only = groups[0].answer or evidence.parts(_datasets(groups), level)[0].answer
-        assert only
-        numbers = (only.estimate, None, only.lower, only.upper, INTERVAL, level)
-        return AuditedEstimate(METHOD, only.status, *numbers, notes=(*only.notes, *notes))
-
     datasets = _datasets(groups)
     unseen, variances = evidence.bounds(datasets)
+    seen = sum(part.observed or 0 for part in groups)
+    bound, _ = log_interval(*np.array([seen, unseen.sum(), variances.sum()]), level)
+    if len(groups) == 1:
+        only = groups[0].answer or evidence.parts(datasets, level)[0].answer
+        assert only
+        if only.status is Status.UNDEFINED:
+            return AuditedEstimate(METHOD, only.status, notes=only.notes)
+        least = only.lower and float(np.fmin(only.lower, bound))
+        numbers = (only.estimate, None, least, only.upper, INTERVAL, level)
+        return AuditedEstimate(METHOD, only.status, *numbers, notes=(*only.notes, *notes))
+
     narrower = evidence.parts(datasets, shared_level(np.sqrt(variances), level))
     own, shared = _numbers(groups), _numbers(narrower)
     size = float(own[:, 0].sum())
     # Should a fit fail at the lower level, that group's own wider limits stand in.
     _, lower, upper = np.where(np.isnan(shared), own, shared).sum(axis=0).tolist()
-    seen = sum(part.observed or 0 for part in groups)
-    bound, _ = log_interval(
-        np.array(seen), np.array(unseen.sum()), np.array(variances.sum()), level
-    )
     lower, upper = min(lower, float(bound), size), max(upper, size)
     found = AuditedEstimate(METHOD, Status.OK, size, None, lower, upper, INTERVAL, level)
     return found.noting(*notes, *_sparse_groups(groups, evidence, level))
@@ -108,6 +109,8 @@ def _with_upper_limits(
         f"There are too few repeats in {lacking} for limits of their own, so the total takes "
         f"{counted(len(pool), 'group')} as one: {names}."
     )
+    if _lost_covariates(pool, joined, evidence):
+        message += " That pool leaves out the covariates, whose levels or scales differ by group."
     return [*rest, replace(joined, name=f"the pool of {names}")], [Note("groups_pooled", message)]
 
 
@@ -130,8 +133,16 @@ def _sparse_groups(
     (joined,) = evidence.parts([evidence.pooled(datasets)], level)
     if (together := joined.answer) and together.estimate:
         span = f"{whole(together.lower)} to {whole(together.upper)}"
-        message += f" All groups pooled give {whole(together.estimate)} ({span})."
+        aside = ", without the covariates," if _lost_covariates(parts, joined, evidence) else ""
+        message += f" All groups pooled{aside} give {whole(together.estimate)} ({span})."
     return [Note.warning("sparse_groups", message)]
+
+
+def _lost_covariates(
+    parts: Sequence[Part[Data]], joined: Part[Data], evidence: Evidence[Data]
+) -> bool:
+    had, has = (any(map(evidence.has_covariates, _datasets(each))) for each in (parts, [joined]))
+    return had and not has
 
 
 def _unseen(parts: Sequence[Part[Data]]) -> float:

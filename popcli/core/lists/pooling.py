@@ -1,9 +1,11 @@
 """What totals and comparisons of groups need from their lists."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
+from popcli.core.groups.designs import stacked
 from popcli.core.histories import Histories
 from popcli.core.lists.analysis import ListAnalysis
 from popcli.core.lists.chosen import ChosenModel
@@ -13,7 +15,7 @@ from popcli.core.results import Estimate
 
 
 def pooled(datasets: Sequence[ListAnalysis]) -> ListAnalysis:
-    """All their units, without covariates. Lists are matched by name."""
+    """All their units. Lists are matched by name."""
     every = [each.histories for each in datasets]
     names = tuple(dict.fromkeys(name for each in every for name in each.names))
     places = {name: at for at, name in enumerate(names)}
@@ -25,7 +27,8 @@ def pooled(datasets: Sequence[ListAnalysis]) -> ListAnalysis:
     order = np.lexsort([columns, rows])
     weights = np.concatenate([each.weights for each in every])
     lost = np.concatenate([each.lost for each in every])
-    histories = Histories(names, rows[order], columns[order], weights, lost, in_order=False)
+    design = stacked([each.design for each in every])
+    histories = Histories(names, rows[order], columns[order], weights, lost, False, design)
     return ListAnalysis(histories, datasets[0].merges)
 
 
@@ -55,6 +58,8 @@ def common_model(
     """The terms of `best` on the groups pooled, and that model's estimate for each group."""
     together = pooled(datasets)
     with np.errstate(all="ignore"):
+        if together.obstacle:
+            together = ListAnalysis(replace(together.histories, design=None), together.merges)
         terms: tuple[str, ...] = ()
         model = ChosenModel(())
         if not together.obstacle:

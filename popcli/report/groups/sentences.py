@@ -107,6 +107,8 @@ def _trend(fit: Regression, column: int, subject: Subject, level: float) -> Find
     period = PERIODS.get(name.casefold())
     # A step that suits the data's range, so that metres or dollars give a readable percentage.
     step = 1 if period else 10.0 ** math.floor(round(math.log10(span / 2), 6))
+    if not (fit.design.matrix[:, column] % 1).any():
+        step = max(step, 1)
     logs = _logs(fit, column, level, step)
     places = _places(logs)
     is_clear, rises = logs[1] * logs[2] > 0, logs[0] > 0
