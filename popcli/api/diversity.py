@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any, Unpack
+from typing import Any, Literal, Unpack
 
 import numpy as np
 
@@ -31,7 +31,7 @@ from popcli.report.diversity import diversity_outcome, diversity_view
 from popcli.report.outcome import Outcome
 
 COVERAGE = number(lambda share: 0 < share <= 1, "above 0 and at most 1, as 0.9 is")
-SIZE = whole_number(1, LARGEST_FREQUENCY)
+SIZE = number(lambda size: 1 <= size <= LARGEST_FREQUENCY, f"from 1 to {LARGEST_FREQUENCY:,}")
 ORDER = whole_number(0, len(catalogue.ORDERS) - 1)
 
 
@@ -44,8 +44,8 @@ def diversity(
     data: Counts | None = None,
     *,
     coverage: float | None = None,
-    sightings: int | None = None,
-    samples: int | None = None,
+    sightings: float | None = None,
+    samples: float | None = None,
     order: int = 0,
     replicates: int = catalogue.REPLICATES,
     seed: int = catalogue.SEED,
@@ -103,10 +103,16 @@ def _asked_standard(coverage: object, sightings: object, samples: object) -> Sta
     if sum(each is not None for each in (coverage, sightings, samples)) > 1:
         raise UsageError("give only one of --coverage, --sightings and --samples.")
     if sightings is not None:
-        return Standard("sightings", SIZE.of("--sightings", sightings))
+        return _at_size("sightings", sightings)
     if samples is not None:
-        return Standard("samples", SIZE.of("--samples", samples))
+        return _at_size("samples", samples)
     return None if coverage is None else Standard("coverage", COVERAGE.of("--coverage", coverage))
+
+
+def _at_size(kind: Literal["sightings", "samples"], given: object) -> Standard:
+    """It may be fractional, as the size at a coverage is."""
+    size = SIZE.of(f"--{kind}", given)
+    return Standard(kind, int(size) if size.is_integer() else size)
 
 
 def _plot(bootstrap: Bootstrap, outcomes: Sequence[Outcome]) -> Any:

@@ -163,6 +163,8 @@ def _footing(standard: Standard, origins: Sequence[Origin]) -> str:
 def _in_words(standard: Standard) -> str:
     if standard.kind == "coverage":
         return f"a coverage of {as_coverage(standard.value)}"
+    if standard.value % 1:
+        return f"{standard.value:,.12g} {standard.kind}"
     return counted(standard.value, standard.kind.removesuffix("s"))
 
 

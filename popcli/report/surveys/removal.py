@@ -35,7 +35,8 @@ def removal_outcome(origin: Origin, passes: Passes, findings: RemovalFindings) -
     catches = listed(list(map(whole, passes.catches)), most=MOST_PASSES_SHOWN)
     effort = "equal" if passes.is_even else "unequal"
     design = f"{counted(len(passes.catches), 'pass', 'passes')} of {effort} effort"
-    doubt = ", not reliable" if answer.estimate is not None and not findings.reliable else ""
+    is_reliable = findings.reliable and answer.method != NEVER_RECOMMENDED
+    doubt = ", not reliable" if answer.estimate is not None and not is_reliable else ""
     outcome = survey_outcome(
         origin,
         findings,

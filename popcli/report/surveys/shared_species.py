@@ -41,7 +41,12 @@ def shared_species_outcome(analysis: Analysis) -> Outcome:
         analysis.preferred,
         analysis.notes,
         {"q": q_counts(analysis.overlap)},
-        {"communities": analysis.communities, "similarity": analysis.similarity},
+        {
+            "communities": analysis.communities,
+            "similarity": analysis.similarity,
+            # robust mixes no models here.
+            "ingredients": [],
+        },
         quantity="shared species",
         assumes=_assumptions(analysis),
         methods=partial(_methods, analysis),

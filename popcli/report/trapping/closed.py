@@ -50,6 +50,7 @@ def closed_outcome(
     findings = replace(
         findings,
         counts=replace(findings.counts, origin=replace(findings.counts.origin, unit=origin.unit)),
+        models=[replace(e, notes=tuple(worded_notes(e.notes, origin))) for e in findings.models],
         robust=worded_row(findings.robust, origin),
         notes=worded_notes(findings.notes, origin),
     )
@@ -58,7 +59,7 @@ def closed_outcome(
     subject = "number present at some time" if findings.is_open else quantity(origin)
     fit_tests = [findings.fit_test] if findings.fit_test else []
     return Outcome(
-        partial(_view, opening, subject, histories.observed, findings, bool(formula), show_all),
+        partial(_view, opening, subject, origin, findings, bool(formula), show_all),
         origin,
         findings.estimates,
         ["robust"],
@@ -89,12 +90,12 @@ def _plot(shown: Sequence[Estimate], outcome: Outcome) -> "Figure":
 def _view(
     opening: Paragraph,
     subject: str,
-    observed: int,
+    origin: Origin,
     findings: ClosedFindings,
     has_covariates: bool,
     show_all: bool,
 ) -> list[Block]:
-    answer = findings.robust
+    answer, observed = findings.robust, origin.observed or 0
     warnings = warnings_among([*findings.notes, *answer.notes], "no_upper_limit", "no_repeats")
     meaning = assumes(findings)
     if answer.estimate is not None:
@@ -104,8 +105,8 @@ def _view(
         Paragraph(answer_line(subject.capitalize(), answer), "bold"),
         Paragraph(meaning),
         *warning_paragraphs(warnings),
-        _models(findings.models),
-        Paragraph(_legend(findings, has_covariates)),
+        _models(findings.models, origin),
+        Paragraph(worded(_legend(findings, has_covariates), origin)),
     ]
     if has_covariates:
         blocks += _effects(findings)
@@ -120,12 +121,12 @@ def _view(
     return [*blocks, notes_list(findings.notes, _shown(findings, show_all), said)]
 
 
-def _models(models: Sequence[ClosedEstimate]) -> Grid:
+def _models(models: Sequence[ClosedEstimate], origin: Origin) -> Grid:
     lowest = min((each.aic for each in models if each.aic is not None), default=0)
     rows = [
         [
             each.method,
-            MODELS[each.method].allows_for,
+            worded(MODELS[each.method].allows_for, origin),
             *estimate_cells(each),
             ABSENT if each.aic is None else decimals(each.aic - lowest),
             figure(each.capture, 2),

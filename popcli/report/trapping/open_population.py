@@ -21,6 +21,7 @@ from popcli.report.blocks import (
     warning_paragraphs,
     what_was_read,
 )
+from popcli.report.counts.species import quantity, worded, worded_notes
 from popcli.report.outcome import Outcome, Outcomes
 from popcli.wording import ABSENT, confidence, counted, decimals, whole
 
@@ -45,8 +46,9 @@ def open_outcome(
     notes: Sequence[Note],
     level: float,
 ) -> Outcome:
-    origin, answer = replace(origin, observed=histories.observed), findings.answer
-    caught = int(histories.caught.sum())
+    origin = replace(origin, observed=histories.observed)
+    findings, notes = _worded(findings, origin), worded_notes(notes, origin)
+    answer, caught = findings.answer, int(histories.caught.sum())
     totals = {"samples": histories.occasions, "marked": None, "caught": caught}
     return Outcome(
         partial(_view, origin, findings, notes),
@@ -61,12 +63,19 @@ def open_outcome(
             "occasions": findings.occasions,
             "tests": [],
         },
-        assumes=ASSUMPTIONS,
-        methods=partial(_methods, histories.occasions, histories.observed, level),
+        quantity=quantity(origin),
+        assumes=worded(ASSUMPTIONS, origin),
+        methods=partial(worded, _methods(histories.occasions, histories.observed, level), origin),
         withheld=answer is None,
         answer_row=None if answer is None else findings.sizes.index(answer),
         plot=_plot,
     )
+
+
+def _worded(findings: OpenFindings, origin: Origin) -> OpenFindings:
+    tables = (findings.sizes, findings.survival, findings.arrivals)
+    rows = ([replace(e, notes=tuple(worded_notes(e.notes, origin))) for e in t] for t in tables)
+    return OpenFindings(findings.occasions, *rows)
 
 
 def _methods(occasions: int, observed: int, level: float) -> str:
@@ -107,14 +116,14 @@ def _view(origin: Origin, findings: OpenFindings, notes: Sequence[Note]) -> list
         seen += f"; {whole(lost)} did not go back"
     warnings = warnings_among([*notes, *(findings.answer.notes if findings.answer else ())])
     numbered: NotesByCode = {}
-    table = _grid(findings, numbered)
+    tables = _grids(findings, numbered)
     remarks = [*notes_list(notes, said=warnings).items, *numbered_notes(numbered).items]
     return [
         what_was_read(origin, f"{seen}."),
-        Paragraph(_headline(findings), "bold"),
-        Paragraph(ASSUMPTIONS),
+        Paragraph(_headline(findings, origin), "bold"),
+        Paragraph(worded(ASSUMPTIONS, origin)),
         *warning_paragraphs(warnings),
-        table,
+        *tables,
         Paragraph(LEGEND),
         replace(numbered_notes(numbered), items=remarks),
     ]
@@ -122,7 +131,7 @@ def _view(origin: Origin, findings: OpenFindings, notes: Sequence[Note]) -> list
 
 def open_overview(outcomes: Outcomes) -> list[Block]:
     origins = [each.origin for each in outcomes if each.origin]
-    blocks: list[Block] = [batch_read(origins), Paragraph(ASSUMPTIONS)]
+    blocks: list[Block] = [batch_read(origins), Paragraph(worded(ASSUMPTIONS, origins[0]))]
     numbered: NotesByCode = {}
     for name, outcome in zip(short_names(origins), outcomes, strict=True):
         if isinstance(outcome, Unreadable):
@@ -131,19 +140,23 @@ def open_overview(outcomes: Outcomes) -> list[Block]:
         findings, own = findings_of(outcome), marks(numbered, name, outcome.notes)
         see = f" Notes: {own}." if own else ""
         blocks += [
-            Paragraph(f"{name}. {_headline(findings)}{see}", "bold"),
-            _grid(findings, numbered),
+            Paragraph(f"{name}. {_headline(findings, outcome.origin)}{see}", "bold"),
+            *_grids(findings, numbered),
         ]
     return [*blocks, Paragraph(LEGEND), numbered_notes(numbered)]
 
 
-def _headline(findings: OpenFindings) -> str:
+def _headline(findings: OpenFindings, origin: Origin | None) -> str:
+    subject = quantity(origin).capitalize()
     if answer := findings.answer:
-        return f"Population size on occasion {answer.occasion}: {as_answer(answer)}."
-    return "Population size: no occasion has an estimate with an interval."
+        return f"{subject} on occasion {answer.occasion}: {as_answer(answer)}."
+    return f"{subject}: no occasion has an estimate with an interval."
 
 
-def _grid(findings: OpenFindings, numbered: NotesByCode) -> Grid:
+def _grids(findings: OpenFindings, numbered: NotesByCode) -> list[Grid]:
+    """One table, or where that would be too wide, the sizes apart from survival and arrivals."""
+    from popcli.report.terminal import GAP, WIDTH
+
     sizes: list[OccasionEstimate | None] = [None, *findings.sizes, None]
     survival: list[OccasionEstimate | None] = [*findings.survival, None, None]
     arrivals: list[OccasionEstimate | None] = [None, *findings.arrivals, None, None]
@@ -163,4 +176,11 @@ def _grid(findings: OpenFindings, numbered: NotesByCode) -> Grid:
         )
     interval = interval_header([*findings.sizes, *findings.survival])
     headers = ["occasion", "caught", "size", interval, "survival", interval, "arrivals"]
-    return Grid(headers, rows, "lrrrrrr")
+    widths = [max(map(len, column)) for column in zip(headers, *rows, strict=True)]
+    if sum(widths) + GAP * (len(widths) - 1) <= WIDTH:
+        return [Grid(headers, rows, "lrrrrrr")]
+    onward = [[row[0], *row[4:]] for row in (headers, *rows[: len(findings.survival)])]
+    return [
+        Grid(headers[:4], [row[:4] for row in rows], "lrrr"),
+        Grid(onward[0], onward[1:], "lrrr"),
+    ]

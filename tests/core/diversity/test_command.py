@@ -236,3 +236,16 @@ def test_any_table_gets_a_number_or_a_reason(popcli, frequencies, flags):
             assert (row["status"], bool(row["notes"])) == ("undefined", True)
         elif row["se"] is not None:
             assert 0 < row["lower"] <= row["estimate"] <= row["upper"]
+
+
+def test_a_fractional_size_lies_between_its_neighbours():
+    below, between, above = (diversity(RICH, sightings=size) for size in (20, 20.25, 21))
+    assert between.estimate == pytest.approx(0.75 * below.estimate + 0.25 * above.estimate)
+    assert "20.25 sightings" in str(between)
+
+
+def test_the_size_at_a_coverage_can_be_given_back():
+    first = diversity(RICH, coverage=0.8, order=1)
+    again = diversity(RICH, sightings=first.to_dict()["standard"]["sightings"], order=1)
+    assert again.estimate == pytest.approx(first.estimate)
+    assert again.to_dict()["standard"]["coverage"] == pytest.approx(0.8)

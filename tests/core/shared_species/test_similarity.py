@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.spatial import distance
 
+import popcli as library
 from popcli.core.surveys.shared_species.similarity import similarities
 
 THREE = "species,a,b,c\noak,4,1,0\nash,2,2,1\nelm,3,1,1\nyew,1,0,5\nfir,0,1,2\n"
@@ -58,3 +59,11 @@ def test_three_communities_give_each_pair_and_a_matrix(popcli):
     prose = popcli("shared-species - --abundance", THREE).prose
     assert f"1. a (4) {shared[0]} {shared[1]} 2. b {alike[0]} (4) {shared[2]}" in prose
     assert f"3. c {alike[1]} {alike[2]} (4)" in prose
+
+
+def test_robust_has_the_keys_that_it_has_elsewhere(tmp_path):
+    path = tmp_path / "species.csv"
+    path.write_text("species,A,B\noak,1,2\nash,3,1\nelm,1,1\nfir,2,2\nyew,0,4\n")
+    record = library.shared_species(path, units=[5, 5]).to_dict()
+    row = next(each for each in record["estimates"] if each["method"] == "robust")
+    assert (row["lower_from"], row["upper_from"], record["ingredients"]) == (None, None, [])

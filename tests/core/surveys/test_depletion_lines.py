@@ -29,6 +29,7 @@ def test_delury_is_never_recommended():
     assert result.estimate > 433
     assert result.to_dict()["recommended"] is None
     assert "runs_low" in result.notes
+    assert "not reliable" in str(result)
 
 
 @pytest.mark.parametrize(
@@ -64,3 +65,11 @@ def test_the_plot_shows_every_pass(catches):
     (axes,) = library.removal(catches=catches).plot().axes
     assert axes.lines[0].get_ydata().tolist() == catches
     assert "units" in axes.get_xlabel()
+
+
+def test_delury_alone_can_be_compared_across_sites(tmp_path):
+    path = tmp_path / "passes.csv"
+    path.write_text("site,pass,catch\na,1,100\na,2,70\na,3,55\nb,1,50\nb,2,40\nb,3,28\n")
+    first, second, across = library.removal(path, by="site", method="delury", across="site")
+    ratio = across.to_dict()["coefficients"][-1]["ratio"]
+    assert ratio == pytest.approx(second.estimate / first.estimate)

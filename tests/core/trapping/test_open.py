@@ -126,3 +126,29 @@ def test_groups_have_a_table_each_and_share_a_plot(popcli, tmp_path):
 )
 def test_what_cannot_be_open_is_refused(popcli, options, cause):
     assert cause in popcli(f"petersen --open {options}").refusal(2)
+
+
+def small_frame(times):
+    cells = [line.rstrip(";").split() for line in SMALL.splitlines() if "-" not in line]
+    rows = [[*map(int, history), int(units) * times] for history, units in cells]
+    return pd.DataFrame(rows, columns=[*(f"2019-06-0{day}" for day in range(1, 5)), "freq"])
+
+
+@pytest.mark.parametrize(
+    ("times", "level", "tables"), [(100, 0.95, 1), (10**5, 0.95, 2), (1, 0.9999999, 2)]
+)
+def test_a_wide_table_is_split(times, level, tables):
+    lines = str(library.petersen(small_frame(times), open=True, level=level)).splitlines()
+    assert max(map(len, lines)) <= 80
+    assert sum(line.startswith("occasion  ") for line in lines) == tables
+
+
+@pytest.mark.parametrize("is_open", [True, False])
+def test_species_are_called_species(is_open):
+    frame = small_frame(1)
+    frame = frame.loc[frame.index.repeat(frame.pop("freq"))]
+    frame.insert(0, "species", [f"s{at}" for at in range(len(frame))])
+    view = str(library.petersen(frame, open=is_open))
+    assert "Population size" not in view
+    assert "species" in view
+    assert "unit" not in view.lower()

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from popcli.core.answer import recommended
 from popcli.core.arrays import Array
+from popcli.core.envelope import AuditedEstimate
 from popcli.core.results import Estimate, Note, Status, finite
 from popcli.core.surveys.shared_species.formulas import Overlap
 from popcli.core.surveys.shared_species.methods import (
@@ -62,7 +63,8 @@ def _estimate(name: str, q: Overlap, level: float) -> Estimate:
         finite(values[0]) for values in estimate_tables(name, q.cells[None], q.efforts, level)
     )
     notes = tuple(method_notes(name, q))
-    return Estimate(
+    row = AuditedEstimate if name == "robust" else Estimate
+    return row(
         name, Status.OK, estimate, se, lower, upper, METHODS[name].interval, level, notes=notes
     )
 
