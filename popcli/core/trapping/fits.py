@@ -73,10 +73,14 @@ class Fit:
     @cached_property
     def is_flat(self) -> bool:
         """Whether numbers unseen that are far apart fit as well as the best."""
-        if not (self.is_plain and self.converged):
+        if not self.converged:
             return False
         unseen, variance = self._stopped_at
-        if not self.drifts and variance < LOOSE_VARIANCE * unseen**2:
+        is_held = variance < LOOSE_VARIANCE * unseen**2
+        if not self.is_plain:
+            # With no profile to ask: at an edge, a loose number is where the solver stopped.
+            return bool(self.drifts and not is_held and unseen > 1 and not self.hidden.any())
+        if not self.drifts and is_held:
             return False
         tried = np.log(self.observed * np.array([0.1, 10]))
         values = FitProfile(self, 0, 0).evaluate(tried, np.zeros(2, dtype=int))[0]

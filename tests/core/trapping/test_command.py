@@ -134,3 +134,11 @@ def test_a_sample_that_caught_nothing_is_a_miss(popcli):
 )
 def test_impossible_simulations_are_refused(popcli, options, cause):
     assert cause in popcli(f"simulate histories {options}").refusal(2)
+
+
+def test_a_fit_with_covariates_that_nothing_holds_gives_no_number(popcli, tmp_path):
+    path = tmp_path / "units.csv"
+    path.write_text("a,b,c,d,freq,sex\n0,0,1,0,15,m\n0,1,0,0,14,f\n")
+    row = popcli(f"petersen {path} --lists a,b,c,d --formula ~sex --json").estimates["mtb"]
+    assert (row["status"], row["estimate"]) == ("undefined", None)
+    assert [note["code"] for note in row["notes"]] == ["not_identified"]
