@@ -32,7 +32,6 @@ EXCLUSIVE = [
     ("count", "presence"),
     ("area", "quadrat_area"),
     ("strata", "total_area"),
-    ("id", "weights"),
 ]
 
 
@@ -81,6 +80,11 @@ def quadrat(
     source = SurveyInput(locals(), COLUMNS, [["counts"], ["quadrats", "empty"]], QuadratKeywords)
     for one, other in EXCLUSIVE:
         source.refuse_both([one], [other])
+    if len(source.given("id", "weights")) == 2:
+        raise UsageError(
+            "give either --id or --weights, not both. --weights is how many quadrats a row stands "
+            "for: name the number found with --count."
+        )
     one_area = AMOUNT.optional("--quadrat-area", quadrat_area)
     region = Region(one_area, AMOUNT.optional("--total-area", total_area), SWITCH.of("--fpc", fpc))
     if len(source.given("strata", "stratum_area")) == 1:

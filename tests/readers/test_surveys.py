@@ -314,3 +314,39 @@ def test_a_very_wide_table_is_refused_with_its_columns_or_read_by_a_flag(popcli,
     text = "".join(",".join(row) + "\n" for row in rows)
     assert "many columns may be" in popcli(command, text).refusal()
     assert popcli(f"{command} {flag} c1050 --json", text).json["estimates"][0]["status"] == "ok"
+
+
+@pytest.mark.parametrize(
+    ("options", "text", "is_warned"),
+    [
+        ("--id site:plot --where species=a", LONG, True),
+        ("--id plot --by site --where species!=a", LONG, True),
+        ("--id site:plot --by species --where species=b", LONG, True),
+        ("--id site:plot --where 'count>0'", LONG, True),
+        ("--id plot --by species --where site=S", LONG, False),
+        ("--id site:plot --where species=a", f"{LONG}N,2,a,0\nN,3,a,0\n", False),
+    ],
+)
+def test_a_condition_that_takes_away_empty_plots_is_warned_of(popcli, options, text, is_warned):
+    found = popcli(f"quadrat --count count {options} --json", text).objects[0]
+    assert ("absent_quadrats" in notes(found)) == is_warned
+
+
+def test_records_of_absence_are_no_presences(popcli):
+    rows = ["A,1,x,present", "A,2,x,present", "A,2,y,absent", "B,1,x,present", "B,2,y,present"]
+    text = "\n".join(["wood,plot,bird,occurrenceStatus", *rows, ""])
+    assert "--where occurrenceStatus=present" in popcli(f"{BY_WOOD} --seen-in plot", text).refusal()
+    for flag in ("--where occurrenceStatus=present", "--weights occurrenceStatus"):
+        assert (
+            popcli(f"{BY_WOOD} --seen-in plot {flag} --json", text).json["dataset"]["observed"] == 1
+        )
+
+
+def test_plots_that_are_numbered_afresh_are_not_merged_in_silence(popcli):
+    rows = (f"{wood},{wood}{site},{plot},x\n" for wood in "AB" for site in "12" for plot in "12")
+    text = "wood,site,plot,bird\n" + "".join(rows)
+    merged, apart = (
+        popcli(f"{BY_WOOD} --seen-in {unit} --json", text).json for unit in ("plot", "site:plot")
+    )
+    assert "--seen-in site:plot" in notes(merged)["repeated_quadrats"]
+    assert "repeated_quadrats" not in notes(apart) and apart["communities"][0]["units"] == 4

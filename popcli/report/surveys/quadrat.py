@@ -55,7 +55,8 @@ def quadrat_outcome(origin: Origin, findings: QuadratFindings) -> Outcome:
         remarks=remarks,
         more=[_strata_grid(findings)] if strata else [],
         quantity="total" if region.room else "density",
-        assumes=assumes,
+        # A table of several data sets has no headline to say what is estimated.
+        assumes=f"The estimate is the {quantity.lower()}. {assumes}",
         methods=_methods(findings, assumes),
         details={"survey": {"quadrats": data.number, "empty": data.empty, **vars(region)}},
         tables={

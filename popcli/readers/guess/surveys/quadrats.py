@@ -18,6 +18,7 @@ from popcli.readers.guess.roles import (
 )
 from popcli.readers.guess.surveys import cells
 from popcli.readers.guess.surveys.areas import AREA, SIZES, STRATUM, STRATUM_AREA, find_area
+from popcli.readers.guess.surveys.leftovers import doubt_conditions
 from popcli.readers.guess.surveys.plots import PLOT, find_plots
 from popcli.readers.plain.surveys.quadrats import IN_COLUMNS, QuadratSpec
 from popcli.readers.plain.tables import narrowed
@@ -71,6 +72,7 @@ def guess_quadrats(table: Table, spec: QuadratSpec) -> QuadratSpec:
         _doubt_lists(columns, column)
     find_area(columns, column, spec.quadrat_area, bool(spec.total_area or spec.strata))
     within = find_plots(columns, spec)
+    doubt_conditions(table, spec, column)
     spec = replace(columns.filled(spec), count=None, presence=None, within=within)
     if is_presence:
         cells.refuse_name_as_value(column)

@@ -9,6 +9,7 @@ from popcli.readers.guess import names
 from popcli.readers.guess.groups import lines_gone
 from popcli.readers.guess.roles import Reading, Resolver, Role, Unsettled, reference, warn
 from popcli.readers.guess.samples import ROW_NAMES, find_matrix, is_mothur
+from popcli.readers.guess.surveys.leftovers import doubt_records
 from popcli.readers.guess.totals import without_total
 from popcli.readers.plain.keys import cases, has_repeats
 from popcli.readers.plain.samples import read_matrix
@@ -69,11 +70,7 @@ def _long(table: Table, spec: SpeciesSpec) -> SpeciesSpec:
             where = f"{each.name}!={total}"
             cause = f"{names.quoted(total)} in {each.label} is read as a name, and not as a total."
             warn(table, cause, Reading("If it is one", where=where), code="doubtful_name")
-    whole = table if table.contents.repeats is None else table.source.sample
-    for each in whole.named(names.is_amount) if whole and not spec.weights else ():
-        if (each.marks != 1).any() and each.position not in map(table.position, spec.named):
-            cause = f"{each.label} is not read, and each row counts as one record."
-            warn(table, cause, Reading("If it says how many were found", weights=each))
+    doubt_records(table, spec)
     if spec.seen_in or spec.occasions:
         return spec
     keys = table.column(spec.by).codes if spec.by else 0 * species.codes
