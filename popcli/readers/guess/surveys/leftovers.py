@@ -6,6 +6,7 @@ from popcli.readers.guess.roles import Reading, Unsettled, reference, warn
 from popcli.readers.guess.surveys.plots import AROUND
 from popcli.readers.plain.keys import varies
 from popcli.readers.plain.surveys.plots import parts_of
+from popcli.readers.plain.surveys.samples import SpeciesSpec
 from popcli.readers.records.table import Column, Table
 from popcli.readers.records.table.table import sought
 from popcli.readers.spec import Spec
@@ -15,7 +16,7 @@ SMALL_UNITS = frozenset({"plot", "quadrat", "quad", "subplot", "trap", "point", 
 KINDS = names.TAXON | {"genus", "family", "order", "common name", "vernacular name", "guild", "sp"}
 
 
-def doubt_records(table: Table, spec: Spec) -> None:
+def doubt_records(table: Table, spec: SpeciesSpec) -> None:
     """Of a table that was read by a few columns, only the first rows can be judged."""
     if not (whole := table if table.contents.repeats is None else table.source.sample):
         return
