@@ -106,8 +106,9 @@ def estimate_removals(
         efforts = np.array([surveys[at].efforts for at in batch], dtype=float)
         fit = fit_depletion(catches, efforts, level)
         rows = fit.estimates.rows(fit.estimates.limits(level))
-        for at, *own in zip(batch, rows, fit.rate, fit.log_rate_se, fit.expected, strict=True):
-            found[at] = _findings(surveys[at], Fitted(*own), methods, level)
+        fitted = map(Fitted, rows, fit.rate, fit.log_rate_se, fit.expected)
+        for at, own in zip(batch, fitted, strict=True):
+            found[at] = _findings(surveys[at], own, methods, level)
     return found
 
 

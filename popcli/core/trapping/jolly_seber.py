@@ -34,6 +34,12 @@ ABOVE_ONE = Note(
     "survival_above_one",
     "Chance has put the survival above 1. It stands as computed: read it as about 1.",
 )
+RETURNS_ONLY = Note.warning(
+    "returns_only",
+    "No marked unit was missed on the next occasion and caught later, so this survival takes every "
+    "survivor to have been caught. It is only the share that returned: read it as a minimum, "
+    "since even its upper limit may be too low.",
+)
 BELOW_ZERO = Note(
     "negative_arrivals",
     "Chance has put the arrivals below 0. They stand as computed: read them as about 0.",
@@ -161,7 +167,9 @@ def _survival(at: Occasion, then: Occasion, is_first: bool, level: float) -> Occ
     se = math.sqrt(share**2 * relative + max(share * (1 - share), 0) / at.marks_after)
     margin = normal_quantile(level) * se
     lower, upper = (min(max(limit, 0.0), 1.0) for limit in (share - margin, share + margin))
-    notes = (ABOVE_ONE,) if round(share, 9) > 1 else ()
+    notes: tuple[Note, ...] = (ABOVE_ONE,) if round(share, 9) > 1 else ()
+    if then.missed == 0:
+        notes += (RETURNS_ONLY,)
     return OccasionEstimate(
         OPEN, Status.OK, share, se, lower, upper, "wald", level, notes=notes, occasion=at.occasion
     )

@@ -67,3 +67,14 @@ def test_robust_has_the_keys_that_it_has_elsewhere(tmp_path):
     record = library.shared_species(path, units=[5, 5]).to_dict()
     row = next(each for each in record["estimates"] if each["method"] == "robust")
     assert (row["lower_from"], row["upper_from"], record["ingredients"]) == (None, None, [])
+
+
+@pytest.mark.parametrize(("rare", "is_warned"), [(4, False), (5, True)])
+def test_an_estimate_beyond_the_poorer_community_is_warned_of(tmp_path, rare, is_warned):
+    """A has no rare species, so it holds 2 more at most. The estimate adds 2, then 3.3."""
+    pairs = [(9, 9)] * 10 + [(9, 1)] * rare + [(9, 2)] * 2 + [(0, 1)] * 20
+    path = tmp_path / "species.csv"
+    path.write_text("species,A,B\n" + "".join(f"s{i},{a},{b}\n" for i, (a, b) in enumerate(pairs)))
+    result = library.shared_species(path, abundance=True)
+    assert result.estimate == pytest.approx(12 + rare + rare * (rare - 1) / 6)
+    assert ("beyond_community" in result.notes) == is_warned

@@ -152,3 +152,11 @@ def test_species_are_called_species(is_open):
     assert "Population size" not in view
     assert "species" in view
     assert "unit" not in view.lower()
+
+
+@pytest.mark.parametrize(("skipping", "expected"), [("", ["returns_only"]), ("101,1\n", [])])
+def test_survival_is_a_minimum_where_none_was_missed_next(skipping, expected):
+    text = f"ch,freq\n100,60\n110,20\n111,15\n010,40\n011,29\n001,55\n{skipping}"
+    (row,) = library.petersen(io.StringIO(text), open=True).to_dict()["survival"]
+    assert (row["status"], codes(row)) == ("ok", expected)
+    assert (row["estimate"] == pytest.approx(35 / 95)) == bool(expected)

@@ -1,7 +1,7 @@
 """One survey's estimates, with the notes that go with them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from popcli.core.answer import recommended
 from popcli.core.arrays import Array
@@ -14,7 +14,7 @@ from popcli.core.surveys.shared_species.methods import (
     estimate_tables,
     recommended_method,
 )
-from popcli.core.surveys.shared_species.notes import method_notes, survey_notes
+from popcli.core.surveys.shared_species.notes import beyond_poorer, method_notes, survey_notes
 from popcli.core.surveys.shared_species.samples import Community, Survey, describe, shared_cells
 from popcli.core.surveys.shared_species.similarity import Similarity, similarities
 
@@ -47,7 +47,7 @@ def analyse(survey: Survey, methods: Sequence[str], level: float) -> Analysis:
     (cells,) = shared_cells(survey.frequencies[:1], survey.frequencies[1:])
     overlap = Overlap(cells, efforts)
     communities = list(map(describe, survey.names, survey.frequencies, efforts))
-    return Analysis(
+    found = Analysis(
         survey,
         communities,
         overlap,
@@ -56,6 +56,7 @@ def analyse(survey: Survey, methods: Sequence[str], level: float) -> Analysis:
         [*survey.notes, *survey_notes(communities, overlap)],
         similarities(*survey.frequencies),
     )
+    return replace(found, notes=[*found.notes, *beyond_poorer(survey, found.headline)])
 
 
 def _estimate(name: str, q: Overlap, level: float) -> Estimate:

@@ -5,16 +5,18 @@ The thresholds are where the intervals' coverage fell off in simulation: see doc
 
 from collections.abc import Iterator, Sequence
 
-from popcli.core.results import Note
+from popcli.core.results import Estimate, Note
 from popcli.core.surveys.shared_species.formulas import Overlap
 from popcli.core.surveys.shared_species.methods import LARGE_FRACTION, METHODS, are_large_fractions
-from popcli.core.surveys.shared_species.samples import Community, Efforts
-from popcli.wording import listed, percent
+from popcli.core.surveys.shared_species.samples import Community, Efforts, Survey
+from popcli.wording import listed, percent, whole
 
 LOW_COVERAGE = 0.9
 FEWEST_SHARED = 10
 FEWEST_SINGLETONS = 4
 MANY_SHARED = 300
+# A community seldom hides more than this many times Chao's bound, with 1 added to f1 and f2.
+MOST_HIDDEN = 4
 
 
 def survey_notes(communities: Sequence[Community], q: Overlap) -> Iterator[Note]:
@@ -39,6 +41,24 @@ def _nesting(communities: Sequence[Community], shared: int) -> Iterator[Note]:
             "may lie inside the other. The formulas do not use that, and can give more shared "
             "species than the smaller one has. Check too that the input keeps the species that "
             "were seen in only one.",
+        )
+
+
+def beyond_poorer(survey: Survey, answer: Estimate) -> Iterator[Note]:
+    """The formulas see only the shared species, so nothing keeps them within either community."""
+    seen, once, twice = (
+        cells.sum(axis=1)
+        for cells in (survey.frequencies > 0, survey.frequencies == 1, survey.frequencies == 2)
+    )
+    most = (seen + MOST_HIDDEN * (once + 1) ** 2 / (2 * (twice + 1))).round()
+    poorer = most.argmin()
+    if round(answer.estimate or 0) > most[poorer]:
+        yield Note.warning(
+            "beyond_community",
+            f"The estimate is probably too high. {survey.names[poorer]} showed "
+            f"{whole(seen[poorer])} species, and its own counts suggest that it holds no more than "
+            f"about {whole(most[poorer])}, so it can hardly share more. Report the number seen in "
+            "both as a minimum, and sample more.",
         )
 
 
