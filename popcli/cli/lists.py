@@ -40,7 +40,12 @@ from popcli.core.lists.catalogue import METHODS, MOST_LISTS
 @flag("--method", "NAME", "See below; repeatable. Default: all.", names=METHODS, multiple=True)
 @flag("--model", "TERMS", "Fit this one model. In 'a*b + c', lists a and b depend on each other.")
 @flag("--heterogeneity", None, "Add to --model a term for units that differ in how easily listed.")
-@flag("--formula", "'~ A + B'", "The covariates on which the chance of being on each list depends.")
+@flag(
+    "--formula",
+    "'~ A + B'",
+    "The covariates on which the chance of being on each list depends. Write "
+    "C(A) for numbers that are codes.",
+)
 @flag(
     "--strata",
     "COL",

@@ -190,13 +190,31 @@ class ListFits(Fits):
             terms = Terms(filled, self.terms.sets[self.terms.always :].tolist())
             edge[doubtful] = ListFits.of(terms, self.models[doubtful]).edge
             return edge
-        loose = self.take(variance > LOOSE_VARIANCE)
+        is_loose = variance > LOOSE_VARIANCE
+        edge[is_loose & self._must_vanish] = 0
+        is_loose &= ~self._must_vanish
+        loose = self.take(is_loose)
         unseen = loose.observed
         completed = solve(self.terms, loose.models, self.terms.guess(unseen), unseen)
         flat = completed.deviance - loose.solved.deviance < SAME_DEVIANCE
         end = np.where(loose.solved.coefficients[:, 0] > 0, np.inf, 0)
-        edge[variance > LOOSE_VARIANCE] = np.where(flat, np.nan, end)
+        edge[is_loose] = np.where(flat, np.nan, end)
         return edge
+
+    @cached_property
+    def _must_vanish(self) -> Mask:
+        """The models that are known without a further fit to leave no unit unseen.
+
+        With no unit on three lists, heterogeneity empties those histories, and the empty one with
+        them. Few terms can neither free it from the pairs seen, nor empty all triples in its place.
+        """
+        overlaps, lists = self.overlaps, len(self.overlaps.names)
+        if overlaps.by_times_listed[3:].any() or not overlaps.alone.all():
+            return np.zeros(len(self), dtype=bool)
+        pairs_seen = np.count_nonzero(np.triu(overlaps.shared, 1))
+        interactions = self.models[:, self.terms.always : -1].sum(axis=1)
+        is_few = interactions < min(pairs_seen, lists * (lists - 1) / 6)
+        return self.models[:, -1] & is_few & (lists > 2)
 
     @cached_property
     def unseen(self) -> Array:

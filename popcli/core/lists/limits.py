@@ -9,8 +9,13 @@ from popcli.core.numerics.profile import allowed_drop
 FIRST_PROFILED = 4
 
 
-def limits_of_all(fits: ListFits, level: float) -> tuple[float, float]:
-    """The range of numbers unseen at which some model's ℓ, less its parameters, is near the top."""
+def limits_of_all(
+    fits: ListFits, level: float, covered: tuple[float, float] = (np.inf, 0)
+) -> tuple[float, float]:
+    """The range of numbers unseen at which some model's ℓ, less its parameters, is near the top.
+
+    A limit that lies within the range already `covered` is not followed to its end.
+    """
     drop = allowed_drop(level)
     leader = fits.take([fits.closest])
     fits = fits.take(-fits.aic / 2 >= ModelProfile(leader).highest - leader.parameters - drop)
@@ -31,9 +36,8 @@ def limits_of_all(fits: ListFits, level: float) -> tuple[float, float]:
     first = np.union1d(lowest, furthest)
     least, most = _limits(fits, first, cutoff)
     rest = np.setdiff1d(passing, first)
-    beyond = _pass_beyond(profile, rest, cutoff, least, -1) | _pass_beyond(
-        profile, rest, cutoff, most, 1
-    )
+    beyond = _pass_beyond(profile, rest, cutoff, min(least, covered[0]), -1)
+    beyond |= _pass_beyond(profile, rest, cutoff, max(most, covered[1]), 1)
     others = _limits(fits, rest[beyond], cutoff)
     return min(least, others[0]), max(most, others[1])
 

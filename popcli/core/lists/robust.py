@@ -22,7 +22,7 @@ from popcli.core.results import Note, Status
 
 MOST_INGREDIENTS = 10
 CHAO_BASIS = "the upper limit of Chao's bound"
-COVARIATES_BASIS = "the higher of the upper limits of chao and independence"
+COVARIATES_BASIS = "the upper limit of Chao's bound, or of independent lists if that is higher"
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,9 @@ class Robust:
     def whole(self) -> Envelope:
         if not isinstance(self.fits, ListFits):
             return self._rule(0, self._span(0))
-        return self._rule(0, Span(*np.array([limits_of_all(self.fits, self.level)]).T))
+        least, most = (float(each[0]) for each in _chao_limits(self.parts[0], self.level))
+        covered = (least, envelope.CHAO_REACH * most) if most > 0 else (np.inf, 0)
+        return self._rule(0, Span(*np.array([limits_of_all(self.fits, self.level, covered)]).T))
 
     @property
     def is_set_apart(self) -> bool:

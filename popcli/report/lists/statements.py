@@ -1,5 +1,6 @@
 """What an answer from lists assumes, and how it was made."""
 
+from popcli.core.envelope import CHAO_REACH, MOST_WIDENING
 from popcli.core.lists.catalogue import ASSUMES
 from popcli.core.lists.findings import ListFindings
 from popcli.core.lists.robust import CHAO_BASIS, COVARIATES_BASIS
@@ -26,8 +27,12 @@ def assumptions(findings: ListFindings) -> str:
         further = further.replace("beyond pairs", "beyond pairs, triples")
     given = "Given the covariates, it" if _has_covariates(findings) else "It"
     assumes = f"{given} assumes a closed population, records matched without error, and {further}."
-    reach = reach_of(COVARIATES_BASIS if _has_covariates(findings) else CHAO_BASIS)
+    reach = reach_of(_basis(findings))
     return f"{assumes} {upper_limit_sentence(answer, reach)}".rstrip()
+
+
+def _basis(findings: ListFindings) -> str:
+    return COVARIATES_BASIS if _has_covariates(findings) else CHAO_BASIS
 
 
 def _has_covariates(findings: ListFindings) -> bool:
@@ -91,6 +96,8 @@ def _interval(findings: ListFindings, level: str) -> str:
     if findings.lead.upper is None:
         return f"The data gave only a lower limit, that of a {level} interval."
     return (
-        f"The limits spanned the {level} intervals of Chao's bound and of the models that fitted "
-        "nearly as well as the best, so they are not an exact confidence interval."
+        f"The lower limit was the lowest in the {level} intervals of Chao's bound and of the "
+        "models that fitted nearly as well as the best. The upper limit was those models' highest, "
+        f"kept between {CHAO_REACH} and {CHAO_REACH * MOST_WIDENING} times the number unseen at "
+        f"{_basis(findings)}. So the limits are not an exact confidence interval."
     )
