@@ -131,3 +131,9 @@ def test_counts_of_histories_keep_their_numbers_and_point_to_petersen(popcli, co
 )
 def test_the_report_has_a_paragraph_of_methods(popcli, command, words):
     assert words in popcli(f"{command} --format html").prose
+
+
+@pytest.mark.parametrize(("twice", "is_said"), [(3, True), (9, False)])
+def test_a_bound_above_the_estimate_is_explained(popcli, twice, is_said):
+    shown = popcli(f"compare --frequencies 16,{twice},8,7,6,5,5,4,3,3,3").out
+    assert ("Chao's bound is above the estimate" in shown) is is_said

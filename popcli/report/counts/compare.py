@@ -19,6 +19,11 @@ from popcli.wording import counted
 SPECIALISED = ("lb", "lcmp", "zcmp", "ycmp")
 NARROWER = "If that is wrong the interval can miss, and no test may show it: robust is safer."
 AIC_KEY = "AIC gap: how far behind the best each is, among the finite fits to all counts."
+CLEARLY_ABOVE = 1.05
+BOUND_ABOVE = (
+    "Chao's bound is above the estimate here. It is itself only estimated, from the counts of 1 "
+    "and 2, so robust takes only its limits, and its estimate from all the counts."
+)
 BRIEFLY = {
     "at_boundary": "at an edge",
     "barely_finite": "not reliable",
@@ -67,7 +72,8 @@ def _view(
         opening, said = answer(best, data, notes)
         shown = [best, *(e for e in apt if e is not best and e.method not in SPECIALISED)]
         said += [note for note in notes if note.code == "few_occasions"]
-        return [data_read(data), *opening, _brief(shown, data), notes_list(notes, [best], said)]
+        table = [_brief(shown, data), *_bound_above(shown, data)]
+        return [data_read(data), *opening, *table, notes_list(notes, [best], said)]
     lead = best or (estimates[0] if len(estimates) == 1 else None)
     if lead:
         caveat = NARROWER if best and best.method != "robust" else ""
@@ -111,6 +117,14 @@ def _brief(shown: Sequence[Estimate], data: CountData) -> Grid:
     else:
         title = "Beside other methods (--all has every one, with its notes)"
     return Grid([*headers, "remark"], rows, f"{align}l", title)
+
+
+def _bound_above(shown: Sequence[Estimate], data: CountData) -> list[Block]:
+    best, *others = shown
+    for bound in (each for each in others if each.method == "chao" and is_bound("chao", data)):
+        if best.estimate and bound.estimate and bound.estimate > CLEARLY_ABOVE * best.estimate:
+            return [Paragraph(BOUND_ABOVE, "dim")]
+    return []
 
 
 def _remark(estimate: Estimate, data: CountData) -> str:
