@@ -8,7 +8,7 @@ from typing import Any, Self
 from popcli.api.groups import Groups
 from popcli.api.loop import HasOrigin
 from popcli.core.counts.data import Design
-from popcli.core.groups.across import compared, own_estimates
+from popcli.core.groups.across import compared, ignored_columns, own_estimates
 from popcli.core.results import Unreadable
 from popcli.errors import InputError
 from popcli.readers.groups import GroupData, GroupVariables, across_formula
@@ -59,6 +59,11 @@ class Across:
         answers = [part.answer for part in parts]
         measures = evidence.measures(parts) if evidence else own_estimates(answers)
         comparison = compared(parts, measures, design_of, self.between_sd, level)
+        notes = [*comparison.notes, *variables.notes]
+        if comparison.fit and comparison.fit.df:
+            keys = [groups.origins[place].keys for place in comparison.places]
+            used = {name for each in self.formula.variables for name in each.columns}
+            notes += ignored_columns(keys, used)
         along = variables.along()
         study = Study(
             formula=self.formula.text.removeprefix("~").strip(),
@@ -71,7 +76,7 @@ class Across:
             answers=[answers[place] for place in places],
             axis=along and Axis(*along),
             shared=self._sharing_a_column(),
-            notes=[*comparison.notes, *variables.notes],
+            notes=notes,
         )
         return across_outcome(groups.source, study)
 

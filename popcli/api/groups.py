@@ -1,7 +1,7 @@
 """A batch's outcomes as the groups of a study, and their total."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Self
 
@@ -82,7 +82,12 @@ class Groups:
         origin = Origin(self.source, "total", TOTAL, observed, unit=self.origins[0].unit)
         quantity = self.read[0].quantity if self.read else Outcome.quantity
         notes = list(dict.fromkeys(warnings_among(rows[-1].notes)))
-        return total_outcome(origin, self.parts, quantity, rows, notes)
+        outcome = total_outcome(origin, self.parts, quantity, rows, notes)
+        if observed and self.read and "completeness" in self.read[0].details:
+            from popcli.core.lists.findings import Completeness
+
+            return replace(outcome, details=Completeness.of(observed, rows[-1])._asdict())
+        return outcome
 
 
 def _part(name: str, outcome: Outcome | Unreadable) -> Part[Any]:

@@ -1,6 +1,6 @@
 """Contrasts and trends: which groups take part, and how far real groups are taken to differ."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,7 +12,7 @@ from popcli.core.groups.parts import Part, repeated_warnings, which
 from popcli.core.groups.regression import Regression
 from popcli.core.numerics.normal_limits import normal_quantile
 from popcli.core.results import Estimate, Note, finite
-from popcli.wording import counted
+from popcli.wording import counted, listed
 
 LEAST_VARIANCE = 1e-6
 # Real groups differ in the shape of their rates, which neither an index nor one model can see.
@@ -47,6 +47,20 @@ def own_estimates(answers: Sequence[Estimate | None]) -> Measures:
     values, errors = np.array(numbers, dtype=float).T
     lack = "an estimate above 0, with a standard error"
     return Measures(ESTIMATE, values, (errors / values) ** 2, lack)
+
+
+def ignored_columns(keys: Sequence[Mapping[str, str]], used: Collection[str]) -> list[Note]:
+    """A warning where the formula has some columns of `--by`, and lacks one that groups share."""
+    levels = {column: len({each.get(column) for each in keys}) for column in keys[0]}
+    ignored = [name for name, size in levels.items() if name not in used and 1 < size < len(keys)]
+    if not ignored or not any(name in used for name in levels):
+        return []
+    message = (
+        f"The formula leaves out {listed(ignored)}, so differences in size by that count as "
+        "scatter. That can hide a change, or feign one where some groups are missing. To compare "
+        f"like with like, add {' + '.join(f'C({name})' for name in ignored)} to --across."
+    )
+    return [Note.warning("by_unused", message)]
 
 
 def compared(

@@ -81,3 +81,25 @@ def test_counts_from_some_lists_are_held_against_all(command, elsewhere, is_belo
     data = pd.DataFrame(rows, columns=["a", "b", "c", "n"])
     result = getattr(popcli, command)(data, lists="a,b", weights="n", method="robust")
     assert ("below_documented" in result.notes) is is_below
+
+
+def test_a_column_of_by_that_the_formula_lacks_is_named():
+    sizes = {"m": 1, "f": 5}
+    tables = {(g, sex): [60 * k, 25 * k, 9 * k] for g in (1, 2, 3) for sex, k in sizes.items()}
+
+    def notes(across, by="g:sex", data=counts(tables)):  # noqa: B008
+        return popcli.fit(data, count="y", weights="f", by=by, across=across)[-1].notes
+
+    assert "add C(sex)" in notes("g")["by_unused"]
+    assert not any("by_unused" in each for each in (notes("g + sex"), notes("1"), notes("g", "g")))
+
+
+def test_a_list_that_some_groups_lack_is_named_and_the_total_has_a_completeness():
+    rows = [(*on, g, 40 // sum(on)) for g in (1, 2, 3) for on in list(np.ndindex(2, 2, 2))[1:]]
+    data = pd.DataFrame(rows, columns=["a", "b", "c", "g", "n"])
+    options = {"lists": "a,b,c", "weights": "n", "by": "g", "across": "g"}
+    *_, total, across = popcli.lists(data, sum=True, **options)
+    assert total.to_dict()["completeness"] == pytest.approx(data.n.sum() / total.estimate)
+    assert "lists_differ" not in across.notes
+    late = popcli.lists(data[(data.g > 1) | (data.c == 0)], **options)[-1]
+    assert '"c" in 1 of 3 groups (1)' in late.notes["lists_differ"]
