@@ -23,7 +23,7 @@ from popcli.api.options import (
     declared,
     flag_of,
 )
-from popcli.api.reading_options import CountKeywords
+from popcli.api.reading_options import CountKeywords, TableKeywords
 from popcli.api.values import TEXT
 from popcli.core.counts.catalogue import METHODS, MODELS, Combination
 from popcli.core.counts.cells import Cells, in_batches
@@ -58,7 +58,9 @@ class CountInput:
         covariates = checked([*COVARIATE_OPTIONS, *SHAPE_OPTIONS], arguments)
         strata = tuple(TEXT.each("--strata", arguments.get("strata")))
         spec = spec_of(Spec, CountKeywords, arguments, **covariates, strata=strata)
-        frequencies = checked(declared(CountKeywords), arguments).get("frequencies")
+        frequencies = checked(declared(CountKeywords, but=TableKeywords), arguments).get(
+            "frequencies"
+        )
         return cls(_in_plain_types(arguments["data"]), frequencies, spec)
 
     @property

@@ -4,6 +4,7 @@ import os
 import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import fields
+from numbers import Real
 from typing import Any, TypeAlias, TypeVar
 
 from popcli.api.caller import CALLER
@@ -56,8 +57,12 @@ def tables(data: object, alternative: str = "") -> Sequence[Input]:
 
 def spec_of(kind: type[Flags], keywords: type, arguments: Mapping[str, Any], **more: Any) -> Flags:
     """From those of a function's arguments that the TypedDict `keywords` declares, and `more`."""
+    if isinstance(where := arguments.get("where"), Mapping):
+        arguments = {**arguments, "where": [_equality(*each) for each in where.items()]}
     given = checked(declared(keywords), arguments)
     if isinstance(by := given.get("by"), tuple):
+        if "" in by:
+            raise UsageError("--by needs the name of a column.")
         given["by"] = ":".join(by) or None
     if isinstance(across := arguments.get("across"), str):
         from popcli.readers.plain.covariates.formula import parse_formula
@@ -69,6 +74,15 @@ def spec_of(kind: type[Flags], keywords: type, arguments: Mapping[str, Any], **m
     spec = kind(**{key: value for key, value in given.items() if key in known} | more)
     spec.check_table()
     return spec
+
+
+def _equality(column: object, value: object) -> str:
+    if not isinstance(value, str | Real) or "," in str(value):
+        raise UsageError(
+            "as a mapping, where takes one value without a comma for each column. For others, "
+            "give text, as in where=['site=a,b', 'mass<10']."
+        )
+    return f"`{column}`={value}"
 
 
 def file_options(arguments: Mapping[str, object]) -> Spec:

@@ -6,7 +6,7 @@ The keywords, the flags, their help and their checks all come from here. Free of
 
 import numbers
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Annotated, TypedDict
 
 from popcli.api.options import described
@@ -81,7 +81,7 @@ class TableKeywords(TypedDict, total=False):
     """For every command that reads."""
 
     where: Annotated[
-        Names,
+        Names | Mapping[str, str | float],
         described(
             "COND",
             "Keep the rows with COL=a,b, COL!=a,b, COL~text, COL!~text, or <, <=, >, >= a number "
@@ -167,7 +167,8 @@ class RowKeywords(TableKeywords, total=False):
         Names,
         described(
             "COL",
-            "Give one result for each value of this column, or of A:B crossed; repeatable.",
+            "Give one result for each value of this column, of A:B crossed, or of year(COL); "
+            "repeatable.",
             JOINED,
             repeatable=True,
         ),

@@ -36,6 +36,8 @@ def read_data(
     """
     source = table.source
     spec = spec.with_table_of(source.found)
+    if is_species((spec.id or "").rpartition(":")[2]):
+        source.unit = "species"
     try:
         table = narrowed(table, spec)
         if spec.exact or not may_end_in_total(table, spec):
@@ -85,6 +87,8 @@ def _data_sets(
             not has_repeats(each, by and plan.spare[by]) for each in plan.spare.named(is_species)
         ):
             plan = replace(plan, unit="species")
+    if plan.unit or is_species(spec.names or ""):
+        source.unit = plan.unit or "species"
     groups = Groups(table, spec, plan.rows)
     for at, (name, read) in enumerate(plan.parts):
         origin = Origin(source.name, name, plan.layout, None, plan.reading, flags=flags)

@@ -110,12 +110,9 @@ class Spec(TableSpec):
 
     # For a refusal: the usual ways to give this command its columns.
     PATTERNS: ClassVar[tuple[tuple[str, str], ...]] = (
-        (
-            "If a row has a unit's count",
-            "--layout units --count COL, and --weights COL if it stands for several",
-        ),
-        ("If a row is one detection", "--id COL, and --seen-in COL if it has an occasion"),
-        ("For species by samples", f"--layout {IN_COLUMNS} or {IN_ROWS}, and perhaps --incidence"),
+        ("If a row has a count", "--layout units --count COL [--weights COL]"),
+        ("If it is a detection", "--id COL [--seen-in COL]"),
+        ("For species by samples", f"--layout {IN_COLUMNS} or {IN_ROWS} [--incidence]"),
     )
 
     layout: str | None = None

@@ -93,7 +93,10 @@ FILES = [
     ("".join(f"{text} {n} {40 + len(text) + n};\n" for text, n in STRINGS), "--groups 1"),
     (long("Species,Plot,Count", absences=True), "--seen-in Plot --weights Count"),
     (long("Var1,Var2,Freq", absences=True), "--id Var1 --weights Freq"),
-    (log("Patient ID,Agency", lambda unit, day: (f"P{unit}", "ABCDEFG"[day - 1])), "-in Agency"),
+    (
+        log("Patient ID,Agency", lambda unit, day: (f"P{unit}", "ABCDEFG"[day - 1])),
+        "--id 'Patient ID' --seen-in Agency",
+    ),
     (log("Ear tag,weight,Recap", lambda unit, day: (unit, 20 + day, day % 2)), "--id 'Ear tag'"),
     (log("tag,date", lambda unit, day: (unit, day)) + ",3\n", "--id tag --drop-missing"),
     (log("", lambda unit, day: (f"Plot {day}\t1\t{SPECIES[unit - 1]}",)), "--id 3"),

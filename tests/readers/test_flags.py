@@ -246,3 +246,58 @@ def test_several_years_are_noticed_anywhere_in_a_long_log(popcli, monkeypatch, f
         f"tabulate - --id tag {flags} --json", "year,date,night,site,tag\n" + "".join(rows)
     )
     assert ("several_seasons" in codes(run.objects[0])) == is_warned
+
+
+def test_the_year_of_a_date(popcli):
+    found = popcli("tabulate - --id tag --by 'year(date):site' --json", LOG).objects
+    assert [each["dataset"]["group"] for each in found] == ["2020:n", "2020:s", "2021:n", "2021:s"]
+    assert found[0]["dataset"]["keys"] == {"year(date)": "2020", "site": "n"}
+    text = "tag,day\na,03/05/2020\na,4-May-2021\na,2021-06-01\nb,2021.6.1\n"
+    found = popcli("tabulate - --id tag --seen-in 'year(day)' --json", text).json
+    assert (found["dataset"]["occasions"], table(found)) == (2, {1: 1, 2: 1})
+    refusal = popcli("tabulate - --id tag --by 'year(day)'", f"{text}c,1/5/21\n").refusal()
+    assert 'line 6: "day" is "1/5/21"' in refusal
+    text = "n,date\n1,2020-01-01\n2,2021-01-01\n"
+    assert len(popcli("tabulate - --by 'year(date)' --json", text).objects) == 2
+
+
+def test_conditions_as_a_mapping():
+    found = library.tabulate(io.StringIO(LOG), id="tag", where={"site": "n", "kg": 2})
+    assert table(found.to_dict()) == {1: 1}
+    with pytest.raises(library.UsageError, match="site=a,b"):
+        library.tabulate(io.StringIO(LOG), id="tag", where={"site": ["n", "s"]})
+
+
+@pytest.mark.parametrize(
+    ("values", "flags", "is_warned"),
+    [
+        ((1, 2, 9), "--formula 'n ~ g'", True),
+        ((1, 2, 3), "--formula 'n ~ g' --strata g", True),
+        ((1, 2, 3), "--formula 'n ~ g'", False),
+        ((5, 7, 9), "--formula 'n ~ g'", False),
+        ((1, 2, 9), "--formula 'n ~ C(g)'", False),
+        ((0, 1, 2, 3, 4, 99), "--formula 'n ~ g'", True),
+        ((0, 1, 2, 3, 4, 5, 99), "--formula 'n ~ g'", False),
+    ],
+)
+def test_codes_that_a_formula_takes_for_numbers(popcli, values, flags, is_warned):
+    text = "id,n,g\n" + "".join(
+        f"u{n}{at}{g},{n},{g}\n" for g in values for at, n in enumerate((1, 1, 2))
+    )
+    found = popcli(f"fit - --method ztpoisson {flags} --json", text).json
+    assert ("doubtful_category" in codes(found)) == is_warned
+
+
+@pytest.mark.parametrize(
+    ("header", "offered", "withheld"),
+    [
+        ("site,plot,species,count,observer", "--id species --seen-in site:plot.", "observer"),
+        ("site,plot,species,cover,observer", "--id species --seen-in site:plot.", "--weights"),
+        ("site,eventID,scientificName,individualCount,by", "--seen-in eventID.", "-in site"),
+    ],
+)
+def test_a_long_table_is_offered_its_samples(popcli, header, offered, withheld):
+    cells = [(site, plot, kind) for site in "AB" for plot in (1, 2, 3) for kind in range(3 + plot)]
+    rows = "".join(f"{s},{p},Aus b{k},{1 + (k + p) % 4},{'XY'[p % 2]}Z\n" for s, p, k in cells)
+    refusal = popcli("tabulate -", f"{header}\n{rows}").refusal()
+    assert offered in refusal and withheld not in refusal and len(refusal) < 400

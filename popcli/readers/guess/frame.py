@@ -8,6 +8,7 @@ from typing import NamedTuple
 from popcli.readers.guess import names
 from popcli.readers.guess.dialect import CAPTION
 from popcli.readers.plain.body import Frame, first_as_header, frame_of, unhashed
+from popcli.readers.plain.years import YEAR_OF
 from popcli.readers.records.delimited import SPACES
 from popcli.readers.records.numbers import MISSING, is_number
 from popcli.readers.records.record import Record, Sheet, commonest, without_comments
@@ -195,7 +196,8 @@ def _has_all(row: Record, wanted: Collection[str]) -> bool:
     """A name may join several columns."""
     cells = set(map(names.plain, row.cells))
     absent = [name for name in wanted if names.plain(name) not in cells]
-    return all(names.plain(part) in cells for name in absent for part in re.split("[:,]", name))
+    parts = (part for name in absent for part in re.split("[:,]", YEAR_OF.sub(r"\2", name)))
+    return all(names.plain(part) in cells for part in parts)
 
 
 def _header_of_words(rows: Sequence[Record], body: Body, delimiter: str) -> Record | None:

@@ -13,8 +13,9 @@ from popcli.readers.records.table import Column, Table
 from popcli.readers.spec import Spec
 
 EXAMPLES, FEW_EXAMPLES, LONGEST_EXAMPLE = 4, 2, 18
-# A refusal shows no more columns than this.
-MOST_SHOWN = 10
+# A refusal shows so many columns, and further ones only while it is shorter than this.
+FEWEST_SHOWN, LONGEST_REFUSAL = 3, 480
+MOST_READINGS = 4
 # The kind of a column is judged by so many of its different values.
 VALUES_JUDGED = 2_000
 DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?[./-]\d\d?[./-](?:\d\d){1,2}\b")
@@ -48,17 +49,20 @@ def _kind(values: Column) -> str:
 
 def showing_columns(error: Unsettled, table: Table, spec: Spec) -> InputError:
     """The columns are a note of the exception, and no part of its message, which results keep."""
-    readings = error.readings
-    if not readings:
-        readings = tuple(f"{condition}, give {flags}." for condition, flags in spec.PATTERNS)
+    patterns = [f"{condition}, give {flags}." for condition, flags in spec.PATTERNS]
+    readings = error.readings[:MOST_READINGS] or patterns
     refusal = InputError(error.source, error.cause, error.place, readings, error.group)
     whole = table if table.contents.repeats is None else table.source.sample
-    if whole:
-        positions = list(whole.header)
-        shown = [_in_brief(summary(whole.at(at))) for at in positions[:MOST_SHOWN]]
-        if more := len(positions[MOST_SHOWN:]):
-            shown.append(f"and {more:,} more")
-        refusal.add_note(f"Its columns, which popcli columns shows as a table: {'; '.join(shown)}.")
+    if error.readings or not whole:
+        refusal.add_note("See also popcli columns.")
+        return refusal
+    shown: list[str] = []
+    for at in whole.header:
+        if len(shown) >= FEWEST_SHOWN and len("; ".join([str(refusal), *shown])) > LONGEST_REFUSAL:
+            shown.append(f"and {len(whole.header) - len(shown):,} more: see popcli columns")
+            break
+        shown.append(_in_brief(summary(whole.at(at))))
+    refusal.add_note(f"Columns: {'; '.join(shown)}.")
     return refusal
 
 

@@ -8,6 +8,7 @@ from popcli.core.arrays import Integers, Mask
 from popcli.errors import InputError
 from popcli.readers.limits import LARGEST_FREQUENCY
 from popcli.readers.records.table import Column, Table
+from popcli.readers.spec import as_flag
 from popcli.wording import counted, listed
 
 TOO_LOW = (
@@ -38,6 +39,10 @@ def complete_rows(
         raise first.source.refusal(f"{labels} is missing in every row.")
     if not drop:
         cause = f"{labels} is missing. Fill it in, or leave out {units} with --drop-missing."
+        if noun == "unit" and (codes := first.source.options.missing):
+            cause += (
+                f" Without {as_flag('missing', codes[0])}, that code can be a level of its own."
+            )
         raise first.source.refusal(cause, place)
     first.source.warn("dropped_missing", effect.format(units=units, labels=labels, place=place))
     return ~incomplete
@@ -51,8 +56,8 @@ def seen_rows(table: Table, seen: Mask, weights: Integers) -> Mask:
         raise NothingSeen(table.source.name, "no unit was seen: every count or frequency is 0.")
     if unseen := int(weights[~seen].sum()):
         message = (
-            f"Set aside: {counted(unseen, 'unit')} with a count of 0. The estimate is made from "
-            "the units that were seen, and already includes all that were not."
+            f"Set aside: {table.source.counted(unseen)} with a count of 0. The estimate is made "
+            "from those that were seen, and already includes all that were not."
         )
         table.source.note("zeros_set_aside", message)
     return kept

@@ -11,6 +11,7 @@ from popcli.errors import UsageError
 from popcli.readers.conditions import Condition
 from popcli.readers.plain.joining import joined, linked, parts_of
 from popcli.readers.plain.sieve import Sieve, Test, among
+from popcli.readers.plain.years import add_years, years_of
 from popcli.readers.records.lexicon import tidy
 from popcli.readers.records.record import Grid, Spans
 from popcli.readers.records.sampling import Sampler
@@ -25,9 +26,10 @@ def table_of(source: Source, grid: Grid, named: Sequence[str], *, tally: bool) -
     """See `loading.read_table`."""
     spec = source.options
     source.names = list(map(tidy, grid.header or [""] * grid.width))
+    keys = list(filter(None, [spec.by, spec.id, spec.alias, spec.seen_in]))
+    years = add_years(source, keys)
     header = dict(enumerate(source.names))
     find = partial(position_of, source, header)
-    keys = filter(None, [spec.by, spec.id, spec.alias, spec.seen_in])
     joins = {name: parts_of(source, header, name) for name in keys if {":", ","} & {*name}}
     joins = {name: parts for name, parts in joins.items() if parts[1:]}
     single = [name for name in named if name not in joins]
@@ -41,10 +43,10 @@ def table_of(source: Source, grid: Grid, named: Sequence[str], *, tally: bool) -
     # These are read for what they say of another column or of the group, and have no other role.
     aside = {at for parts in joins.values() for at in parts}
     source.traits = {n: at for n in spec.group_columns for at in sought(source, header, n)[:1]}
-    aside |= {*source.traits.values()}
+    aside |= {*source.traits.values(), *years.values()}
     aside |= {find(spec.alias)} if spec.alias and spec.alias not in joins else set()
     shown = own if tally else header.keys() - skipped - (aside - own)
-    positions = sorted(shown | aside)
+    positions = sorted((shown | aside) - years.keys())
     if skipped and not shown:
         raise UsageError("--skip-columns leaves no column.")
     tests = [Test(each, find(each.column)) for each in map(Condition.of, spec.where)]
@@ -55,9 +57,10 @@ def table_of(source: Source, grid: Grid, named: Sequence[str], *, tally: bool) -
     kept = {at: header[at] for at in sorted(shown)}
     table = Table(source, contents, grid.header is not None, grid.header_line, kept, slice(None))
     table = replace(table, zero=spec.zero, one=spec.one)
-    others = sorted(header.keys() - skipped)
+    _put_years(table, years)
+    others = sorted(header.keys() - skipped - years.keys())
     if len(positions) < grid.width:
-        source.peek = partial(_sample, table, grid, others, tests)
+        source.peek = partial(_sample, table, grid, others, tests, years)
     else:
         source.peek = partial(replace, table, header={at: header[at] for at in others})
     return _with_joins(table, joins)
@@ -74,7 +77,9 @@ def narrowed(table: Table, spec: Spec) -> Table:
     return table.verbatim(spec.labels, tallies=[] if spec.id else [spec.weights])
 
 
-def _sample(table: Table, grid: Grid, positions: list[int], tests: list[Test]) -> Table:
+def _sample(
+    table: Table, grid: Grid, positions: list[int], tests: list[Test], years: dict[int, int]
+) -> Table:
     source, everything = table.source, list(range(grid.width))
     sampler = Sampler()
     for spans in () if grid.sample else grid.rows(everything):
@@ -82,14 +87,20 @@ def _sample(table: Table, grid: Grid, positions: list[int], tests: list[Test]) -
     some = (grid.sample or sampler.spans)()
     some = some.take(Sieve(source, tests).keeps(some, everything))
     rows = replace(grid, rows=lambda wanted: [some.only(wanted)])
-    contents = load(source, rows, positions, tally=False)
+    contents = load(source, rows, sorted({*positions, *years.values()}), tally=False)
     header = {at: source.names[at] for at in positions}
-    return replace(table, contents=contents, header=header, rows=slice(None))
+    return _put_years(replace(table, contents=contents, header=header, rows=slice(None)), years)
+
+
+def _put_years(table: Table, years: dict[int, int]) -> Table:
+    for position, dates in years.items():
+        table.contents.put(position, *years_of(table.written(dates)))
+    return table
 
 
 def _with_joins(table: Table, joins: dict[str, tuple[int, ...]]) -> Table:
     source, spec, header = table.source, table.source.options, dict(table.header)
-    written = replace(table, as_written=frozenset(table.contents.places))
+    written = replace(table, as_written=frozenset(range(len(source.names))))
     for name, parts in joins.items():
         position, source.names = len(source.names), [*source.names, tidy(name)]
         source.parts[position] = parts

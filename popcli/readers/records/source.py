@@ -11,7 +11,7 @@ from popcli.core.results import Note
 from popcli.errors import InputError, did_you_mean
 from popcli.readers.names import all_quoted
 from popcli.readers.spec import Spec
-from popcli.wording import listed, quoted
+from popcli.wording import counted, listed, quoted
 
 if TYPE_CHECKING:
     import pandas
@@ -63,6 +63,8 @@ class Source:
     groups_stated: int | None = None
     delimiter = ","
     is_text = False
+    # What is counted: "unit" or "species".
+    unit = "unit"
     # The names of all the columns, with "" for one that has none.
     names: Sequence[str] = ()
 
@@ -105,6 +107,9 @@ class Source:
             for at, each in enumerate(self.names):
                 index.setdefault(spelling(each), []).append(at)
         return self._positions[key].get(name, [])
+
+    def counted(self, number: float) -> str:
+        return counted(number, self.unit, "species" if self.unit == "species" else None)
 
     def saw(self, units: "Column") -> None:
         """These cells name the units of the data set that is being read."""

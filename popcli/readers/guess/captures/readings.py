@@ -6,12 +6,18 @@ import numpy as np
 
 from popcli.readers.guess import names
 from popcli.readers.guess.captures.log import ROLES
+from popcli.readers.guess.counts.amounts import AMOUNTS
 from popcli.readers.guess.keys import categories, is_label, repeating
-from popcli.readers.guess.roles import IDENTIFIER, Reading, Resolver
+from popcli.readers.guess.roles import IDENTIFIER, Reading, Resolver, reference
 from popcli.readers.plain.keys import cases, has_repeats, varies
 from popcli.readers.records.table import Column, Table
-from popcli.readers.spec import Spec
+from popcli.readers.spec import Flag, Spec
 
+# What Darwin Core and eBird call a sample.
+EVENTS = frozenset(
+    {"event", "submission", "checklist", "sampling event", "samplingeventidentifier"}
+)
+MOST_OCCASIONS = 2
 FLAGS = names.TRAITS | {"recap", "recapture", "new"}
 
 
@@ -60,36 +66,49 @@ def as_logs(
     ticks = [c for c in ticks if _is_tick(c) and varies(c, unit)]
     amount = next(iter([*certain, *usual, *absences, *ticks]), None)
     is_sure = certain or ticks or (is_grid and absences)
-    if amount:
+    with_zeros = [each for each in [*certain, *ticks, *absences] if (each.marks == 0).any()]
+    if amount and not amount.mentions(AMOUNTS):
         yield Reading(f"If {amount.label} counts a row's detections", id=unit, weights=amount)
-    if not is_sure:
+    # A row with a cover says that a species was there, and not how often it was seen.
+    has_cover = _is_species(unit) and rest.mentioning(AMOUNTS)
+    if not (is_sure or has_cover or (amount and names.is_amount(amount.name))):
         yield Reading("If a row is one detection", id=unit)
-    for each, remark in _occasions(rest, unit, hint):
-        condition, flags = f"If a unit counts once in each {each.label}{remark}", {"id": unit}
-        flags["seen_in"] = each
+    for parts, remark in _occasions(rest, unit, hint):
+        where = " and ".join(each.label for each in parts)
+        subject = "a species" if _is_species(unit) else "a unit"
+        condition = f"If {subject} counts once in each {where}{remark}"
+        flags: dict[str, Flag | Column] = {"id": unit, "seen_in": ":".join(map(reference, parts))}
         if amount and not is_sure and amount in absences:
             yield Reading(f"{condition}, unless {amount.label} is 0", **flags, weights=amount)
             condition += f", even if {amount.label} is 0"
-        yield Reading(condition, **flags, **({"weights": amount} if is_sure else {}))
+        if is_sure and with_zeros:
+            flags["weights"] = with_zeros[0]
+        yield Reading(condition, **flags)
 
 
-def _occasions(table: Table, unit: Column, hint: str) -> list[tuple[Column, str]]:
-    """Lists, a time and a place, each with a remark. Lists may be any category that varies."""
+def _occasions(table: Table, unit: Column, hint: str) -> list[tuple[list[Column], str]]:
+    """Lists, a time and a place, each with a remark. For species, only the sample."""
+    events = [each for each in table.called(EVENTS) if 1 < len(each.lexicon) < len(table)]
     # Such as "eventDate", but not the date of birth.
     longer = [each for each in table.mentioning(names.TIME | names.LIST) if varies(each, unit)]
     named = [c for c in table.columns if c.is_called(names.OCCASION) or c in longer]
     named = sorted((c for c in named if len(c.lexicon) > 1), key=lambda c: -len(c.lexicon))
     times = [each for each in named if each.mentions(names.TIME)]
     places = [c for c in named if c not in times and c.mentions(names.PLACE)]
-    others = categories(table.without(*named, *table.mentioning(names.TRAITS | names.TAXON)))
     lists = [c for c in named if c not in times + places]
-    lists += [c for c in others if varies(c, unit) and not (_is_tick(c) or c.blank.mean() > 0.1)]
-    found = [(each, hint) for each in lists[:2]]
-    for first, *rest in filter(None, [times, places]):
-        # Plot 1 of one site may not be plot 1 of the next.
-        wider = [f", whatever its {each.label}" for each in rest if varies(each, first)]
-        found.append((first, "".join(wider[:1])))
-    return found
+    at_times = [([each], "") for each in times[:1]]
+    for wider in [each for each in times[1:] if varies(each, times[0])][:1]:
+        at_times = [(times[:1], f", whatever its {wider.label}")]
+    # Plot 1 of one site is not plot 1 of the next.
+    crossed = [each for each in places[1:] if varies(each, places[0])][:1]
+    in_places = [(sorted([places[0], *crossed], key=lambda c: c.position), "")] if places else []
+    if _is_species(unit) and (events or places):
+        return [(events[:1], "")] if events else in_places
+    return [*(([each], hint) for each in lists[:1]), *at_times, *in_places][:MOST_OCCASIONS]
+
+
+def _is_species(unit: Column) -> bool:
+    return names.is_species(unit.name) or unit.mentions(names.TAXON)
 
 
 def _is_tick(column: Column) -> bool:

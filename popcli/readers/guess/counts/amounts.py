@@ -10,7 +10,7 @@ AMOUNTS = frozenset(
     {"cover", "coverage", "percent", "percentage", "pct", "proportion", "biomass", "domin"}
     | {"braun blanquet", "dafor", "relative abundance"}
 )
-FOR_A_LOG = "For where each species was present, give --id for it and --seen-in for the sample."
+FOR_A_LOG = "To count the samples that had each species, give --id and --seen-in in its place."
 # Scales of cover have no more classes than this. It takes so many entries to tell one from counts.
 MOST_CLASSES, FEWEST_ENTRIES = 10, 100
 # Among counts that are all so small, more than this share are 1.

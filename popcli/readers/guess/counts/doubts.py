@@ -25,7 +25,6 @@ COLUMNS_JUDGED = 200
 # Text with no more different values than this is a trait, such as the sex or the region.
 FEW_NAMES = 7
 DESCRIPTIONS = names.OCCASION | names.HOME | names.TRAITS | {"note", "notes", "comment", "comments"}
-SAME = "some rows have the same {}. If the file has groups, give --by."
 TALLY = names.HOW_MANY | names.FREQUENCY | names.NUMBER_OF
 
 
@@ -60,14 +59,22 @@ def against(guess: Guess, options: Spec) -> Iterator[Doubt]:
             is_trait = guess.count.mentions(names.COUNT) and keys.describes(unit, guess.rest)
             # Two people may have one name, and "unit" may be a ward.
             if unit.plain_name not in ("name", "unit") or listed_species(guess.rest, guess.keys):
-                yield Doubt(SAME.format(unit.label), is_told or is_trait, code="repeated_id")
+                yield Doubt(
+                    _same(unit, guess, is_told or is_trait), is_told or is_trait, code="repeated_id"
+                )
         yield from (Doubt(cause, options.layout == "units") for cause in _left_frequencies(guess))
         if guess.rest.header and (cause := unnamed_subtotals(guess.count)):
             yield Doubt(cause, is_told, code="doubtful_count")
     if not options.count:
         yield from (Doubt(cause, is_told or slight) for cause, slight in _against_count(guess))
     for unit in [] if guess.frequency else _repeated_text(guess):
-        yield Doubt(SAME.format(unit.label), True, code="repeated_id")
+        yield Doubt(_same(unit, guess, True), True, code="repeated_id")
+
+
+def _same(unit: Column, guess: Guess, is_read: bool) -> str:
+    cause = f"some rows have the same {unit.label}"
+    cause += ", and yet each is counted on its own." if is_read else "."
+    return cause if guess.keys else f"{cause} If the file has groups, give --by."
 
 
 def _repeated_text(guess: Guess) -> list[Column]:

@@ -37,7 +37,9 @@ def possible_layouts(options: Spec) -> set[str]:
         given[f"--layout {options.layout}"] = {options.layout}
     for one, other in combinations(given, 2):
         if not given[one] & given[other]:
-            raise UsageError(f"{one} has no meaning with {other}.")
+            is_long = {one, other} == {"--id", "--incidence"}
+            advice = " In a long table, name the sample with --seen-in instead." if is_long else ""
+            raise UsageError(f"{one} has no meaning with {other}.{advice}")
     if options.incidence and (options.pool or options.occasions == "first"):
         raise UsageError("--incidence counts the samples: leave out --pool and --occasions first.")
     if options.layout == "events" and not options.id:

@@ -13,6 +13,11 @@ from popcli.readers.plain.covariates.wanted import Wanted
 from popcli.readers.plain.spellings import note_missing_names, note_spellings
 from popcli.readers.records.numbering import combinations
 from popcli.readers.records.table import Column, Table
+from popcli.wording import listed
+
+MOST_CODES = 6
+# The usual codes for "other" and "not known".
+UNKNOWN_CODES = (7, 8, 9, 77, 88, 98, 99, 999, 9999)
 
 
 @dataclass(frozen=True)
@@ -48,6 +53,11 @@ def described(table: Table, outcomes: Integers, weights: Integers, wanted: Wante
     for column in map(table.column, texts):
         note_missing_names(column, "a category")
         note_spellings(column)
+    for each in dict.fromkeys(variables):
+        if each.tree is None and each not in categories:
+            _note_codes(
+                table.column(each.columns[0]), each.name, list(map(table.column, wanted.dividers))
+            )
     design = None
     if wanted.formulas or exposure:
         formulas = (wanted.formula or parse_formula("~ 1"), *wanted.others.values())
@@ -74,6 +84,18 @@ def is_category(variable: Variable, table: Table) -> bool:
     )
     column.refuse(~column.numeric & ~column.missing, cause)
     return column.lexicon.is_zero_padded
+
+
+def _note_codes(column: Column, name: str, strata: list[Column]) -> None:
+    """A few whole numbers may be the codes of categories, as 1, 2 and 9 are."""
+    values = np.unique(column.values)
+    if not 3 <= len(values) <= MOST_CODES or (values % 1).any():
+        return
+    is_apart = values[-1] in UNKNOWN_CODES and values[-1] - values[-2] > values[-2] - values[0]
+    if is_apart or column in strata:
+        used = listed([f"{each:.0f}" for each in values])
+        message = f"The formula takes {column.label} as a number, though it has only {used}."
+        column.source.warn("doubtful_category", f"{message} If those are codes, write C({name}).")
 
 
 def _exposure(column: Column) -> Array:
