@@ -40,7 +40,8 @@ def robust_total(parts: Sequence[Part[Data]], evidence: Evidence[Data], level: f
     datasets = _datasets(groups)
     unseen, variances = evidence.bounds(datasets)
     seen = sum(part.observed or 0 for part in groups)
-    bound, _ = log_interval(*np.array([seen, unseen.sum(), variances.sum()]), level)
+    observed, hidden, variance = np.array([seen, unseen.sum(), variances.sum()])
+    bound, _ = log_interval(observed, hidden, variance, level)
     if len(groups) == 1:
         only = groups[0].answer or evidence.parts(datasets, level)[0].answer
         assert only

@@ -46,7 +46,7 @@ def lists_view(origin: Origin, findings: ListFindings, notes: Sequence[Note]) ->
     blocks.append(grids.lists(findings))
     shown = [lead] if _is_brief(findings) else findings.estimates
     if not _is_brief(findings):
-        blocks.append(grids.methods(shown))
+        blocks.append(grids.methods(findings.estimates))
     if findings.overlaps.on_several:
         blocks += _models(origin, findings)
     # A stratum's own notes go under its name.
