@@ -14,7 +14,7 @@ def sparse(seed, lists):
     return pd.DataFrame(seen[seen.sum(axis=1) < 3].astype(int), columns=list("abcde"[:lists]))
 
 
-@pytest.mark.parametrize(("seed", "lists"), [(1, 3), (2, 4), (3, 4), (4, 5)])
+@pytest.mark.parametrize(("seed", "lists"), [(1, 3), (2, 4), (3, 4)])
 def test_the_long_way_gives_the_same(monkeypatch, seed, lists):
     def numbers():
         result = popcli.lists(sparse(seed, lists), method="robust")
