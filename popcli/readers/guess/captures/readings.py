@@ -63,7 +63,9 @@ def as_logs(
     absences = [c for c in zeros if varies(c, unit) and not c.mentions(FLAGS)]
     certain = [c for c in usual if c in absences or (names.is_amount(c.name) and c.is_numeric)]
     ticks = [c for c in categories(rest) if is_grid or names.is_amount(c.name)]
-    ticks = [c for c in ticks if _is_tick(c) and varies(c, unit)]
+    ticks = [
+        c for c in ticks if _is_tick(c) and varies(c, None if names.is_amount(c.name) else unit)
+    ]
     amount = next(iter([*certain, *usual, *absences, *ticks]), None)
     is_sure = certain or ticks or (is_grid and absences)
     with_zeros = [each for each in [*certain, *ticks, *absences] if (each.marks == 0).any()]
