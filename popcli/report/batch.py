@@ -29,6 +29,9 @@ LIMITS_ASSUME = (
     "and the upper limit holds if every {unit} had at least that chance of being seen."
 )
 LEAST_CHANCE = "least chance"
+NUMBER = re.compile(r"-?[0-9]+(\.[0-9]+)?")
+# The further cells that have a table of their own.
+TRAP_RESPONSE, LEAVING = CHECKS = ("trap response", "leaving")
 STRATUM_NUMBERS = ("estimate", "se", "lower", "upper")
 
 
@@ -52,7 +55,7 @@ def batch_view(outcomes: Outcomes) -> list[Block]:
     notes: NotesByCode = {}
     lines = [
         line
-        for name, outcome in zip(short_names(origins), outcomes, strict=True)
+        for name, outcome in named_in_order(outcomes)
         for line in _lines(name, outcome, compared.get(name, {}), notes)
     ]
     warnings, remarks = _notes(notes, read)
@@ -64,6 +67,7 @@ def batch_view(outcomes: Outcomes) -> list[Block]:
         *warnings,
         _table(lines, read),
         *_assumptions(read, lines),
+        *_checks(lines),
         *(block for each in summaries for block in each.tables),
         remarks,
         Hint(f"{_further(summaries)}{repeat}"),
@@ -108,7 +112,7 @@ def _lines(
 def _table(lines: Sequence[Line], read: Sequence[Outcome]) -> Grid:
     interval = interval_header(row for outcome in read for row in outcome.estimates or ())
     interval = next((each.batch_column[0] for each in read if each.batch_column), interval)
-    further = list(dict.fromkeys(header for line in lines for header in line.further))
+    further = list(dict.fromkeys(h for line in lines for h in line.further if h not in CHECKS))
     rows = [
         [*line[:5], *(line.further.get(header, "") for header in further), line.notes]
         for line in lines
@@ -120,7 +124,31 @@ def _table(lines: Sequence[Line], read: Sequence[Outcome]) -> Grid:
         # The comparison has named the one method, and the names need the room.
         headers, *rows = ([*row[:2], *row[3:]] for row in (headers, *rows))
         align = align[:2] + align[3:]
-    return Grid(headers, rows, align)
+    return Grid(headers, rows, align, _title(read))
+
+
+def _title(read: Sequence[Outcome]) -> str:
+    """What the estimates are of."""
+    groups = [each for each in read if not summary_of(each)]
+    quantities = list(dict.fromkeys(map(_quantity, groups)))
+    if not quantities:
+        return ""
+    title, columns = listed(quantities, "or"), group_columns([e.origin for e in groups if e.origin])
+    return title[0].upper() + title[1:] + (f", by {columns}" if columns else "")
+
+
+def _quantity(outcome: Outcome) -> str:
+    survey = outcome.details.get("survey")
+    if outcome.quantity == "density" and isinstance(survey, Mapping):
+        return "density per unit of area" if survey.get("quadrat_area") else "density per quadrat"
+    return "total in the region" if outcome.quantity == "total" else outcome.quantity
+
+
+def _checks(lines: Sequence[Line]) -> list[Block]:
+    checked = [line for line in lines if TRAP_RESPONSE in line.further]
+    rows = [[line.name, *(line.further[check] for check in CHECKS)] for line in checked]
+    title = "Checks of trap response and closure. A small study can hide a failure of either."
+    return [Grid(["data set", *CHECKS], rows, "lll", title)] if rows else []
 
 
 def _assumptions(read: Sequence[Outcome], lines: Sequence[Line]) -> list[Block]:
@@ -194,6 +222,32 @@ def short_names(origins: Sequence[Origin]) -> list[str]:
     return names
 
 
+def group_columns(origins: Sequence[Origin]) -> str:
+    """The columns of --by, as in "site and year", if they alone tell the data sets apart."""
+    if len({origin.source for origin in origins}) > 1:
+        return ""
+    return listed(list(dict.fromkeys(key for origin in origins for key in origin.keys)))
+
+
+def shown_order(origins: Sequence[Origin]) -> list[int]:
+    """The input's order, unless the groups are named by numbers alone, as years are."""
+    places = list(range(len(origins)))
+    groups = [each for each in origins if each.layout not in (TOTAL, ACROSS)]
+    keys = [list(each.keys.values()) for each in groups]
+    are_numbers = all(own and all(NUMBER.fullmatch(key) for key in own) for own in keys)
+    if are_numbers and group_columns(groups):
+        places[: len(groups)] = sorted(
+            places[: len(groups)], key=lambda at: list(map(float, keys[at]))
+        )
+    return places
+
+
+def named_in_order(outcomes: Outcomes) -> list[tuple[str, Outcome | Unreadable]]:
+    origins = [outcome.origin for outcome in outcomes if outcome.origin]
+    names = short_names(origins)
+    return [(names[place], outcomes[place]) for place in shown_order(origins)]
+
+
 def _shared(origins: Sequence[Origin]) -> str:
     sources = {origin.source for origin in origins if origin.layout not in (TOTAL, ACROSS)}
     if len(sources) > 1:
@@ -226,6 +280,12 @@ def numbered_notes(notes: NotesByCode) -> Bullets:
 
 def _message(messages: Mapping[str, str]) -> str:
     name, message = next(iter(messages.items()))
-    if len(set(messages.values())) > 1:
-        return f"{listed(list(messages), most=3)}. For {name}: {message}"
+    others = [_called(other) for other, own in messages.items() if own != message]
+    if others:
+        return f"For {_called(name)}: {message} The details differ for {listed(others, most=3)}."
     return message
+
+
+def _called(name: str) -> str:
+    """A small number would pass for a count, or for a note's number."""
+    return f"data set {name}" if name.isdecimal() and len(name) < 4 else name

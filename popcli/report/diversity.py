@@ -9,11 +9,19 @@ from popcli.core.diversity.notes import as_coverage
 from popcli.core.diversity.spread import Bootstrap
 from popcli.core.diversity.standard import Standard
 from popcli.core.results import Estimate, Note, Origin, Unreadable, warnings_among
-from popcli.report.batch import NotesByCode, batch_read, marks, numbered_notes, short_names
+from popcli.report.batch import (
+    NotesByCode,
+    batch_read,
+    marks,
+    named_in_order,
+    numbered_notes,
+    short_names,
+)
 from popcli.report.blocks import (
     Block,
     Bullets,
     Grid,
+    Hint,
     Paragraph,
     data_name,
     interval_header,
@@ -24,13 +32,19 @@ from popcli.report.blocks import (
 )
 from popcli.report.groups.summary import summary_of
 from popcli.report.outcome import Outcome, Outcomes
+from popcli.report.terminal import fits
 from popcli.wording import ABSENT, confidence, counted, decimals, listed, whole
 
 QUANTITIES = ("species richness", "Shannon diversity", "Simpson diversity")
+# Up to this many data sets fit a screen with their limits on a line of their own.
+MOST_ON_TWO_LINES = 6
 MEANING = (
     "Coverage is the chance that the next sighting is of a species already seen. Shannon and "
     "Simpson are effective numbers of species: of the common ones, and of the dominant ones."
 )
+UNREADABLE = ["", "", "", "unreadable", "", ""]
+# A data set's name, its result if it was read, and the numbers of its notes.
+Row = tuple[str, Diversity | None, str]
 
 
 def diversity_outcome(found: Diversity, order: int, bootstrap: Bootstrap) -> Outcome:
@@ -70,9 +84,10 @@ def _single_view(found: Diversity) -> list[Block]:
         Paragraph(footing, "bold"),
         *warning_paragraphs(warnings),
         _grid(_lines(found)),
-        Paragraph(f"{_whole_community(found)} For its total richness, use popcli compare.".strip()),
+        *([Paragraph(community)] if (community := _whole_community(found)) else []),
         _legend([found]),
         notes_list(found.notes, found.estimates, warnings),
+        Hint("For the whole community's richness, use popcli compare."),
     ]
 
 
@@ -85,20 +100,16 @@ def diversity_view(outcomes: Outcomes) -> list[Block]:
         return list(spanning[0].view()) if spanning else [batch_read(origins)]
     notes: NotesByCode = {}
     warned: dict[Note, list[str]] = {}
-    lines = []
-    for name, outcome in zip(short_names(origins), outcomes, strict=True):
+    rows: list[Row] = []
+    for name, outcome in named_in_order(outcomes):
         if isinstance(outcome, Unreadable):
-            lines.append([name, "", "", "", "unreadable", "", "", ""])
+            rows.append((name, None, ""))
             continue
         found = outcome.data
         for warning in warnings_among(found.notes):
             warned.setdefault(warning, []).append(name)
         own = [*found.notes, *(note for row in _shown(found) for note in row.notes)]
-        values, *limits = _lines(found)
-        lines.append([name, *values, marks(notes, name, [e for e in own if not e.is_warning])])
-        lines += [["", *line, ""] for line in limits]
-    if not notes:
-        lines = [line[:-1] for line in lines]
+        rows.append((name, found, marks(notes, name, [e for e in own if not e.is_warning])))
     said = {*notes, *(warning.code for warning in warned)}
     further = [note for each in spanning for note in each.notes if note.code not in said]
     remarks = [*numbered_notes(notes).items, *(e.message for e in further if not e.is_warning)]
@@ -108,11 +119,53 @@ def diversity_view(outcomes: Outcomes) -> list[Block]:
         Paragraph(_footing(read[0].standard, origins), "bold"),
         *warning_paragraphs(_named(note, names, len(read)) for note, names in warned.items()),
         *warning_paragraphs(warnings_among(further)),
-        _grid(lines, ["data set"], ["notes"] if notes else []),
+        _table(rows),
         _legend(read),
         *(block for each in spanning for block in each.data.tables),
         Bullets("Notes", remarks),
     ]
+
+
+def _table(rows: Sequence[Row]) -> Grid:
+    if len(rows) > MOST_ON_TWO_LINES and fits(compact := _one_line_each(rows)):
+        return compact
+    lines = []
+    for name, found, notes in rows:
+        values, *limits = _lines(found) if found else [UNREADABLE]
+        lines += [[name, *values, notes], *(["", *line, ""] for line in limits)]
+    if any(notes for _, _, notes in rows):
+        return _grid(lines, ["data set"], ["notes"])
+    return _grid([line[:-1] for line in lines], ["data set"])
+
+
+def _one_line_each(rows: Sequence[Row]) -> Grid:
+    limits = [
+        list(map(_short_limits, _shown(found))) if found else [""] * len(ORDERS)
+        for _, found, _ in rows
+    ]
+    widths = [max(map(len, column)) for column in zip(*limits, strict=True)]
+    lines = []
+    for (name, found, notes), own in zip(rows, limits, strict=True):
+        cells = _lines(found)[0] if found else UNREADABLE
+        seen, values = cells[: -len(ORDERS)], cells[-len(ORDERS) :]
+        numbers = [
+            f"{value} {ends:>{width}}" if ends else value
+            for value, ends, width in zip(values, own, widths, strict=True)
+        ]
+        lines.append([f"{name} ({notes})" if notes else name, *seen, *numbers])
+    return _grid(lines, ["data set"])
+
+
+def _short_limits(row: Estimate) -> str:
+    """In whole species, where that loses little."""
+    if row.lower is None or row.upper is None:
+        return ""
+    is_wide = row.upper - row.lower >= 2
+    lower, upper = (
+        whole(each) if is_wide and each >= 9.95 else effective(each)
+        for each in (row.lower, row.upper)
+    )
+    return f"({lower}-{upper})"
 
 
 def _named(warning: Note, names: Sequence[str], datasets: int) -> Note:
@@ -154,10 +207,15 @@ def _footing(standard: Standard, origins: Sequence[Origin]) -> str:
     if standard.set_by is None:
         return f"Diversity at {_in_words(standard)}, as asked."
     names = zip(origins, short_names(origins), strict=True)
-    name = next(
-        (name for each, name in names if each == standard.set_by), data_name(standard.set_by)
-    )
+    other = standard.set_by
+    is_beside = other.group and other.source == origins[0].source
+    elsewhere = other.group if is_beside else data_name(other)
+    name = next((name for each, name in names if each == other), elsewhere)
     return f"Diversity at {_in_words(standard)}: the lowest, which is that of {name}."
+
+
+def at_standard(standard: Standard) -> str:
+    return "as observed" if standard.is_as_observed else f"at {_in_words(standard)}"
 
 
 def _in_words(standard: Standard) -> str:
@@ -182,7 +240,7 @@ def _legend(read: Sequence[Diversity]) -> Paragraph:
     interval = interval_header(row for found in read for row in found.estimates)
     return Paragraph(
         "Sightings, species and coverage are as observed. The other three are at the standard, "
-        f"each above its {interval}. {MEANING} {_assumes(read)}"
+        f"each with its {interval}. {MEANING} {_assumes(read)}"
     )
 
 

@@ -99,7 +99,10 @@ def _summary(study: Study) -> Summary:
     header = "index" if comparison.basis == INDEX else "one model"
     shown = () if comparison.basis == ESTIMATE else comparison.groups
     cells = {each.name: {header: whole(each.index)} for each in shown}
-    return Summary(" ".join(sentences), assumes, tables, cells, study)
+    hints = [each.hint for each in found if each.hint]
+    if not (fit.df or fit.between_sd or study.is_spread_given):
+        hints.append("--between-sd allows for more than sampling error.")
+    return Summary(" ".join(sentences), assumes, tables, cells, study, hints)
 
 
 def _ratios(fit: Regression, level: float) -> Grid:

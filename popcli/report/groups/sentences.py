@@ -7,10 +7,12 @@ from typing import Self
 
 import numpy as np
 
+from popcli.core.arrays import Array
 from popcli.core.counts.data import Category, Term
 from popcli.core.groups.across import Comparison
 from popcli.core.groups.evidence import INDEX, MODEL
 from popcli.core.groups.regression import GroupTest, Regression, homogeneity, term_columns
+from popcli.core.results import Origin
 from popcli.report.blocks import NumberFormat
 from popcli.report.outcome import Outcome
 from popcli.wording import confidence, counted, figure, listed, p_value
@@ -29,11 +31,16 @@ DIVERSITIES = {
 }
 # A limit whose log is beyond this is written as none.
 LARGEST_LOG = 20
+# A number with so few values may be a code for categories.
+FEW_VALUES = 3
 
 
 @dataclass(frozen=True)
 class Subject:
-    """What is compared. `name` fits "… grew", and `methods` gave the groups' own estimates."""
+    """What is compared. `name` fits "… grew", and `methods` gave the groups' own estimates.
+
+    `origins` are those of the groups that were read, and `footing` is diversity's standard.
+    """
 
     name: str
     quantity: str
@@ -41,6 +48,8 @@ class Subject:
     methods: tuple[str, ...]
     number: NumberFormat
     is_diversity: bool
+    origins: Sequence[Origin]
+    footing: str
 
     @classmethod
     def of(cls, groups: Sequence[Outcome]) -> Self:
@@ -50,7 +59,15 @@ class Subject:
         is_diversity = name is not None
         name = name or NAMES.get(first.quantity, f"The {first.quantity}")
         units = first.origin.units if first.origin else "units"
-        return cls(name, first.quantity, units, methods, first.number, is_diversity)
+        origins = [each.origin for each in groups if each.origin]
+        footing = ""
+        if is_diversity:
+            from popcli.report.diversity import at_standard
+
+            footing = at_standard(first.data.standard)
+        return cls(
+            name, first.quantity, units, methods, first.number, is_diversity, origins, footing
+        )
 
 
 @dataclass(frozen=True)
@@ -60,6 +77,7 @@ class Finding:
     sentence: str
     alone: str | None = None
     needs_table: bool = False
+    hint: str = ""
 
 
 def findings(
@@ -103,12 +121,9 @@ def _logs(fit: Regression, column: int, level: float, step: float = 1) -> list[f
 
 
 def _trend(fit: Regression, column: int, subject: Subject, level: float) -> Finding:
-    name, span = fit.design.columns[column], float(np.ptp(fit.design.matrix[:, column]))
+    name, values = fit.design.columns[column], np.unique(fit.design.matrix[:, column])
     period = PERIODS.get(name.casefold())
-    # A step that suits the data's range, so that metres or dollars give a readable percentage.
-    step = 1 if period else 10.0 ** math.floor(round(math.log10(span / 2), 6))
-    if not (fit.design.matrix[:, column] % 1).any():
-        step = max(step, 1)
+    step = 1 if period else _step(values)
     logs = _logs(fit, column, level, step)
     places = _places(logs)
     is_clear, rises = logs[1] * logs[2] > 0, logs[0] > 0
@@ -119,19 +134,38 @@ def _trend(fit: Regression, column: int, subject: Subject, level: float) -> Find
             return " to ".join(_change(each, places).lstrip("+-") for each in ends)
         return " to ".join(_change(each, places) for each in own[1:])
 
-    change, limits = _change(logs[0], places), f"({confidence(level)} interval {interval(logs)})"
-    per = f"{'an' if period == 'hour' else 'a'} {period}"
-    if not period:
-        per = f"for each rise of {step:,.12g} in {name}"
+    change, limits = _change(logs[0], places), f"{confidence(level)} interval {interval(logs)}"
+    if period:
+        per, limits = f"{'an' if period == 'hour' else 'a'} {period}", f"({limits})"
+    else:
+        per, limits = f"for each rise of {step:,.12g} in {name}", f"({limits}; {_p(fit, column)})"
+    size = change.lstrip("+-")
     if not is_clear:
         sentence = f"{subject.name} shows no clear change: {change} {per} {limits}."
     elif period:
-        sentence = f"{subject.name} {'grew' if rises else 'fell'} {change[1:]} {per} {limits}."
+        sentence = f"{subject.name} {'grew' if rises else 'fell'} {size} {per} {limits}."
     else:
         way = "higher" if rises else "lower"
-        sentence = f"{subject.name} is {change[1:]} {way} {per} {limits}."
+        sentence = f"{subject.name} is {size} {way} {per} {limits}."
     alone = fit.without_spread()
-    return Finding(sentence, interval(_logs(alone, column, level, step)) if alone else None)
+    hint = ""
+    if len(values) <= FEW_VALUES and name.isidentifier():
+        hint = (
+            f"{name} has only {len(values)} values, and is taken as a number. To compare them as "
+            f"categories, write C({name}) in --across."
+        )
+    limits_alone = interval(_logs(alone, column, level, step)) if alone else None
+    return Finding(sentence, limits_alone, hint=hint)
+
+
+def _step(values: Array) -> float:
+    """One that suits the range of these sorted values, and is no finer than they are."""
+    rounded = 10.0 ** math.floor(round(math.log10(np.ptp(values) / 2), 6))
+    return max(rounded, float(f"{np.diff(values).min():.3g}"))
+
+
+def _p(fit: Regression, column: int) -> str:
+    return f"p {p_value(fit.wald('', [column]).p)}"
 
 
 def _places(logs: Sequence[float]) -> int:
@@ -142,7 +176,11 @@ def _places(logs: Sequence[float]) -> int:
 
 
 def _change(log: float, places: int) -> str:
-    return "no limit" if log > LARGEST_LOG else f"{math.expm1(log):+,.{places}%}"
+    if log > LARGEST_LOG:
+        return "no limit"
+    change = f"{math.expm1(log):+,.{places}%}"
+    is_zero = not change.strip("+-0.%")
+    return change[1:] if is_zero else change
 
 
 def _ratio(log: float) -> str:
@@ -158,7 +196,7 @@ def _contrast(
     log, lower, upper = _logs(fit, column, level)
     ratio = (
         f"is {_ratio(log)} times as large for {fit.design.columns[column]} as for "
-        f"{variable.labels[0]} ({confidence(level)} interval {interval(fit)})."
+        f"{variable.labels[0]} ({confidence(level)} interval {interval(fit)}; {_p(fit, column)})."
     )
     doubt = "" if lower * upper > 0 else "shows no clear difference: it "
     alone = fit.without_spread()
@@ -251,8 +289,7 @@ def spread_assumes(fit: Regression, is_given: bool, found: Sequence[Finding]) ->
         return f"It allows for the groups' further scatter about the fit, measured as {spread}."
     why = "As asked" if is_given else "With too few groups to measure their scatter"
     if not fit.between_sd:
-        advice = "" if is_given else " --between-sd allows more."
-        return f"{why}, it allows for sampling error alone.{advice}"
+        return f"{why}, it allows for sampling error alone."
     sentence = f"{why}, it allows {spread} beyond sampling error."
     if intervals := [each.alone for each in found if each.alone]:
         sentence += f" For sampling error alone, the interval is {', then '.join(intervals)}."

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from popcli.core.results import Note, warnings_among
-from popcli.report.blocks import Block, Paragraph, notes_list, warning_paragraphs
+from popcli.report.blocks import Block, Hint, Paragraph, notes_list, warning_paragraphs
 from popcli.report.outcome import Outcome
 
 if TYPE_CHECKING:
@@ -24,11 +24,13 @@ class Summary:
     tables: Sequence[Block] = ()
     cells: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     study: "Study | None" = None
+    hints: Sequence[str] = ()
 
     @property
     def answer(self) -> list[Block]:
         assumes = [Paragraph(self.assumes)] if self.assumes else []
-        return [Paragraph(self.headline, "bold"), *assumes]
+        hints = [Hint(" ".join(self.hints))] if self.hints else []
+        return [Paragraph(self.headline, "bold"), *assumes, *hints]
 
     def view(self, notes: Sequence[Note]) -> list[Block]:
         """When it is shown alone."""

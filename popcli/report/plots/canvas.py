@@ -1,10 +1,13 @@
 """What all figures share: their style, their number axes, and saving them."""
 
 import io
+import re
 import threading
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
+from itertools import pairwise
 from textwrap import fill
 from typing import Any
 
@@ -19,10 +22,13 @@ from popcli.report.safe_text import printable
 
 # Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
 BLUE, VERMILION = "#0072B2", "#D55E00"
+COLOURS = (BLUE, VERMILION, "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 GREY, PALE = "#555555", "#C8C8C8"
 WIDTH_INCHES = 7.0
 # A range whose ends differ by more than this factor gets a log scale.
 WIDE_RANGE = 10
+# One value to keep, or a bound. Lists and exclusions are how units get named.
+SIMPLE_CONDITION = re.compile(r"(?P<column>[^!=~<>]+)(=|[<>]=?)[^,]*")
 STYLE = {
     "text.parse_math": False,
     "font.size": 9,
@@ -65,9 +71,33 @@ def figure_for(origin: Origin | None, title: str, height: float) -> Iterator[Fig
     """Draw inside this, where users' text is never read as mathematics."""
     with styled():
         figure = StyledFigure(figsize=(WIDTH_INCHES, height), layout="constrained")
-        name = f": {printable(data_name(origin))}" if origin else ""
-        figure.suptitle(fill(title + name, 85, max_lines=2), fontsize=10)
+        name = f": {printable(_subject(origin))}" if origin else ""
+        figure.suptitle(fill(title + name, 85, max_lines=3), fontsize=10)
         yield figure
+
+
+def shared_origin(origins: Sequence[Origin]) -> Origin | None:
+    """What the title can name: the one data set, or the one file."""
+    if len(origins) == 1:
+        return origins[0]
+    is_one_file = len({each.source for each in origins}) == 1
+    return replace(origins[0], group=None, keys={}) if is_one_file else None
+
+
+def _subject(origin: Origin) -> str:
+    """The file, and the part of it. A condition that could name a unit is not spelt out."""
+    flags = list(pairwise(origin.flags))
+    identifiers = {"id", "name"}
+    for flag, value in flags:
+        if flag in ("--id", "--alias"):
+            identifiers.update(re.split("[,:]", value.casefold()))
+    parts = [f"{key}={value}" for key, value in origin.keys.items()]
+    name = origin.source if parts else data_name(origin)
+    for condition in (value for flag, value in flags if flag == "--where"):
+        simple = SIMPLE_CONDITION.fullmatch(condition)
+        is_safe = simple and simple["column"].strip().casefold() not in identifiers
+        parts.append(condition if is_safe else "some rows left out")
+    return ", ".join([name, *dict.fromkeys(parts)])
 
 
 def as_bytes(figure: Figure, file_format: str, dpi: int = 200) -> bytes:

@@ -27,7 +27,7 @@ def depletion_plot(outcome: Outcome) -> Figure:
         if len(catches) <= MOST_NUMBERED:
             for number, place in enumerate(zip(earlier, rates, strict=True), start=1):
                 axes.annotate(str(number), place, (5, 5), textcoords="offset points", color=GREY)
-        right, top = max(passes.caught, 1), max(rates.max(), 1e-30)
+        right, top = float(max(passes.caught, 1)), max(rates.max(), 1e-30)
         if answer and size:
             # The line that ends at the estimate, and passes through the middle of the passes.
             start = rates.mean() * size / (size - earlier.mean())

@@ -10,15 +10,9 @@ from popcli.core.arrays import Array
 from popcli.core.diversity.curves import Curve
 from popcli.core.diversity.standard import Standard
 from popcli.core.results import Origin
-from popcli.report.plots.canvas import GREY, figure_for, number_axis
-from popcli.report.plots.effort import (
-    are_crowded,
-    colour_of,
-    draw_curve,
-    key_to_curves,
-    legend_names,
-    shared_origin,
-)
+from popcli.report.diversity import at_standard
+from popcli.report.plots.canvas import GREY, figure_for, number_axis, shared_origin
+from popcli.report.plots.effort import Look, draw_curve, key_to_curves, look_of, name_curves
 
 MEASURES = ("Richness (species)", "Shannon (effective species)", "Simpson (effective species)")
 
@@ -26,15 +20,15 @@ MEASURES = ("Richness (species)", "Shannon (effective species)", "Simpson (effec
 def diversity_plot(
     origins: Sequence[Origin], curves: Sequence[Curve], standard: Standard, level: float
 ) -> Figure:
-    by_samples, crowded = all(origin.occasions for origin in origins), are_crowded(len(curves))
+    by_samples = all(origin.occasions for origin in origins)
     with figure_for(shared_origin(origins), "Diversity, by effort and by coverage", 8) as figure:
         panels = figure.subplots(len(MEASURES), 2, sharex="col", sharey="row")
         for order, (left, right) in enumerate(panels):
             for number, curve in enumerate(curves):
                 effort = curve.sizes if by_samples else curve.sightings
-                colour = colour_of(number, len(curves))
-                _draw(left, effort, curve, curve.band_by_size, order, colour, crowded)
-                _draw(right, curve.coverages, curve, curve.band_by_coverage, order, colour, crowded)
+                look = look_of(number, len(curves))
+                _draw(left, effort, curve, curve.band_by_size, order, look)
+                _draw(right, curve.coverages, curve, curve.band_by_coverage, order, look)
             number_axis(left.yaxis, MEASURES[order], 0, left.dataLim.y1, whole=False)
             # A band can be many times its curve, where a sample says next to nothing.
             highest = max(curve.numbers[order].max() for curve in curves)
@@ -42,21 +36,17 @@ def diversity_plot(
         _label(panels[-1, 0], panels[-1, 1], by_samples)
         key = key_to_curves(len(curves), level)
         if standard.kind == "coverage" or (standard.kind == "samples") == by_samples:
-            key += " Dotted: the standard."
+            key += f" Dotted: compared {at_standard(standard)}."
             for axes in panels[:, int(standard.kind == "coverage")]:
                 axes.axvline(standard.value, color=GREY, linestyle=":", linewidth=1)
         figure.supxlabel(key, color=GREY, fontsize=8)
-        if len(curves) > 1 and not crowded:
-            lines = [line for line in panels[0, 1].lines if line.get_linestyle() == "-"]
-            panels[0, 1].legend(lines, legend_names(origins), loc="upper left")
+        name_curves(figure, origins)
         return figure
 
 
-def _draw(
-    axes: Axes, x: Array, curve: Curve, band: Array | None, order: int, colour: str, faint: bool
-) -> None:
+def _draw(axes: Axes, x: Array, curve: Curve, band: Array | None, order: int, look: Look) -> None:
     limits = None if band is None else band[:, order]
-    draw_curve(axes, x, curve.numbers[order], limits, curve.sizes / curve.made, colour, faint)
+    draw_curve(axes, x, curve.numbers[order], limits, curve.sizes / curve.made, look)
     axes.grid(alpha=0.25)
 
 
@@ -66,4 +56,4 @@ def _label(by_effort: Axes, by_coverage: Axes, by_samples: bool) -> None:
     by_effort.xaxis.set_major_locator(MaxNLocator(4, integer=True))
     by_effort.set_xlim(0, None)
     by_coverage.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
-    by_coverage.set(xlabel="Coverage (% of further sightings already seen)", xlim=(0, 1.02))
+    by_coverage.set(xlabel="Coverage (% of further sightings)", xlim=(0, 1.02))

@@ -1,9 +1,8 @@
 """Several data sets in one figure: each one's estimate and interval, and any fitted trend."""
 
-import math
+import re
 from collections.abc import Sequence
-from dataclasses import dataclass
-from textwrap import fill, shorten
+from textwrap import shorten, wrap
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -12,36 +11,26 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from popcli.core.arrays import Array, Mask
 from popcli.core.groups.evidence import ESTIMATE, INDEX
-from popcli.core.results import Estimate, Origin, warnings_among
-from popcli.report.batch import short_names
+from popcli.core.results import Estimate, Note, warnings_among
+from popcli.report.batch import group_columns, short_names
 from popcli.report.groups.across import Axis, Study
 from popcli.report.groups.summary import summary_of
 from popcli.report.outcome import Outcome
-from popcli.report.plots.canvas import BLUE, GREY, VERMILION, WIDE_RANGE, figure_for, number_axis
+from popcli.report.plots.canvas import VERMILION, figure_for, shared_origin
 from popcli.report.plots.estimates import estimates_plot
+from popcli.report.plots.group_rows import MOST_NAMED, draw_rows, rows_of
+from popcli.report.plots.panels import MARKERS, SERIES, Panel, set_scale
 from popcli.report.safe_text import printable
-from popcli.wording import confidence, listed
+from popcli.wording import confidence, counted, quoted
 
-# Past this many groups the rows close up, and only some are named.
-MOST_NAMED = 80
-LONGEST_NAME = 28
-# The rest of Okabe and Ito's colours. More series than these share one.
-SERIES = (BLUE, VERMILION, "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
-MARKERS = "osD^vP"
+MOST_WARNINGS = 2
 UNITS = {
     "population size": "Population size, in units,",
     "total": "Total, in units,",
     "density": "Density, in units per area or quadrat,",
+    "Shannon diversity": "Shannon diversity, in effective species,",
+    "Simpson diversity": "Simpson diversity, in effective species,",
 }
-
-
-@dataclass(frozen=True)
-class Panel:
-    """Each is (3, groups): a value and its limits, NaN where there is none."""
-
-    label: str
-    points: Array
-    fitted: Array | None = None
 
 
 def groups_plot(outcomes: Sequence[Outcome]) -> Figure:
@@ -49,34 +38,50 @@ def groups_plot(outcomes: Sequence[Outcome]) -> Figure:
     study = next((each.study for each in summaries if each.study), None)
     if len(outcomes) == 1 and not study:
         return estimates_plot(outcomes[0])
-    sources = {each.origin.source for each in outcomes if each.origin}
-    origin = Origin(sources.pop()) if len(sources) == 1 else None
-    said = [each.headline for each in summaries]
-    spanning = (note for each in outcomes if summary_of(each) for note in each.notes)
-    if codes := list(dict.fromkeys(note.code for note in warnings_among(spanning))):
-        said.append(f"See the warnings: {listed(codes, most=4)}.")
     if study:
-        quantity, names, axis = study.subject.quantity, study.names, study.axis
-        panels = _panels(study)
+        subject, names, axis = study.subject, study.names, study.axis
+        quantity, origins, panels = subject.quantity, subject.origins, _panels(study)
+        if study.comparison.basis == INDEX and panels[1:]:
+            quantity += ", and an index for comparing,"
+        if subject.footing:
+            quantity += f" {subject.footing},"
     else:
         groups = [each for each in outcomes if not summary_of(each)]
-        names = short_names([each.origin for each in groups if each.origin])
-        quantity, axis = groups[0].quantity, None
+        origins = [each.origin for each in groups if each.origin]
+        quantity, names, axis = groups[0].quantity, short_names(origins), None
         panels = [_estimates(quantity, [each.answer for each in groups])]
 
-    caption = fill(printable(" ".join(said)), 105, max_lines=4, placeholder=" …")
-    height = 1.7 + min(0.3 * len(names), 2 + 0.11 * min(len(names), MOST_NAMED))
-    if study and study.comparison.basis == INDEX and panels[1:]:
-        quantity += ", and an index for comparing,"
-    title = f"{quantity[0].upper()}{quantity[1:]} by {printable(axis.name) if axis else 'group'}"
-    with figure_for(origin, title, 1.6 + 2.3 * len(panels) if axis else height) as figure:
+    rows = rows_of(origins, names, study)
+    spanning = [note for each in outcomes if summary_of(each) for note in each.notes]
+    said = [*(each.headline for each in summaries), *_in_brief(warnings_among(spanning))]
+    caption = wrap(printable(" ".join(said)), 105, max_lines=8, placeholder=" …")
+    height = 1.5 + min(0.3 * len(names), 2 + 0.11 * min(len(names), MOST_NAMED))
+    if axis:
+        height = 1.4 + 2.3 * len(panels)
+    by = axis.name if axis else rows.compared or group_columns(origins) or "data set"
+    title = f"{quantity[0].upper()}{quantity[1:]} by {printable(by)}"
+    with figure_for(shared_origin(origins), title, height + 0.15 * len(caption)) as figure:
         if axis:
             _draw_along(figure, panels, axis)
         else:
-            _draw_rows(figure, panels, names)
+            draw_rows(figure, panels, rows)
         if caption:
-            figure.supxlabel(caption, fontsize=9, x=0.01, ha="left")
+            figure.supxlabel("\n".join(caption), fontsize=9, x=0.01, ha="left")
         return figure
+
+
+def _in_brief(warnings: Sequence[Note]) -> list[str]:
+    """The first sentence of each. A figure travels alone, so it names no unit."""
+    distinct = list({note.code: note for note in warnings}.values())
+    sentences = []
+    for note in distinct[:MOST_WARNINGS]:
+        message = note.message
+        for identifier in note.identifiers:
+            message = message.replace(quoted(identifier), "…")
+        sentences.append("Warning: " + re.split(r"(?<=\.) (?=[A-Z`-])", message)[0])
+    if rest := distinct[MOST_WARNINGS:]:
+        sentences.append(f"The full result has {counted(len(rest), 'more warning')}.")
+    return sentences
 
 
 def _estimates(quantity: str, answers: Sequence[Estimate | None]) -> Panel:
@@ -102,63 +107,10 @@ def _panels(study: Study) -> list[Panel]:
         return [Panel(own.label, own.points, shown)]
     rows = [(each.index, each.lower, each.upper) for each in comparison.groups]
     values[:, places] = np.array(rows, dtype=float).T
-    label = "Estimate by one model, in units,"
+    label = f"Estimate by one model, in {study.subject.units},"
     if comparison.basis == INDEX:
         label = f"Index, in {study.subject.units} seen after thinning,"
     return [own, Panel(f"{label}\nand {confidence(study.level)} interval", values, shown)]
-
-
-def _scale(axes: Axes, along: str, panel: Panel) -> tuple[float, float]:
-    """Set the axis of the values, and give its ends. A fit's band may run past them."""
-    shown = panel.points if panel.fitted is None else np.vstack([panel.points, panel.fitted[:1]])
-    known = shown[np.isfinite(shown)]
-    low, high = (float(known.min()), float(known.max())) if known.size else (0, 1)
-    is_open = (np.isnan(panel.points[2]) & ~np.isnan(panel.points[1])).any()
-    room = 0.2 if is_open else 0.05
-    if high > WIDE_RANGE * low > 0:
-        ends = low / (high / low) ** 0.05, high * (high / low) ** room
-    else:
-        span = high - low or high or 1
-        ends = low - 0.05 * span, high + room * span
-    axis = axes.xaxis if along == "x" else axes.yaxis
-    number_axis(axis, panel.label, low, high, whole=high - low > 10)
-    (axes.set_xlim if along == "x" else axes.set_ylim)(*ends)
-    axes.grid(axis="x" if along == "x" else "y", alpha=0.25)
-    return ends
-
-
-def _draw_rows(figure: Figure, panels: Sequence[Panel], names: Sequence[str]) -> None:
-    rows, size = np.arange(len(names)), 4.5 if len(names) <= 30 else 3
-    all_axes = figure.subplots(1, len(panels), sharey=True, squeeze=False)[0]
-    for axes, panel in zip(all_axes, panels, strict=True):
-        left, right = _scale(axes, "x", panel)
-        if len(panels) > 1 and axes.get_xscale() == "linear":
-            axes.locator_params(axis="x", nbins=4)
-        value, lower, upper = panel.points
-        is_open = np.isnan(upper) & ~np.isnan(lower)
-        axes.hlines(rows, lower, np.where(is_open, right, upper), BLUE, linewidth=1.2)
-        axes.plot(value, rows, "o", color=BLUE, markersize=size)
-        if is_open.any():
-            ends = np.full(is_open.sum(), right)
-            axes.plot(ends, rows[is_open], ">", color=BLUE, markersize=size, clip_on=False)
-        if len(names) <= MOST_NAMED:
-            absent = " no estimate" if axes is all_axes[0] else " left out"
-            for row in rows[np.isnan(value) & np.isnan(lower)]:
-                axes.text(left, row, absent, color=GREY, va="center", style="italic", fontsize=7)
-        if panel.fitted is not None:
-            mark = {"color": VERMILION, "markersize": 2.5 * size, "markeredgewidth": 1.5}
-            axes.plot(panel.fitted[0], rows, "|", label="fitted", **mark)
-            axes.legend(loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0)
-    every = math.ceil(len(names) / MOST_NAMED)
-    labels = [_shortened(name) for name in names[::every]]
-    all_axes[0].set_yticks(rows[::every], labels, fontsize=9 if len(names) <= 20 else 7.5)
-    all_axes[0].set(ylim=(len(names) - 0.4, -0.6), ylabel="Data set")
-
-
-def _shortened(name: str) -> str:
-    """Long names most often differ at an end."""
-    name, half = printable(name), LONGEST_NAME // 2
-    return name if len(name) <= LONGEST_NAME else f"{name[:half]}…{name[1 - half :]}"
 
 
 def _draw_along(figure: Figure, panels: Sequence[Panel], axis: Axis) -> None:
@@ -167,7 +119,7 @@ def _draw_along(figure: Figure, panels: Sequence[Panel], axis: Axis) -> None:
     gap = float(np.diff(np.unique(x)).min(initial=np.ptp(x)))
     all_axes = figure.subplots(len(panels), 1, sharex=True, squeeze=False)[:, 0]
     for axes, panel in zip(all_axes, panels, strict=True):
-        _, top = _scale(axes, "y", panel)
+        _, top = set_scale(axes, "y", panel)
         for place, kind in enumerate(kinds):
             members = np.array(axis.series) == kind
             style = place if is_coloured else 0

@@ -8,7 +8,7 @@ from popcli.core.results import Estimate, Origin
 from popcli.core.surveys.findings import Findings
 from popcli.core.surveys.multiplier import Multiplier
 from popcli.core.surveys.samples import Series, TwoSamples
-from popcli.report.counts.species import quantity, worded
+from popcli.report.counts.species import quantity, worded, worded_notes, worded_row
 from popcli.report.outcome import Outcome
 from popcli.report.surveys.survey import answer_line, survey_outcome
 from popcli.wording import confidence, counted, figure, whole
@@ -65,6 +65,8 @@ def recapture_outcome(
     inverse: bool,
     histories: Histories | None = None,
 ) -> Outcome:
+    rows = [worded_row(each, origin) for each in findings.estimates]
+    findings = replace(findings, estimates=rows, notes=worded_notes(findings.notes, origin))
     answer = findings.answer
     if answer.upper is None:
         # Without recaptures a formula may still give a number, but it is not one to report.

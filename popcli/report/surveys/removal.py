@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from popcli.core.results import Estimate, Origin
 from popcli.core.surveys.removal import NEVER_RECOMMENDED, Passes, RemovalFindings
-from popcli.report.blocks import Block, Grid, with_interval
+from popcli.report.blocks import Block, Grid, Hint, with_interval
 from popcli.report.outcome import Outcome
 from popcli.report.surveys.survey import answer_line, result_of, survey_outcome, tests_of
 from popcli.wording import confidence, counted, figure, listed, percent, whole
@@ -82,8 +82,10 @@ def _passes_grid(passes: Passes, findings: RemovalFindings) -> list[Block]:
     ]
     if passes.is_even or not any(each.se for each in findings.passes):
         return []
-    title = "The first passes (--table passes has all)" if findings.passes[len(rows) :] else ""
-    return [Grid(["pass", "catch", "effort", "chance of capture", "SE"], rows, "rrrrr", title)]
+    grid = Grid(["pass", "catch", "effort", "chance of capture", "SE"], rows, "rrrrr")
+    if len(rows) == len(findings.passes):
+        return [grid]
+    return [replace(grid, title="The first passes"), Hint("--table passes has them all.")]
 
 
 def _methods(design: str, passes: Passes, answer: Estimate) -> str:

@@ -15,7 +15,7 @@ from popcli.report.blocks import (
     interval_header,
 )
 from popcli.report.outcome import Outcome, Outcomes
-from popcli.report.surveys.shared_species import similarity_cell
+from popcli.report.surveys.shared_species import is_bound, similarity_cell
 from popcli.wording import ABSENT, counted, whole
 
 # As many as fit a screen.
@@ -46,12 +46,14 @@ def pairs_view(outcomes: Outcomes) -> list[Block]:
     if is_short:
         texts = {code: f"({at}) {text}" for at, (code, text) in enumerate(texts.items(), start=1)}
     warned = {note.code for each in pairs for note in warnings_among(each.notes)}
+    bounds = ', where + means "at least"' if any(map(is_bound, analyses)) else ""
     return [
         Paragraph(f"{source}{communities}, read as {surveys[0].reading}."),
         *(Paragraph(f"Warning: {texts[code]}", "yellow") for code in texts if code in warned),
         _matrix(pairs, seen),
         Paragraph(
-            "Above the diagonal: the estimated number of shared species. On it: the species seen. "
+            f"Above the diagonal: the estimated number of shared species{bounds}. On it: the "
+            "species seen. "
             f"Below it: the {SIMILARITY} similarity, from 0 to 1, which allows for shared species "
             "that were missed."
         ),
@@ -76,7 +78,7 @@ def _matrix(pairs: Sequence[Outcome], seen: dict[str, int]) -> Grid:
     for pair in pairs:
         analysis: Analysis = pair.data
         first, second = analysis.survey.names
-        cells[first, second] = whole(analysis.headline.estimate)
+        cells[first, second] = _marked(whole(analysis.headline.estimate), analysis)
         cells[second, first] = similarity_cell(
             next(each for each in analysis.similarity if each.name == SIMILARITY)
         )
@@ -93,9 +95,14 @@ def _matrix(pairs: Sequence[Outcome], seen: dict[str, int]) -> Grid:
     )
 
 
+def _marked(estimate: str, analysis: Analysis) -> str:
+    return f"{estimate}+" if is_bound(analysis) and analysis.headline.estimate else estimate
+
+
 def _pair_line(pair: Outcome, notes: NotesByCode) -> list[str]:
     analysis: Analysis = pair.data
     name, headline = " and ".join(analysis.survey.names), analysis.headline
     estimate, _, limits = estimate_cells(headline)
+    estimate = _marked(estimate, analysis)
     own = marks(notes, name, [*pair.notes, *headline.notes])
     return [name, whole(analysis.overlap.observed), headline.method, estimate, limits, own]

@@ -1,5 +1,6 @@
 """The terminal view of `shared-species`."""
 
+from dataclasses import replace
 from functools import partial
 
 from popcli.core.arrays import Array
@@ -11,6 +12,7 @@ from popcli.core.surveys.shared_species.similarity import Similarity
 from popcli.report.blocks import (
     Block,
     Grid,
+    Hint,
     Paragraph,
     as_answer,
     estimates_grid,
@@ -31,12 +33,16 @@ METHOD_NAMES = {
     "wchao2": "a lower bound for sampling without replacement",
 }
 METHOD_NAMES["robust"] = METHOD_NAMES["bb"]
+TOTAL_UNITS = "Give --total-units if you sampled a large share of all the units."
 
 
 def shared_species_outcome(analysis: Analysis) -> Outcome:
+    origin, (first, second) = analysis.survey.origin, analysis.survey.names
+    if origin.group:
+        origin = replace(origin, keys={"community_1": first, "community_2": second})
     return Outcome(
         partial(_view, analysis),
-        analysis.survey.origin,
+        origin,
         analysis.estimates,
         analysis.preferred,
         analysis.notes,
@@ -60,8 +66,9 @@ def _view(analysis: Analysis) -> list[Block]:
     similar = ", ".join(f"{each.name} {similarity_cell(each)}" for each in analysis.similarity)
     warnings = warnings_among(analysis.notes)
     warnings += [note for note in headline.notes if note.code == "large_fraction"]
-    is_bound = headline.method in LOWER_BOUNDS and not analysis.overlap.is_census
-    answer = f"at least {as_answer(headline)}" if is_bound else as_answer(headline)
+    answer = f"at least {as_answer(headline)}" if is_bound(analysis) else as_answer(headline)
+    effort = analysis.survey.efforts[0]
+    hints = [Hint(TOTAL_UNITS)] if effort.units and not effort.total_units else []
     return [
         what_was_read(analysis.survey.origin),
         Grid(
@@ -75,7 +82,12 @@ def _view(analysis: Analysis) -> list[Block]:
         *warning_paragraphs(warnings),
         estimates_grid(analysis.estimates),
         notes_list(analysis.notes, analysis.estimates, warnings),
+        *hints,
     ]
+
+
+def is_bound(analysis: Analysis) -> bool:
+    return analysis.headline.method in LOWER_BOUNDS and not analysis.overlap.is_census
 
 
 def similarity_cell(similarity: Similarity) -> str:
@@ -111,10 +123,7 @@ def _why_recommended(analysis: Analysis) -> str:
     elif effort.total_units:
         reason = f"wbb1 needs shares of the units whose geometric mean is over {threshold}"
     else:
-        reason = (
-            "its interval allows for bias as well as chance (give --total-units if you sampled a "
-            "large share of all the units)"
-        )
+        reason = "its interval allows for bias as well as chance"
     return f"{analysis.suited} is recommended, because {reason}."
 
 

@@ -1,5 +1,6 @@
 """The result of `petersen` on the histories of a closed population."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -12,6 +13,7 @@ from popcli.core.surveys.samples import Series
 from popcli.core.trapping.analysis import ClosedFindings
 from popcli.core.trapping.catalogue import MODELS
 from popcli.core.trapping.rows import ClosedEstimate
+from popcli.report.batch import LEAVING, TRAP_RESPONSE
 from popcli.report.blocks import (
     Block,
     Grid,
@@ -30,6 +32,7 @@ from popcli.report.ingredients import ingredients_table
 from popcli.report.outcome import Outcome
 from popcli.report.surveys.recapture import plot_of_estimates, survey_totals, what_was_caught
 from popcli.report.surveys.survey import answer_line, result_of
+from popcli.report.terminal import fits
 from popcli.report.trapping.words import assumes, closed_methods
 from popcli.wording import ABSENT, decimals, figure, p_value, whole
 
@@ -50,8 +53,9 @@ def closed_outcome(
     findings = replace(
         findings,
         counts=replace(findings.counts, origin=replace(findings.counts.origin, unit=origin.unit)),
-        models=[replace(e, notes=tuple(worded_notes(e.notes, origin))) for e in findings.models],
         robust=worded_row(findings.robust, origin),
+        models=[replace(e, notes=tuple(worded_notes(e.notes, origin))) for e in findings.models],
+        series=[worded_row(each, origin) for each in findings.series],
         notes=worded_notes(findings.notes, origin),
     )
     formula = histories.design.formula if histories.design and histories.design.varies else None
@@ -75,8 +79,24 @@ def closed_outcome(
         assumes=assumes(findings),
         methods=partial(closed_methods, histories.occasions, histories.observed, formula, findings),
         batch_methods=["robust"],
+        batch_cells=_checks(findings),
         plot=partial(_plot, _shown(findings, show_all)),
     )
+
+
+def _checks(findings: ClosedFindings) -> dict[str, str]:
+    """Each verdict, with its test's p-value. Where units leave, a response cannot be told."""
+    warned = " ".join(note.message for note in findings.notes if note.code == "trap_response")
+    kind = re.search(r"trap-\w+", warned)
+    if not findings.timing_tests:
+        return {TRAP_RESPONSE: kind[0] if kind else "not tested", LEAVING: "not tested"}
+    first, last = (f"(p {p_value(test.p)})" for test in findings.timing_tests)
+    if findings.is_open:
+        return {TRAP_RESPONSE: "cannot be told", LEAVING: f"found: not closed {last}"}
+    return {
+        TRAP_RESPONSE: f"{kind[0] if kind else 'not found'} {first}",
+        LEAVING: f"not found {last}",
+    }
 
 
 def _shown(findings: ClosedFindings, show_all: bool) -> list[Estimate]:
@@ -135,7 +155,11 @@ def _models(models: Sequence[ClosedEstimate], origin: Origin) -> Grid:
         for each in models
     ]
     headers = ["model", "allows for", "estimate", "SE", interval_header(models), "ΔAIC", "p", "c"]
-    return Grid(headers, rows, "llrrrrrr")
+    if fits(grid := Grid(headers, rows, "llrrrrrr")):
+        return grid
+    # Estimates in the millions need the room.
+    headers, *rows = ([row[0], *row[2:]] for row in (headers, *rows))
+    return Grid(headers, rows, "lrrrrrr")
 
 
 def _legend(findings: ClosedFindings, has_covariates: bool) -> str:

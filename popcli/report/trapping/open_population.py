@@ -9,7 +9,7 @@ from popcli.core.histories import Histories
 from popcli.core.results import Note, Origin, Unreadable, warnings_among
 from popcli.core.trapping.catalogue import OPEN
 from popcli.core.trapping.jolly_seber import OccasionEstimate, OpenFindings
-from popcli.report.batch import NotesByCode, batch_read, marks, numbered_notes, short_names
+from popcli.report.batch import NotesByCode, batch_read, marks, named_in_order, numbered_notes
 from popcli.report.blocks import (
     Block,
     Grid,
@@ -36,6 +36,12 @@ ASSUMPTIONS = (
 LEGEND = (
     "Survival and arrivals are up to the next occasion. The first and last occasions can have no "
     "size."
+)
+# Survivals over gaps that differ by this factor are not of one thing.
+UNEVEN = 2
+SEASONS = (
+    "For nights within seasons, --seen-in year gives survival between seasons, and --by year "
+    "without --open each season's size."
 )
 
 
@@ -133,17 +139,19 @@ def open_overview(outcomes: Outcomes) -> list[Block]:
     origins = [each.origin for each in outcomes if each.origin]
     blocks: list[Block] = [batch_read(origins), Paragraph(worded(ASSUMPTIONS, origins[0]))]
     numbered: NotesByCode = {}
-    for name, outcome in zip(short_names(origins), outcomes, strict=True):
+    studies = []
+    for name, outcome in named_in_order(outcomes):
         if isinstance(outcome, Unreadable):
             blocks.append(Paragraph(f"{name}: unreadable."))
             continue
         findings, own = findings_of(outcome), marks(numbered, name, outcome.notes)
+        studies.append(findings)
         see = f" Notes: {own}." if own else ""
         blocks += [
             Paragraph(f"{name}. {_headline(findings, outcome.origin)}{see}", "bold"),
             *_grids(findings, numbered),
         ]
-    return [*blocks, Paragraph(LEGEND), numbered_notes(numbered)]
+    return [*blocks, *_legend(studies), numbered_notes(numbered)]
 
 
 def _headline(findings: OpenFindings, origin: Origin | None) -> str:
@@ -163,7 +171,8 @@ def _grids(findings: OpenFindings, numbered: NotesByCode) -> list[Grid]:
     share = partial(decimals, places=2)
     rows = []
     for at, size, stayed, came in zip(findings.occasions, sizes, survival, arrivals, strict=True):
-        notes = [note for row in (size, stayed, came) if row for note in row.notes]
+        notes = [note for row in (size, came) if row for note in row.notes]
+        notes += [note for note in (stayed.notes if stayed else ()) if not note.is_warning]
         see = marks(numbered, at.occasion, notes)
         rows.append(
             [

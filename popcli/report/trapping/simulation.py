@@ -7,7 +7,7 @@ from popcli.report.simulated import Record, run_sentence
 from popcli.wording import ABSENT, confidence, counted, decimals, listed, percent, whole
 
 DIFFERENCES = ("time", "heterogeneity", "response", "turnover")
-SCORES = ["bias", "coverage", "width", "open"]
+SCORES = ["bias", "coverage", "width", "no upper"]
 
 
 def scenario_view(record: Record) -> list[Block]:
@@ -23,8 +23,9 @@ def scenario_view(record: Record) -> list[Block]:
         ),
         Grid(["method", "mean", *SCORES, "no estimate"], rows, "lrrrrrr"),
         Paragraph(
-            f"The warning trap_response came in {percent(samples['trap_response'])} of the "
-            f"samples, and not_closed in {percent(samples['not_closed'])}."
+            f"A warning of trap response came in {percent(samples['trap_response'])} of the "
+            f"samples, and one that the population is not closed in "
+            f"{percent(samples['not_closed'])}."
         ),
         _legend([record]),
     ]
@@ -48,7 +49,7 @@ def study_view(records: Sequence[Record]) -> list[Block]:
     return [
         Paragraph(f"Simulated {subject}. {run_sentence(records[0])}"),
         Grid([*front, "method", *SCORES], scores, f"{align}lrrrr"),
-        Grid([*front, "trap_response", "not_closed"], warnings, f"{align}rr", "Samples warned of"),
+        Grid([*front, "trap response", "not closed"], warnings, f"{align}rr", "Samples warned of"),
         _legend(records),
     ]
 
@@ -83,8 +84,8 @@ def _scores(result: Record) -> list[str]:
 def _legend(records: Sequence[Record]) -> Paragraph:
     text = (
         "Bias is relative to the truth, over the samples that gave an estimate. Coverage is how "
-        f"often the {confidence(records[0]['level'])} interval held the truth, and open how often "
-        "it had no upper limit. Width is the median of its upper limit over its lower."
+        f"often the {confidence(records[0]['level'])} interval held the truth. Width is the median "
+        'of its upper limit over its lower, and "no upper" is how often it had no upper limit.'
     )
     if any(record["scenario"]["turnover"] for record in records):
         text += (
