@@ -31,7 +31,7 @@ LIMITS_ASSUME = (
 LEAST_CHANCE = "least chance"
 NUMBER = re.compile(r"-?[0-9]+(\.[0-9]+)?")
 # The further cells that have a table of their own.
-TRAP_RESPONSE, LEAVING = CHECKS = ("trap response", "leaving")
+TRAP_RESPONSE, CLOSURE = CHECKS = ("trap response", "closure")
 STRATUM_NUMBERS = ("estimate", "se", "lower", "upper")
 
 
@@ -280,12 +280,12 @@ def numbered_notes(notes: NotesByCode) -> Bullets:
 
 def _message(messages: Mapping[str, str]) -> str:
     name, message = next(iter(messages.items()))
-    others = [_called(other) for other, own in messages.items() if own != message]
+    others = [called(other) for other, own in messages.items() if own != message]
     if others:
-        return f"For {_called(name)}: {message} The details differ for {listed(others, most=3)}."
+        return f"For {called(name)}: {message} The details differ for {listed(others, most=3)}."
     return message
 
 
-def _called(name: str) -> str:
+def called(name: str) -> str:
     """A small number would pass for a count, or for a note's number."""
     return f"data set {name}" if name.isdecimal() and len(name) < 4 else name

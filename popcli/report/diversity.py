@@ -12,6 +12,7 @@ from popcli.core.results import Estimate, Note, Origin, Unreadable, warnings_amo
 from popcli.report.batch import (
     NotesByCode,
     batch_read,
+    called,
     marks,
     named_in_order,
     numbered_notes,
@@ -171,7 +172,9 @@ def _short_limits(row: Estimate) -> str:
 def _named(warning: Note, names: Sequence[str], datasets: int) -> Note:
     if len(names) == datasets:
         return warning
-    return Note.warning(warning.code, f"{listed(names, most=3)}: {warning.message}")
+    return Note.warning(
+        warning.code, f"{listed(list(map(called, names)), most=3)}: {warning.message}"
+    )
 
 
 def _shown(found: Diversity) -> Sequence[Estimate]:
@@ -211,7 +214,7 @@ def _footing(standard: Standard, origins: Sequence[Origin]) -> str:
     is_beside = other.group and other.source == origins[0].source
     elsewhere = other.group if is_beside else data_name(other)
     name = next((name for each, name in names if each == other), elsewhere)
-    return f"Diversity at {_in_words(standard)}: the lowest, which is that of {name}."
+    return f"Diversity at {_in_words(standard)}: the lowest, which is that of {called(name)}."
 
 
 def at_standard(standard: Standard) -> str:

@@ -36,7 +36,7 @@ def diversity_plot(
         _label(panels[-1, 0], panels[-1, 1], by_samples)
         key = key_to_curves(len(curves), level)
         if standard.kind == "coverage" or (standard.kind == "samples") == by_samples:
-            key += f" Dotted: compared {at_standard(standard)}."
+            key += f"\nDotted: compared {at_standard(standard)}."
             for axes in panels[:, int(standard.kind == "coverage")]:
                 axes.axvline(standard.value, color=GREY, linestyle=":", linewidth=1)
         figure.supxlabel(key, color=GREY, fontsize=8)

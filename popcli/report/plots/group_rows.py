@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -83,7 +84,7 @@ def rows_of(origins: Sequence[Origin], names: Sequence[str], study: Study | None
 
 def draw_rows(figure: Figure, panels: Sequence[Panel], rows: Rows) -> None:
     count = len(rows.names)
-    all_axes = figure.subplots(1, len(panels), sharey=True, squeeze=False)[0]
+    all_axes = list(figure.subplots(1, len(panels), sharey=True, squeeze=False)[0])
     for axes, panel in zip(all_axes, panels, strict=True):
         left, right = set_scale(axes, "x", panel)
         if len(panels) > 1 and axes.get_xscale() == "linear":
@@ -101,7 +102,7 @@ def draw_rows(figure: Figure, panels: Sequence[Panel], rows: Rows) -> None:
             absent = " no estimate" if axes is all_axes[0] else " left out"
             for row in np.flatnonzero(np.isnan(points[:2]).all(axis=0)):
                 axes.text(left, row, absent, color=GREY, va="center", style="italic", fontsize=7)
-    _add_legend(all_axes[-1], rows, has_fit=panels[-1].fitted is not None)
+    _add_legends(all_axes, rows, has_fit=panels[-1].fitted is not None)
     every = math.ceil(count / MOST_NAMED)
     size = 9 if count <= 20 else 7.5
     all_axes[0].set_yticks(range(0, count, every), rows.names[::every], fontsize=size)
@@ -128,14 +129,19 @@ def _draw_fit(axes: Axes, at: Integers, fitted: Array, colour: str) -> None:
     axes.plot(value, edges, "--", color=colour, linewidth=1, zorder=1)
 
 
-def _add_legend(axes: Axes, rows: Rows, has_fit: bool) -> None:
-    keys: list[Line2D | Patch] = [
-        Line2D([], [], color=colour, marker=marker, markersize=4.5, label=shortened(name))
-        for name, colour, marker in zip(rows.series, SERIES, MARKERS, strict=False)
-    ]
+def _add_legends(all_axes: Sequence[Axes], rows: Rows, has_fit: bool) -> None:
+    """The series stand above the first panel, and the fit above the last, which has it."""
+    keys: dict[Axes, list[Artist]] = {axes: [] for axes in all_axes}
+    for name, colour, marker in zip(rows.series, SERIES, MARKERS, strict=False):
+        key = Line2D([], [], color=colour, marker=marker, markersize=4.5, label=shortened(name))
+        keys[all_axes[0]].append(key)
     if has_fit:
-        keys.append(Line2D([], [], color=GREY, linestyle="--", linewidth=1, label="fitted mean"))
-        label = f"its {confidence(rows.level)} interval"
-        keys.append(Patch(color=GREY, alpha=0.2, linewidth=0, label=label))
-    if keys:
-        axes.legend(handles=keys, loc="upper left", bbox_to_anchor=(1.02, 1), borderaxespad=0)
+        interval = f"its {confidence(rows.level)} interval"
+        keys[all_axes[-1]] += [
+            Line2D([], [], color=GREY, linestyle="--", linewidth=1, label="fitted mean"),
+            Patch(color=GREY, alpha=0.2, linewidth=0, label=interval),
+        ]
+    for axes, own in keys.items():
+        if own:
+            columns = 2 if len(all_axes) == 1 else 1
+            axes.legend(handles=own, loc="lower left", bbox_to_anchor=(0, 1), ncols=columns)

@@ -55,7 +55,7 @@ def groups_plot(outcomes: Sequence[Outcome]) -> Figure:
     spanning = [note for each in outcomes if summary_of(each) for note in each.notes]
     said = [*(each.headline for each in summaries), *_in_brief(warnings_among(spanning))]
     caption = wrap(printable(" ".join(said)), 105, max_lines=8, placeholder=" …")
-    height = 1.5 + min(0.3 * len(names), 2 + 0.11 * min(len(names), MOST_NAMED))
+    height = 1.8 + min(0.3 * len(names), 2 + 0.11 * min(len(names), MOST_NAMED))
     if axis:
         height = 1.4 + 2.3 * len(panels)
     by = axis.name if axis else rows.compared or group_columns(origins) or "data set"

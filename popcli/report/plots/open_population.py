@@ -55,7 +55,7 @@ def open_plot(studies: Sequence[tuple[Origin, OpenFindings]]) -> Figure:
         if has_arrivals:
             arrivals.axhline(0, color=GREY, linewidth=0.6)
             number_axis(arrivals.yaxis, f"Arrivals ({units})", 0, arrivals.dataLim.y1)
-            arrivals.update_datalim([(0, 1)], updatex=False)
+            arrivals.set_ylim(min(arrivals.get_ylim()[0], -1), max(arrivals.get_ylim()[1], 1))
         _label_occasions(panels[-1], names, positions)
         for axes in panels:
             axes.grid(alpha=0.25)

@@ -13,7 +13,7 @@ from popcli.core.surveys.samples import Series
 from popcli.core.trapping.analysis import ClosedFindings
 from popcli.core.trapping.catalogue import MODELS
 from popcli.core.trapping.rows import ClosedEstimate
-from popcli.report.batch import LEAVING, TRAP_RESPONSE
+from popcli.report.batch import CLOSURE, TRAP_RESPONSE
 from popcli.report.blocks import (
     Block,
     Grid,
@@ -89,13 +89,13 @@ def _checks(findings: ClosedFindings) -> dict[str, str]:
     warned = " ".join(note.message for note in findings.notes if note.code == "trap_response")
     kind = re.search(r"trap-\w+", warned)
     if not findings.timing_tests:
-        return {TRAP_RESPONSE: kind[0] if kind else "not tested", LEAVING: "not tested"}
+        return {TRAP_RESPONSE: kind[0] if kind else "not tested", CLOSURE: "not tested"}
     first, last = (f"(p {p_value(test.p)})" for test in findings.timing_tests)
     if findings.is_open:
-        return {TRAP_RESPONSE: "cannot be told", LEAVING: f"found: not closed {last}"}
+        return {TRAP_RESPONSE: "cannot be told", CLOSURE: f"rejected: some leave {last}"}
     return {
         TRAP_RESPONSE: f"{kind[0] if kind else 'not found'} {first}",
-        LEAVING: f"not found {last}",
+        CLOSURE: f"not rejected {last}",
     }
 
 

@@ -13,6 +13,7 @@ from popcli.report.batch import NotesByCode, batch_read, marks, named_in_order, 
 from popcli.report.blocks import (
     Block,
     Grid,
+    Hint,
     Paragraph,
     as_answer,
     interval_header,
@@ -23,7 +24,9 @@ from popcli.report.blocks import (
 )
 from popcli.report.counts.species import quantity, worded, worded_notes
 from popcli.report.outcome import Outcome, Outcomes
-from popcli.wording import ABSENT, confidence, counted, decimals, whole
+from popcli.report.terminal import fits
+from popcli.report.trapping.occasions import gaps_between
+from popcli.wording import ABSENT, confidence, counted, decimals, listed, whole
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -128,9 +131,9 @@ def _view(origin: Origin, findings: OpenFindings, notes: Sequence[Note]) -> list
         what_was_read(origin, f"{seen}."),
         Paragraph(_headline(findings, origin), "bold"),
         Paragraph(worded(ASSUMPTIONS, origin)),
-        *warning_paragraphs(warnings),
+        *warning_paragraphs([*warnings, *_on_survival(findings)]),
         *tables,
-        Paragraph(LEGEND),
+        *_legend([findings]),
         replace(numbered_notes(numbered), items=remarks),
     ]
 
@@ -149,9 +152,35 @@ def open_overview(outcomes: Outcomes) -> list[Block]:
         see = f" Notes: {own}." if own else ""
         blocks += [
             Paragraph(f"{name}. {_headline(findings, outcome.origin)}{see}", "bold"),
+            *warning_paragraphs(_on_survival(findings)),
             *_grids(findings, numbered),
         ]
     return [*blocks, *_legend(studies), numbered_notes(numbered)]
+
+
+def _on_survival(findings: OpenFindings) -> list[Note]:
+    """Its warnings stand above the table, each once."""
+    occasions: dict[Note, list[str]] = {}
+    for row in findings.survival:
+        for note in warnings_among(row.notes):
+            occasions.setdefault(note, []).append(row.occasion)
+    return [
+        replace(note, message=f"For survival from {listed(names, most=3)}: {note.message}")
+        for note, names in occasions.items()
+    ]
+
+
+def _legend(studies: Sequence[OpenFindings]) -> list[Block]:
+    for each in studies:
+        gaps = gaps_between([at.occasion for at in each.occasions])
+        if gaps and max(gaps.lengths) >= UNEVEN * min(gaps.lengths):
+            apart = f"{min(gaps.lengths):,} to {max(gaps.lengths):,}"
+            uneven = (
+                f"The occasions are {apart}{' days' if gaps.are_days else ''} apart, so the "
+                "survivals are over different times, and do not compare."
+            )
+            return [Paragraph(f"{LEGEND} {uneven}"), *([Hint(SEASONS)] if gaps.are_days else [])]
+    return [Paragraph(LEGEND)]
 
 
 def _headline(findings: OpenFindings, origin: Origin | None) -> str:
@@ -163,8 +192,6 @@ def _headline(findings: OpenFindings, origin: Origin | None) -> str:
 
 def _grids(findings: OpenFindings, numbered: NotesByCode) -> list[Grid]:
     """One table, or where that would be too wide, the sizes apart from survival and arrivals."""
-    from popcli.report.terminal import GAP, WIDTH
-
     sizes: list[OccasionEstimate | None] = [None, *findings.sizes, None]
     survival: list[OccasionEstimate | None] = [*findings.survival, None, None]
     arrivals: list[OccasionEstimate | None] = [None, *findings.arrivals, None, None]
@@ -185,9 +212,8 @@ def _grids(findings: OpenFindings, numbered: NotesByCode) -> list[Grid]:
         )
     interval = interval_header([*findings.sizes, *findings.survival])
     headers = ["occasion", "caught", "size", interval, "survival", interval, "arrivals"]
-    widths = [max(map(len, column)) for column in zip(headers, *rows, strict=True)]
-    if sum(widths) + GAP * (len(widths) - 1) <= WIDTH:
-        return [Grid(headers, rows, "lrrrrrr")]
+    if fits(grid := Grid(headers, rows, "lrrrrrr")):
+        return [grid]
     onward = [[row[0], *row[4:]] for row in (headers, *rows[: len(findings.survival)])]
     return [
         Grid(headers[:4], [row[:4] for row in rows], "lrrr"),
