@@ -51,7 +51,7 @@ def open_plot(studies: Sequence[tuple[Origin, OpenFindings]]) -> Figure:
         number_axis(sizes.yaxis, f"Size ({units})", 0, sizes.dataLim.y1)
         sizes.set_ylim(0, 1.15 * max(sizes.dataLim.y1, 1))
         top = max(survival.dataLim.y1, 1) * 1.05
-        survival.set(ylabel="Survival to the next\noccasion (share)", ylim=(0, top))
+        survival.set(ylabel="Survival (share)", ylim=(0, top))
         if has_arrivals:
             arrivals.axhline(0, color=GREY, linewidth=0.6)
             number_axis(arrivals.yaxis, f"Arrivals ({units})", 0, arrivals.dataLim.y1)
@@ -80,7 +80,7 @@ def _label_occasions(axes: Axes, names: Sequence[str], positions: Array) -> None
     labels = [printable(name)[:LONGEST_LABEL] for name in names[::every]]
     is_tight = positions[-1] / every * max(map(len, labels)) > 60
     axes.set_xticks(positions[::every], labels, rotation=90 if is_tight else 0)
-    axes.set_xlabel("Occasion")
+    axes.set_xlabel("Occasion (survival is from each to the next)")
 
 
 def _mark_long_gaps(panels: Sequence[Axes], positions: Array, gaps: Gaps) -> None:
@@ -95,7 +95,9 @@ def _mark_long_gaps(panels: Sequence[Axes], positions: Array, gaps: Gaps) -> Non
             text = f"{gaps.lengths[at]:,} days"
             panels[0].text((start + end) / 2, 0.98, text, color=GREY, fontsize=8, **place)
     if long:
-        panels[-1].set_xlabel("Occasion (shaded gaps are longer than drawn)")
+        panels[-1].set_xlabel(
+            "Occasion (survival is to the next; shaded gaps are longer than drawn)"
+        )
 
 
 def _draw(
