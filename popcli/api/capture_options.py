@@ -43,7 +43,15 @@ class RecaptureKeywords(HistoryKeywords, total=False):
     marked_column: Annotated[
         Column, described("COL", "The column of the marks at large before the catch.")
     ]
-    released: Annotated[Column, described("COL", "The column of how many went back, all marked.")]
+    released: Annotated[
+        Column,
+        described(
+            "COL", "The column of how many went back, all marked; for a unit's row, yes or no."
+        ),
+    ]
+    not_released: Annotated[
+        Column, described("COL", "Or that of those that did not, such as deaths in the trap.")
+    ]
     design_effect_column: Annotated[
         Column, described("COL", "With a row for each multiplier: the column of the design effect.")
     ]

@@ -8,7 +8,9 @@ from popcli.errors import UsageError
 from popcli.readers.spec import Spec, as_flag
 
 Patterns = tuple[tuple[str, str], ...]
-SAMPLE_COLUMNS = ("caught_column", "new_column", "recaptured_column", "marked_column", "released")
+SAMPLE_COLUMNS = ("caught_column", "new_column", "recaptured_column", "marked_column")
+# Of a sample they are numbers, and of a capture or a history yes or no.
+FATE_COLUMNS = ("released", "not_released")
 MULTIPLIER_COLUMNS = ("design_effect_column", "share_column", "share_se_column")
 FOR_HISTORIES = ("id", "alias", "lists", "history", "groups")
 
@@ -35,6 +37,7 @@ class RecaptureSpec(Spec):
     recaptured_column: str | None = None
     marked_column: str | None = None
     released: str | None = None
+    not_released: str | None = None
     design_effect: float | None = None
     design_effect_column: str | None = None
     share_column: str | None = None
@@ -47,8 +50,12 @@ class RecaptureSpec(Spec):
         return list(filter(None, given))
 
     @property
+    def fate(self) -> str | None:
+        return self.released or self.not_released
+
+    @property
     def named(self) -> list[str]:
-        return [*super().named, *self.own_columns]
+        return [*super().named, *self.own_columns, *filter(None, [self.fate])]
 
     @property
     def labels(self) -> list[str]:
@@ -69,7 +76,8 @@ class RecaptureSpec(Spec):
         Spec.check(replace(self, seen_in=None))
         for_samples = [*SAMPLE_COLUMNS, *MULTIPLIER_COLUMNS]
         _refuse_both(self, for_samples, [*FOR_HISTORIES, "formula"])
-        _refuse_both(self, MULTIPLIER_COLUMNS, ["seen_in", "new_column", "released"])
+        _refuse_both(self, MULTIPLIER_COLUMNS, ["seen_in", "new_column", *FATE_COLUMNS])
+        _refuse_both(self, ["released"], ["not_released"])
         _refuse_both(self, ["design_effect"], ["design_effect_column", "share_column"])
         if self.seen_in and not self.id:
             _refuse_without_id(self, [*FOR_HISTORIES, "formula"])

@@ -8,6 +8,7 @@ import numpy as np
 
 from popcli.core.arrays import Integers
 from popcli.errors import InputError
+from popcli.readers.plain.captures.placeholders import warn_of_placeholders
 from popcli.readers.records.lexicon import Lexicon, spell, tidy
 from popcli.readers.records.numbering import Codes, combinations
 from popcli.readers.records.source import Source
@@ -47,6 +48,8 @@ def joined(parts: Sequence[Column]) -> tuple[Lexicon, Codes]:
 
 def linked(unit: Column, alias: Column, by: Column | None) -> tuple[Lexicon, Codes]:
     """Rows of a group that share either identifier are one unit, named as in its first row."""
+    warn_of_placeholders(unit, alias, by)
+    warn_of_placeholders(alias, unit, by)
     size = len(unit.codes)
     rows, links = np.arange(size), []
     for column in (unit, alias):

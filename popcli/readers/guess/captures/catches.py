@@ -53,6 +53,18 @@ def with_columns(columns: Resolver, spec: RemovalSpec) -> RemovalSpec:
     return without_totals(columns.table, spec, [each.position] if (each := columns[CATCH]) else [])
 
 
+def set_aside_constants(columns: Resolver) -> None:
+    """What has one value in each survey, as its area has, is no catch unless it is called so.
+
+    The only numbers in a table with a row for each pass are catches that did not fall.
+    """
+    free, by = columns.free, columns.by
+    numbers = [c for c in columns.candidates(CATCH) if not (c.is_serial or is_pass(c))]
+    if numbers[1:] or any(has_repeats(each, by) for each in free.columns if is_pass(each)):
+        same = [c for c in numbers if not (varies(c, by) or c.is_called(CATCH.names))]
+        columns.free = free.without(*same)
+
+
 def guess_units(columns: Resolver, order: Column, spec: RemovalSpec) -> RemovalSpec:
     """A pass has a row for each unit, or for each batch with its number."""
     # Single units would be fewer in each pass.
@@ -104,6 +116,7 @@ def _doubt_units(columns: Resolver, order: Column, spec: RemovalSpec) -> None:
         merged = Reading("If they are one unit", id=each, seen_in=order)
         columns.doubt(f"some rows have the same {each.label}.", merged, code="repeated_id")
     numbers = [each for each in columns.candidates(CATCH) if (np.diff(each.numbers) != 1).any()]
+    numbers = [each for each in numbers if varies(each, by)]
     for each in [] if catch else numbers[:1]:
         added = Reading("If so", catch=each, seen_in=order)
         columns.doubt(f"{again}, and {each.label} may be a row's catch.", added)

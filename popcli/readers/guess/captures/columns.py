@@ -36,6 +36,13 @@ def find_lists(table: Table) -> list[int]:
     whole = [own for own in series.values() if _binary_columns(table.only(own)) == own]
     if len(whole) == 1 and np.isin(above_total(table).block(whole[0]).marks, (0, 1)).all():
         return whole[0]
+    # Species are not counted in words, nor under a name such as "year".
+    if found := _binary_columns(
+        table.without(*table.called(names.NO_COUNT - names.VISIT | names.TIME))
+    ):
+        return found
+    if (found := _binary_columns(table, among_counts=True)) and table.at(found[0]).holds_text:
+        return found
     if not (labelled := [at for at in named if is_labelled(table.source, at)]):
         return []
     plain = [at for at in named if np.isin(table.at(at).marks, (0, 1)).all()]
@@ -148,7 +155,7 @@ def _may_be_occasion(name: str) -> bool:
     return bool(re.search(r"\d", name)) or not is_other
 
 
-def _binary_columns(table: Table) -> list[int]:
+def _binary_columns(table: Table, among_counts: bool = False) -> list[int]:
     header = table.header
     positions = [at for at in header if not table.has_header or _may_be_occasion(header[at])]
     if len(positions) < 2:
@@ -167,4 +174,5 @@ def _binary_columns(table: Table) -> list[int]:
     chosen = np.flatnonzero(clean | nearly | np.isin(stems, series))
     # Rare species make such columns too, but scattered among columns of larger counts.
     between = np.setdiff1d(np.arange(chosen[0], chosen[-1]), chosen)
-    return [] if (values[:, between] > 1).any() else np.take(positions, chosen).tolist()
+    is_scattered = not among_counts and (values[:, between] > 1).any()
+    return [] if is_scattered else np.take(positions, chosen).tolist()

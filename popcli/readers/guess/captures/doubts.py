@@ -101,10 +101,16 @@ def doubt_traits(columns: Resolver, occasions: list[int]) -> None:
     missed = (alone.sum() ** 2 - alone @ alone) / 2 / (weights[times == 2].sum() + 1)
     expected = missed * (weights @ seen) / max(weights.sum(), 1)
     suspects = np.compress(~has_own & (is_any | (expected > MOST_EXPECTED)), occasions).tolist()
-    if traits := [at for at in suspects if at not in named_alike(table, occasions)]:
+    alike, say = named_alike(table, occasions), columns.doubt
+    traits = [at for at in suspects if at not in alike]
+    if not traits and columns.guess and has_own.sum() > 1:
+        # Among few units, a true list may lack its own by chance.
+        unsure = np.compress(~has_own & (weights @ seen > 0), occasions).tolist()
+        traits, say = [at for at in unsure if at not in alike], partial(warn, table)
+    if traits:
         labels, rest = table.labels(traits, "or"), [at for at in occasions if at not in traits]
         cause = f"no unit is marked in {labels} alone, as some would be on a list or an occasion."
-        columns.doubt(cause, as_lists("If that is a trait of the units", table, rest))
+        say(cause, as_lists("If that is a trait of the units", table, rest))
 
 
 def doubt_lists_left(columns: Resolver, occasions: list[int]) -> None:

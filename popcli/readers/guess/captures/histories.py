@@ -8,6 +8,7 @@ import numpy as np
 
 from popcli.readers.guess.captures import doubts
 from popcli.readers.guess.captures.columns import find_frequency, find_lists, find_occasions
+from popcli.readers.guess.captures.leftovers import warn_of_fates
 from popcli.readers.guess.captures.log import ROLES, guess_log, note_names
 from popcli.readers.guess.captures.mark import find_groups, refuse_live_dead
 from popcli.readers.guess.captures.readings import as_records
@@ -15,7 +16,7 @@ from popcli.readers.guess.captures.worded import as_words, doubt_worded_lists, w
 from popcli.readers.guess.covariates import without_labels
 from popcli.readers.guess.groups import each_group, without_totals
 from popcli.readers.guess.keys import identifiers
-from popcli.readers.guess.names import is_species
+from popcli.readers.guess.names import is_species, is_usual
 from popcli.readers.guess.presets import preset
 from popcli.readers.guess.roles import (
     IDENTIFIER,
@@ -26,6 +27,7 @@ from popcli.readers.guess.roles import (
     reference,
     reference_to,
 )
+from popcli.readers.plain.captures.fates import fate_column
 from popcli.readers.plain.captures.histories import plan_histories, span_of
 from popcli.readers.plain.captures.mark import frequency_columns, in_columns, signed_frequencies
 from popcli.readers.plain.captures.marks import are_ticks, read_strings
@@ -36,6 +38,11 @@ from popcli.readers.records.table import Column, Table
 from popcli.readers.spec import Spec
 
 NO_HISTORIES = "there are no histories: neither two columns of 0 and 1, nor strings such as 0110."
+ONE_LIST = "If this is one list, give the files of the others with it."
+ONE_SHEET = (
+    "If each sheet is a list, save each as a file and give them all; or stack them in one sheet, "
+    "with a column that names the list for --seen-in."
+)
 
 
 def guess_histories(
@@ -54,11 +61,19 @@ def guess_histories(
     if spec.seen_in:
         return guess_log(table, spec, covariates)
     columns = Resolver(
-        table, spec, ROLES, [*in_columns(table, covariates), *filter(None, [spec.names])]
+        table,
+        spec,
+        ROLES,
+        [*in_columns(table, covariates), *filter(None, [spec.names, fate_column(spec)])],
     )
     is_flagged = bool(spec.lists or spec.history)
     if not (occasions := _occasions(columns, spec)):
-        raise Unsettled(table, otherwise or NO_HISTORIES, *_other_readings(columns, spec))
+        cause, ways = otherwise or NO_HISTORIES, _other_readings(columns, spec)
+        if noun == "list":
+            ways = [each for each in ways if not is_usual(str(each.flags.get("seen_in")), {"date"})]
+            if spec.id and not ways:
+                cause += f" {ONE_SHEET if spec.sheet else ONE_LIST}"
+        raise Unsettled(table, cause, *ways)
     columns.take(*occasions)
     named = tuple(reference(table.at(at)) for at in occasions)
     if occasions[1:]:
@@ -76,6 +91,7 @@ def guess_histories(
         spec = replace(spec, weights=spec.weights or reference_to(frequency))
         guess = None if is_flagged else f"If the {noun}s are {span_of(table, occasions)}"
         _weigh(columns, occasions, guess, sure)
+        warn_of_fates(columns.free, spec)
     if columns.by or not spec.by:
         spec = without_totals(table, spec, frequencies or occasions)
     table = narrowed(table, spec)

@@ -5,7 +5,9 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from popcli.readers.guess import names
-from popcli.readers.guess.captures.seasons import warn_of_seasons, warn_of_years
+from popcli.readers.guess.captures.leftovers import doubt_second_tag, warn_of_fates
+from popcli.readers.guess.captures.places import parts_in, warn_of_places
+from popcli.readers.guess.captures.seasons import warn_of_dates, warn_of_seasons, warn_of_years
 from popcli.readers.guess.groups import each_group
 from popcli.readers.guess.keys import is_label
 from popcli.readers.guess.nameless import note_nameless
@@ -17,8 +19,10 @@ from popcli.readers.guess.roles import (
     Flags,
     Reading,
     Resolver,
+    reference,
     warn,
 )
+from popcli.readers.plain.captures.fates import fate_column
 from popcli.readers.plain.keys import cases
 from popcli.readers.plain.spellings import MOST_TYPED
 from popcli.readers.records.numbering import combinations
@@ -39,13 +43,18 @@ MOST_JUDGED = 200
 
 def guess_log(table: Table, spec: Flags, covariates: Sequence[str] = ()) -> Flags:
     """The flags say all that there is to say of a log. This only warns."""
-    columns = Resolver(table, spec, ROLES, covariates)
+    columns = Resolver(table, spec, ROLES, [*covariates, *filter(None, [fate_column(spec)])])
     unit, occasion = table.column(spec.need("id")), columns[OCCASION]
     beside = _beside(columns)
     if not spec.weights:
         _doubt_amounts(columns, beside)
     if not (occasion and _doubt_occasion(table, unit, occasion, columns.by)) and beside:
         _doubt_seasons(beside, unit, occasion, columns.by)
+    if beside:
+        if occasion:
+            warn_of_places(beside, occasion, columns.by)
+        warn_of_fates(beside, spec)
+        doubt_second_tag(table, beside, spec, columns.by)
     if len(unit.lexicon) <= MOST_TYPED or unit.lexicon.missing.any():
         each_group(table, spec, note_names(unit))
     return spec
@@ -69,16 +78,35 @@ def _beside(columns: Resolver) -> Table | None:
 
 def _doubt_amounts(columns: Resolver, beside: Table | None) -> None:
     unit, occasion = columns[IDENTIFIER], columns[OCCASION]
-    found = beside.named(names.is_amount) if beside else []
-    if beside and not found:
+    named = beside.named(names.is_amount) if beside else []
+    if any(_doubt_absences(columns, each) for each in named):
+        return
+    # On an occasion only a 0 would matter, and elsewhere anything but a 1.
+    found = [each for each in named if (each.marks <= 0 if occasion else each.marks != 1).any()]
+    if beside and not named:
         found = [each for each in beside.named(bool) if _may_be_amount(each, bool(occasion))]
         found.sort(key=lambda each: not each.mentions(HOW_MANY))
     if found:
         cause = f"each row is read as one detection, whatever {found[0].label} says."
         columns.doubt(cause, Reading("If that is their number", weights=found[0]))
-    elif occasion and beside and beside.header and _is_grid(unit, occasion):
+    elif occasion and beside and beside.header and not named and _is_grid(unit, occasion):
         cause = f"every unit has a row for every {occasion.label}, and each is read as a sighting."
         columns.doubt(f"{cause} If a column says whether it was seen, name it with --weights.")
+
+
+def _doubt_absences(columns: Resolver, status: Column) -> bool:
+    """Such as Darwin Core's occurrenceStatus, which says "present" or "absent"."""
+    absent = status.marks == 0
+    if status.numeric.any() or not absent.any():
+        return False
+    word, present = status.cell(int(absent.argmax())), {*status.take(~absent).text()}
+    kept = f"={present.pop()}" if len(present) == 1 and "" not in present else f"!={word}"
+    cause = f"rows with {names.quoted(word)} in {status.label} are read as sightings too."
+    ways = [Reading("To leave them out", where=reference(status) + kept)]
+    if columns[OCCASION]:
+        ways.append(Reading("To keep the occasions that have no other rows", weights=status))
+    columns.doubt(cause, *ways)
+    return True
 
 
 def _may_be_amount(column: Column, only_absence: bool) -> bool:
@@ -129,10 +157,10 @@ def _doubt_seasons(beside: Table, unit: Column, occasion: Column | None, by: Col
     is_time = not occasion or occasion.mentions(names.TIME) or occasion.is_numeric
     if not is_time or (occasion and occasion.mentions(names.LIST)):
         return
-    source = beside.source
-    groups = [beside.at(at) for at in (source.parts.get(by.position, [by.position]) if by else [])]
+    groups = parts_in(beside, by)
     is_loaded = occasion and occasion.position in beside.contents.places
     if occasion and is_loaded and warn_of_seasons(beside, beside[occasion], groups):
         return
     if not names.is_species(unit.name.rpartition(":")[2]) and not unit.mentions(names.TAXON):
         warn_of_years(beside, groups)
+        warn_of_dates(beside, [*groups, *parts_in(beside, occasion)])

@@ -11,6 +11,7 @@ from popcli.readers.capture_specs import RecaptureSpec
 from popcli.readers.guess import names
 from popcli.readers.guess.captures.columns import find_lists
 from popcli.readers.guess.captures.histories import guess_described
+from popcli.readers.guess.captures.leftovers import DEATHS, warn_of_fates
 from popcli.readers.guess.captures.seasons import (
     divided_sample,
     samples_in,
@@ -51,6 +52,7 @@ NEW = Role("the number newly caught", "new_column", {"new", "newly", "unmarked",
 RECAPS = {"recaptured", "recaptures", "recapture", "recaps", "recap"}
 RECAPTURED = Role("the number recaptured", "recaptured_column", RECAPS, _of_all)
 RELEASED = Role("the number released", "released", {"released", "releases", "returned"}, _of_all)
+NOT_RELEASED = Role("the number not released", "not_released")
 CATCHES = {"caught", "catch", "captured", "captures"}
 CAUGHT = Role("the number caught", "caught_column", CATCHES, _of_all)
 MARKS = {"marked", "marks", "mark", "tagged", "at large"}
@@ -80,7 +82,7 @@ NEITHER = (
 
 def guess_recaptures(table: Table, spec: RecaptureSpec) -> RecaptureSpec:
     if spec.has_samples or not are_histories(table, spec):
-        roles = [GROUP, OCCASION, FREQUENCY, NEW, *ROLES, *OF_MULTIPLIERS]
+        roles = [GROUP, OCCASION, FREQUENCY, NEW, NOT_RELEASED, *ROLES, *OF_MULTIPLIERS]
         columns = Resolver(table, spec, roles)
         if _are_multipliers(columns, spec):
             return _guess_multipliers(columns, spec)
@@ -103,14 +105,16 @@ def _find_samples(columns: Resolver, spec: RecaptureSpec) -> bool:
     _assign_letters(columns)
     _find_new(columns)
     has_catch = columns[CAUGHT] or columns[NEW] or columns.usual(CAUGHT)
-    if not (spec.has_samples or (has_catch and (columns[RECAPTURED] or columns.usual(RECAPTURED)))):
+    is_told = spec.has_samples or (spec.fate and not find_lists(columns.free))
+    if not (is_told or (has_catch and (columns[RECAPTURED] or columns.usual(RECAPTURED)))):
         return False
     for role in ROLES:
-        columns.find(role)
+        if role is not RELEASED or not spec.not_released:
+            columns.find(role)
     catch = columns[NEW] or columns.need(CAUGHT)
     if not (columns[NEW] and columns[CAUGHT]):
         columns.need(RECAPTURED)
-    if spec.has_samples:
+    if is_told:
         return True
     # Histories may be headed "captured, recaptured", and then have rows that read 0, 1.
     values = np.array([catch.values, columns.need(RECAPTURED).values])
@@ -147,6 +151,8 @@ def _assign_letters(columns: Resolver) -> None:
         letters = {spelling.get(plain(name), plain(name)): at for name, at in letters.items()}
     for way in [way for way in LETTERS if all(each in letters for each in [*way][:2])][:1]:
         for letter, role in way.items():
+            if role is RELEASED and columns[NOT_RELEASED]:
+                continue
             if letters.get(letter) in columns.free.header and not columns[role]:
                 columns.assign(role, columns.table.at(letters[letter]))
 
@@ -157,7 +163,7 @@ def _filled(columns: Resolver, spec: RecaptureSpec) -> RecaptureSpec:
 
 
 def _guess_samples(columns: Resolver, spec: RecaptureSpec) -> RecaptureSpec:
-    if not spec.has_samples:
+    if not (spec.has_samples or spec.fate):
         role = NEW if columns[NEW] else CAUGHT
         columns.guess = Reading("If every unit went back", **{role.flag: columns[role]})
     _doubt_releases(columns)
@@ -188,16 +194,27 @@ def _doubt_releases(columns: Resolver) -> None:
     caught, recaptured = (each[:-1] for each in _catches(columns))
     # Two samples need no releases, and the marks at large imply them.
     marked = columns[MARKED]
-    if columns[RELEASED] or has_marks_at_large(marked) or (marked and recaptured[:1].any()):
+    if _has_fates(columns) or has_marks_at_large(marked) or (marked and recaptured[:1].any()):
         return
     for column in columns.candidates(RELEASED):
         values, new = column.values[:-1], caught - np.nan_to_num(recaptured)
         is_explained = any(np.array_equal(values, each) for each in (caught, new, 0 * caught))
         is_time = column.is_list and (np.diff(values) == 1).all()
         if not (is_explained or is_time or column.mentions(OTHERS) or any(values > caught)):
-            ways = [Reading("If so", released=column)]
+            role = NOT_RELEASED if column.mentions(DEATHS) else RELEASED
+            ways = [Reading("If so", **{role.flag: column})]
             ways += map(_added_up, filter(None, [divided_sample(columns.free)]))
-            columns.doubt(f"{column.label} may be {RELEASED.what}.", *ways)
+            if role is RELEASED and 2 * np.nansum(values) < np.nansum(caught):
+                ways.append(_as_losses(column))
+            columns.doubt(f"{column.label} may be {role.what}.", *ways)
+
+
+def _has_fates(columns: Resolver) -> bool:
+    return bool(columns[RELEASED] or columns[NOT_RELEASED])
+
+
+def _as_losses(column: Column) -> Reading:
+    return Reading("If it counts those that did not go back", not_released=column)
 
 
 def _added_up(sample: Column) -> Reading:
@@ -207,9 +224,10 @@ def _added_up(sample: Column) -> Reading:
 def _doubt_series(columns: Resolver, rows: Table) -> None:
     """Without a column of releases all are taken to go back, which no other column may deny."""
     marked, free = columns[MARKED], rows.only(columns.free.header)
-    if not (columns[RELEASED] or has_marks_at_large(marked and rows[marked])):
+    if not (_has_fates(columns) or has_marks_at_large(marked and rows[marked])):
         for column in free.take(slice(-1)).usual(LOSSES):
-            column.refuse(column.values > 0, f"{column.label} is {{cell}}. {RELEASES}")
+            cause = f"{column.label} is {{cell}}. {RELEASES}"
+            column.refuse(column.values > 0, f"{cause} {_as_losses(column).advice()}")
     again = columns[RECAPTURED]
     if sample := divided_sample(free):
         cause = f"some rows have the same {sample.label}, and each is read as a sample."
@@ -223,8 +241,9 @@ def _guess_parts(columns: Resolver, spec: RecaptureSpec) -> RecaptureSpec:
     table, sample = columns.table, columns.need(OCCASION)
     _assign_letters(columns)
     _find_new(columns)
-    for role in (RECAPTURED, RELEASED):
-        columns.find(role)
+    columns.find(RECAPTURED)
+    if not spec.not_released:
+        columns.find(RELEASED)
     if not spec.weights:
         columns.find(CAUGHT)
     if not (columns[RECAPTURED] or (columns[NEW] and columns[CAUGHT])):
@@ -244,16 +263,18 @@ def _guess_parts(columns: Resolver, spec: RecaptureSpec) -> RecaptureSpec:
     spec = without_totals(table, _filled(columns, spec), summed if summed[1:] else [])
     free = narrowed(table, spec).only(columns.free.header)
     warn_of_seasons(free, free[sample], [free[columns.by]] if columns.by else [])
-    for column in [] if columns[RELEASED] else free.usual(LOSSES):
+    for column in [] if _has_fates(columns) else free.usual(LOSSES | DEATHS):
         if (column.marks > 0).any():
             cause = f"every unit is taken to have gone back, whatever {column.label} says."
-            columns.doubt(f"{cause} {RELEASES}")
+            columns.doubt(cause, _as_losses(column))
+    if not (columns[CAUGHT] or columns[NEW]):
+        warn_of_fates(free.without(*free.usual(LOSSES | DEATHS)), spec)
     return spec
 
 
 def _are_multipliers(columns: Resolver, spec: RecaptureSpec) -> bool:
     """Only whole names count: a series may well have a column "share recaptured"."""
-    if spec.seen_in or spec.new_column or spec.released:
+    if spec.seen_in or spec.new_column or spec.fate:
         return False
     found = {role: next(iter(columns.free.called(role.names)), None) for role in OF_MULTIPLIERS}
     has_marks = columns[MARKED] or columns.usual(MARKED) or columns.free.called({"m", "n1"})

@@ -154,6 +154,7 @@ def _guess_rows(columns: Resolver, spec: RemovalSpec) -> RemovalSpec:
         cause = "give two passes or more: a row for each, or columns pass1, pass2 and so on."
         raise table.refusal(cause)
     effort = None if spec.efforts else _find_effort(columns)
+    catches.set_aside_constants(columns)
     columns.find(CATCH)
     order = columns[PASS] or _order(columns)
     if by and not order and is_pass(by):
@@ -190,7 +191,7 @@ def _order(columns: Resolver) -> Column | None:
     free = columns.free
     times = sorted(filter(varies, free.called(names.TIME)), key=lambda each: -len(each.lexicon))
     found = list(filter(is_pass, free.called({*PASSES, "effort"}))) + times
-    if len(free.header) > 1 or columns[CATCH]:
+    if len(columns.spare.header) > 1 or columns[CATCH]:
         found += [c for c in free.columns if c.is_serial and not c.is_called(names.PLACE)]
     return columns.pick(PASS, found[:1])
 

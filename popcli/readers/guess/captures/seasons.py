@@ -1,5 +1,6 @@
 """Several seasons that would pass for one study, and parts of a sample that would for several."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,10 +9,13 @@ from popcli.core.arrays import Array, Integers
 from popcli.readers.guess import names
 from popcli.readers.guess.roles import Reading, reference, warn
 from popcli.readers.plain.keys import cases, has_repeats, repeated, varies
+from popcli.readers.records.numbering import combinations
 from popcli.readers.records.table import Column, Table
 
 YEARS = frozenset({"year", "yr", "season"})
 SEASONS = YEARS | {"session", "period", "primary", "month"}
+DATES = frozenset({"date", "event date", "capture date", "observation date"})
+YEAR_AND_MONTH = re.compile(r"(\d{4})[-/](\d\d)[-/]\d\d")
 JOINED = "They are read as one study, of a population that stayed the same."
 
 
@@ -29,6 +33,21 @@ def warn_of_years(free: Table, groups: Sequence[Column]) -> None:
     for season in [each for each in free.called(YEARS) if varies(each, *groups)][:1]:
         cause = f"the rows are from more than one {season.label}. {JOINED}"
         warn(free, cause, _apart(season, *groups), code="several_seasons")
+
+
+def warn_of_dates(free: Table, keys: Sequence[Column]) -> None:
+    """Without a column of years: rows that agree in `keys`, and are a year or more apart."""
+    for dates in [] if free.called(YEARS) else free.called(DATES)[:1]:
+        found = map(YEAR_AND_MONTH.match, dates.texts)
+        months = np.array([12 * int(each[1]) + int(each[2]) if each else np.nan for each in found])
+        owners, firsts = combinations(0 * dates.codes, *(each.codes for each in keys))
+        first, last = np.full((2, len(firsts)), np.nan)
+        np.fmin.at(first, owners, months[dates.codes])
+        np.fmax.at(last, owners, months[dates.codes])
+        if (last - first >= 12).any():
+            start = f"{reference(dates)}>={int(np.nanmax(last) - 1) // 12}-01-01"
+            cause = f"by {dates.label}, the rows are from more than one year. {JOINED}"
+            warn(free, cause, Reading("For the last alone", where=start), code="several_seasons")
 
 
 def warn_of_restart(free: Table, recaptured: Array, by: Column | None) -> None:

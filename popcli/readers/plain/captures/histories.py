@@ -9,6 +9,7 @@ import numpy as np
 from popcli.core.histories import Histories, sorted_captures
 from popcli.errors import UsageError, did_you_mean
 from popcli.readers.names import all_quoted
+from popcli.readers.plain.captures.fates import fate_column, not_released
 from popcli.readers.plain.captures.log import Log, plan_log, read_log
 from popcli.readers.plain.captures.mark import (
     frequency_columns,
@@ -94,7 +95,7 @@ def _plan_rows(table: Table, spec: Spec, covariates: Sequence[str], noun: str) -
     named = [spec.history] if spec.history else spec.lists
     by = spec.by if group_column(table, spec) else None
     occasions, described = list(map(table.position, named)), in_columns(table, covariates)
-    spare = spare_columns(table, [by, spec.id, spec.names, spec.weights, *named])
+    spare = spare_columns(table, [by, spec.id, spec.names, spec.weights, fate_column(spec), *named])
     frequencies = [table.position(spec.weights)] if spec.weights else []
     if table.source.format == "mark" and not frequencies:
         frequencies = frequency_columns(spare.without(*map(table.column, described)), spec)
@@ -116,6 +117,8 @@ def _plan_rows(table: Table, spec: Spec, covariates: Sequence[str], noun: str) -
     if frequencies:
         kind = "a frequency for each group in" if frequencies[1:] else "frequency"
         details.append(f"{kind} {table.labels(frequencies)}")
+    if fate := fate_column(spec):
+        details.append(f"fate {table.column(fate).label}")
     return Plan("histories", phrase(table, "capture histories", *details), parts, spare)
 
 
@@ -134,7 +137,8 @@ def _read_rows(
 ) -> Recorded:
     weights, lost = np.ones(len(table), dtype=np.int64), np.zeros(len(table), dtype=np.int64)
     if spec.history:
-        marks = read_strings(table, occasions[0], spec)
+        counted_rows = (table.block(frequencies).values != 0).any(axis=1) if frequencies else None
+        marks = read_strings(table, occasions[0], spec, counted_rows)
         if frequencies:
             weights, lost = signed_frequencies(
                 table.block(frequencies), marks.seen.max(axis=1, initial=False)
@@ -145,6 +149,7 @@ def _read_rows(
             weights = table.at(at).whole_numbers(
                 "the frequency", optional=~marks.seen.max(axis=1, initial=False)
             )
+    lost = np.where(not_released(table, spec), weights, lost)
     rows, columns = np.nonzero(marks.seen)
     found = Recorded(table, Histories(marks.names, rows, columns, weights, lost))
     found = found.take(complete_rows(marks.unknown, weights, spec.drop_missing))
@@ -157,7 +162,9 @@ def _by_unit(found: Recorded, spec: Spec, covariates: Sequence[str]) -> Recorded
     own = own.take(np.isin(found.table.lines, log.rows.lines))
     rows, columns = sorted_captures(log.owners[own.rows], own.columns, own.occasions)
     ones = np.ones(len(log.units), dtype=np.int64)
-    return Recorded(log.units, Histories(own.names, rows, columns, ones, np.zeros_like(ones)))
+    lost = np.zeros_like(ones)
+    lost[log.owners[log.is_lost]] = 1
+    return Recorded(log.units, Histories(own.names, rows, columns, ones, lost))
 
 
 def _of_log(seen_in: str, log: Log) -> Recorded:

@@ -10,10 +10,11 @@ from popcli.core.arrays import Array, Integers, Mask
 from popcli.core.histories import Histories, sorted_captures
 from popcli.errors import UsageError
 from popcli.readers.limits import LARGEST_COUNT
-from popcli.readers.plain.captures.occasions import Occasions, occasions_of
+from popcli.readers.plain.captures.fates import fate_column, not_released
+from popcli.readers.plain.captures.occasions import UNORDERED, Occasions, occasions_of
 from popcli.readers.plain.captures.recorded import gaps_in
 from popcli.readers.plain.captures.roles import spare_columns
-from popcli.readers.plain.missing import NothingSeen, complete_rows
+from popcli.readers.plain.missing import TOO_LOW, NothingSeen, complete_rows
 from popcli.readers.plain.plans import Plan, by_group, phrase
 from popcli.readers.records.formats.secr import NO_ANIMAL
 from popcli.readers.records.numbering import distinct
@@ -21,19 +22,25 @@ from popcli.readers.records.table import Column, Table
 from popcli.readers.spec import Spec
 
 MOST_OCCASIONS = 100_000
+NO_UNIT = (
+    "Left out: {units} in which {labels} is missing ({place}). If they stand for empty traps or "
+    "visits, nothing is lost. If they are units that were seen, the estimate may be too low."
+)
 
 
 @dataclass(frozen=True)
 class Log:
     """Row i of `rows` has `detections[i]` of the unit `owners[i]`. `units` has a row of each.
 
-    `occasions` is their number, where a row of secr's states it.
+    `is_lost` has the rows whose unit did not go back. `occasions` is their number, where a row of
+    secr's states it.
     """
 
     rows: Table
     owners: Integers
     detections: Integers
     units: Table
+    is_lost: Mask
     occasions: int | None = None
 
     def histories(self, seen_in: str) -> Histories:
@@ -46,13 +53,28 @@ class Log:
         lost = np.zeros_like(ones)
         if column.source.format == "secr":
             lost[self.owners[column.values < 0]] = 1
+        if (is_lost := self.is_lost & seen).any():
+            self._refuse_returns(found, is_lost)
+            lost[self.owners[is_lost]] = 1
         return Histories(found.names, *captures, ones, lost, found.in_order)
+
+    def _refuse_returns(self, occasions: Occasions, is_lost: Mask) -> None:
+        if not occasions.in_order:
+            raise self.rows.refusal(UNORDERED)
+        ends = np.full(len(self.units), len(occasions.names))
+        np.minimum.at(ends, self.owners[is_lost], occasions.codes[is_lost])
+        is_later = (occasions.codes > ends[self.owners]) & (self.detections > 0)
+        for row in np.flatnonzero(is_later)[:1].tolist():
+            end = self.rows.place(int((is_lost & (self.owners == self.owners[row])).argmax()))
+            cause = f"this unit is caught again, though it was not released on {end}."
+            raise self.rows.refusal(f"{cause} Correct its identifier or its fate.", row)
 
 
 def plan_log(
     table: Table, spec: Spec, covariates: Sequence[str], noun: str = "occasion"
 ) -> Plan[Log]:
     roles = {"unit": spec.need("id"), noun: spec.seen_in, "detections": spec.weights}
+    roles["fate"] = fate_column(spec)
     details = [f"{word} {table.column(name).label}" for word, name in roles.items() if name]
     spare = spare_columns(table, [spec.by, *roles.values()])
     for name in covariates:
@@ -70,7 +92,9 @@ def read_log(spec: Spec, covariates: Sequence[str], table: Table) -> Log:
     gaps = [(column, column.blank) for column in named]
     if amounts := spec.weights and table.column(spec.weights):
         gaps.append((amounts, amounts.missing))
-    kept, occasions = complete_rows(gaps, table.repeats, spec.drop_missing, "detection"), None
+    names_none = not any((where & ~named[0].blank).any() for _, where in gaps)
+    effect, occasions = NO_UNIT if names_none else TOO_LOW, None
+    kept = complete_rows(gaps, table.repeats, spec.drop_missing, "detection", effect)
     if table.source.format == "secr":
         is_empty = named[0].codes == named[0].lexicon.find(NO_ANIMAL)
         kept &= ~is_empty
@@ -90,7 +114,10 @@ def read_log(spec: Spec, covariates: Sequence[str], table: Table) -> Log:
         units = _describing_rows(table, owners, covariates, spec.drop_missing)
     cause = f"the unit {{cell}} has more detections than the limit of {LARGEST_COUNT:,}."
     unit.refuse((np.bincount(owners, detections) > LARGEST_COUNT)[owners], cause)
-    return Log(table, owners, detections.astype(np.int64), table.take(units), occasions)
+    is_lost = np.zeros(len(table), dtype=bool)
+    if fate_column(spec):
+        is_lost[detections > 0] = not_released(table.take(detections > 0), spec)
+    return Log(table, owners, detections.astype(np.int64), table.take(units), is_lost, occasions)
 
 
 def _detections(amounts: Column, is_presence: bool) -> Array | Integers | Mask:
@@ -155,4 +182,6 @@ def _refuse_varying(column: Column, first_of_row: Integers, excused: Mask) -> No
     cause += " A covariate must have one value for each unit."
     if gaps_in(column)[[row, first]].any():
         cause += " With --drop-missing, a unit's other rows stand in where it is missing."
+    else:
+        cause += " Add a column with each unit's first or mean value, and name that instead."
     column.refuse(varies, cause)

@@ -68,8 +68,11 @@ def read_columns(table: Table, positions: Sequence[int], spec: Spec) -> Marks:
     return Marks(names, values[:, was_run] == 1, unknown)
 
 
-def read_strings(table: Table, position: int, spec: Spec) -> Marks:
-    """A code of one character in --zero, --one or --missing holds within the strings too."""
+def read_strings(table: Table, position: int, spec: Spec, has_units: Mask | None = None) -> Marks:
+    """A code of one character in --zero, --one or --missing holds within the strings too.
+
+    An occasion with a dot in every row that `has_units` was not run, unless --lists names it.
+    """
     column = table.at(position)
     codes = {"0": spec.zero, "1": spec.one, "\t": spec.missing}
     coding = {ord(code): new for new, own in codes.items() for code in own if len(code) == 1}
@@ -84,7 +87,9 @@ def read_strings(table: Table, position: int, spec: Spec) -> Marks:
     joined = "".join(text if len(text) == length else "0" * length for text in texts)
     letters = np.frombuffer(joined.encode("ascii", "replace"), dtype=np.uint8).reshape(-1, length)
     names = [str(at + 1) for at in range(length)]
-    was_run = _occasions_run(table, (letters == ord("\t"))[np.unique(column.codes)], names)
+    is_idle = (letters == ord("\t")) | ((letters == ord(".")) & ~np.isin(names, spec.lists))
+    used = column.codes[has_units] if has_units is not None and has_units.any() else column.codes
+    was_run = _occasions_run(table, is_idle[np.unique(used)], names)
     seen = ~np.isin(letters[:, was_run], list(b"0.\t"))
     return Marks(tuple(np.compress(was_run, names).tolist()), seen[column.codes])
 

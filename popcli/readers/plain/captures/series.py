@@ -7,6 +7,7 @@ import numpy as np
 from popcli.core.arrays import Integers, Mask
 from popcli.core.surveys.samples import ImpossibleSample, Series, TwoSamples, series_of
 from popcli.readers.capture_specs import RecaptureSpec
+from popcli.readers.plain.captures.fates import not_released
 from popcli.readers.plain.captures.marks import marks_of
 from popcli.readers.plain.captures.occasions import UNORDERED, occasions_of
 from popcli.readers.plain.captures.roles import spare_columns
@@ -16,13 +17,14 @@ from popcli.readers.records.table import Column, Table
 
 # What each flag's column holds, and the word for it.
 CAUGHT, NEW, RECAPTURED = "caught_column", "new_column", "recaptured_column"
-MARKED, RELEASED = "marked_column", "released"
+MARKED, RELEASED, NOT_RELEASED = "marked_column", "released", "not_released"
 WORDS = {
     CAUGHT: "caught",
     NEW: "newly caught",
     RECAPTURED: "recaptured",
     MARKED: "marked",
     RELEASED: "released",
+    NOT_RELEASED: "not released",
 }
 RELEASES = "Add a column released, of all that went back marked."
 Columns = dict[str, Column]
@@ -30,7 +32,9 @@ Columns = dict[str, Column]
 
 def plan_series(table: Table, spec: RecaptureSpec) -> Plan[TwoSamples | Series]:
     found = {role: table.column(name) for role in WORDS if (name := getattr(spec, role))}
-    spare = spare_columns(table, [spec.by, spec.seen_in, spec.weights, *spec.own_columns])
+    spare = spare_columns(
+        table, [spec.by, spec.seen_in, spec.weights, spec.fate, *spec.own_columns]
+    )
     if not {CAUGHT, NEW} <= found.keys():
         spec.need(RECAPTURED)
     if not (spec.seen_in or NEW in found):
@@ -59,6 +63,8 @@ def _read_samples(found: Columns, table: Table) -> TwoSamples | Series:
         raise table.refusal(f"a series cannot begin with recaptures. {advice}", row=0)
     if RELEASED in cells:
         released = _numbers(cells, RELEASED, slice(-1))
+    elif NOT_RELEASED in cells:
+        released = _less_losses(caught, _numbers(cells, NOT_RELEASED, slice(-1)), cells)
     elif has_marks_at_large(cells.get(MARKED)):
         at_large = _numbers(cells, MARKED, slice(1, None))
         released = np.append(np.diff(at_large) + recaptured[:-1], 0)
@@ -73,6 +79,12 @@ def _read_samples(found: Columns, table: Table) -> TwoSamples | Series:
         return series_of(caught.tolist(), recaptured.tolist(), released.tolist())
     except ImpossibleSample as error:
         raise table.refusal(str(error), error.position) from None
+
+
+def _less_losses(caught: Integers, lost: Integers, cells: Columns) -> Integers:
+    column = cells[NOT_RELEASED]
+    column.refuse(lost > caught, f"{column.label} is {{cell}}, which is more than were caught.")
+    return caught - lost
 
 
 def has_marks_at_large(marked: Column | None) -> bool:
@@ -114,7 +126,7 @@ def _add_up(found: Columns, spec: RecaptureSpec, table: Table) -> TwoSamples | S
     sample, are_captures = table.column(spec.need("seen_in")), not found.keys() & {CAUGHT, NEW}
     gaps = [(sample, sample.blank)]
     if are_captures:
-        gaps += [(table[each], table[each].missing) for each in found.values()]
+        gaps += [(table[c], table[c].missing) for role, c in found.items() if role != NOT_RELEASED]
     table = table.take(complete_rows(gaps, table.repeats, spec.drop_missing, "row"))
     cells, samples = (
         {role: table[each] for role, each in found.items()},
@@ -124,13 +136,19 @@ def _add_up(found: Columns, spec: RecaptureSpec, table: Table) -> TwoSamples | S
         caught = np.ones(len(table), dtype=np.int64)
         if spec.weights:
             caught = table.column(spec.weights).whole_numbers("the frequency")
-        rows = {role: caught * _yes_or_no(table, each) for role, each in cells.items()}
+        rows = {
+            role: caught * _yes_or_no(table, c) for role, c in cells.items() if role != NOT_RELEASED
+        }
+        if NOT_RELEASED in cells:
+            rows[NOT_RELEASED] = caught * not_released(table, spec)
     else:
-        rows = {role: _numbers(cells, role) for role in cells.keys() & {MARKED, RELEASED}}
+        rows = {role: _numbers(cells, role) for role in cells.keys() - {CAUGHT, NEW, RECAPTURED}}
         # The first sample has no recaptures, and may leave them blank.
         if RECAPTURED in cells:
             cells[RECAPTURED].take(samples.codes > 0).whole_numbers("the number recaptured")
         caught, rows[RECAPTURED] = _catches(cells, first_recaptures=len(table))
+    if NOT_RELEASED in rows:
+        rows[RELEASED] = _less_losses(caught, rows[NOT_RELEASED], cells)
     rows = {RELEASED: caught} | rows | {CAUGHT: caught}
     cause = "more were recaptured than caught in this row of the sample {cell}."
     table[sample].refuse(rows[RECAPTURED] > caught, cause)
@@ -148,7 +166,7 @@ def _add_up(found: Columns, spec: RecaptureSpec, table: Table) -> TwoSamples | S
 
 def _of_sums(sums: dict[str, Integers], samples: Column, cells: Columns) -> TwoSamples | Series:
     caught, recaptured, released = sums[CAUGHT], sums[RECAPTURED], sums[RELEASED]
-    if MARKED in cells and RELEASED not in cells:
+    if MARKED in cells and not cells.keys() & {RELEASED, NOT_RELEASED}:
         cause = f"in the sample {{cell}}, {cells[MARKED].label} does not add up to those caught or "
         wrong = _unexplained(sums[MARKED][:-1], caught, recaptured)
         samples.take(slice(-1)).refuse(wrong, f"{cause}newly caught. {RELEASES}")

@@ -1,0 +1,55 @@
+"""Occasions that are places: they have no order in time, and their numbers may start again."""
+
+from collections.abc import Sequence
+
+from popcli.core.histories import Histories
+from popcli.readers.guess import names
+from popcli.readers.guess.roles import Reading, reference, warn
+from popcli.readers.plain.keys import cases, varies
+from popcli.readers.records.table import Column, Table
+
+# From the smallest to the largest. Each lies within those of the later sets.
+NESTED = (
+    {"subplot", "quadrat", "trap", "detector", "point", "replicate", "rep", "sample", "core"},
+    {"plot"},
+    {"transect", "station", "grid", "block", "stand"},
+    {"site", "location", "locality", "lake", "pond", "island", "stream", "reef"},
+)
+# A sample is as often a time as a place.
+PLACES = frozenset().union(*NESTED) - {"sample", "replicate", "rep"}
+TIMES = names.TIME | {"time", "t"}
+
+
+def parts_in(table: Table, column: Column | None) -> list[Column]:
+    """The column in these rows, or those that it joins."""
+    if column is None:
+        return []
+    return list(map(table.at, table.source.parts.get(column.position, [column.position])))
+
+
+def warn_of_places(beside: Table, occasion: Column, by: Column | None) -> None:
+    """Plot 1 of one site is not plot 1 of the next. `beside` has the columns without a role."""
+    own, groups = parts_in(beside, occasion), parts_in(beside, by)
+    sizes = [at for at, usual in enumerate(NESTED) if any(each.mentions(usual) for each in own)]
+    larger = frozenset().union(*NESTED[sizes[0] + 1 :]) if sizes else frozenset()
+    if wider := [each for each in beside.called(larger) if varies(each, *own, *groups)]:
+        place = max(wider, key=cases)
+        cause = (
+            f"the same {occasion.label} is there in more than one {place.label}, and they are "
+            "read as one."
+        )
+        apart = Reading("If they differ", seen_in=":".join(map(reference, [place, *own])))
+        warn(beside, cause, apart, code="merged_places")
+
+
+def are_timeless(histories: Histories, occasion: str | None, of_species: bool) -> bool:
+    """Places have no order in time, nor have the samples of species, unless named like times.
+
+    `occasion` is the name of a log's column.
+    """
+    labels: Sequence[str] = [occasion] if occasion else histories.names
+    # As in "plot7", where the number is no word of its own.
+    stems = {label.rstrip("0123456789") for label in labels}
+    if all(names.is_usual(each, TIMES) for each in stems):
+        return False
+    return of_species or all(names.is_usual(each, PLACES) for each in stems)
