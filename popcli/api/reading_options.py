@@ -194,8 +194,8 @@ class HistoryKeywords(RowKeywords, total=False):
         Column,
         described(
             "COL",
-            "With --id: the column of the occasion, plot or list, or A:B. Repeats within one "
-            "count once.",
+            "The column of the occasion, plot or list, or A:B. With --id, a unit's repeats within "
+            "one count once.",
         ),
     ]
     lists: Annotated[

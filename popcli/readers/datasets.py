@@ -8,6 +8,7 @@ import numpy as np
 
 from popcli.core.results import DataSet, Origin, Unreadable
 from popcli.errors import InputError
+from popcli.readers.guess.captures.places import with_known_order
 from popcli.readers.guess.groups import may_end_in_total
 from popcli.readers.guess.names import is_species
 from popcli.readers.guess.overview import showing_columns
@@ -107,6 +108,7 @@ def _data_sets(
             yield Unreadable(replace(origin, observed=observed), error.in_group(name))
         else:
             origin = _with_units(origin, plan, source.seen, spec)
+            data = with_known_order(data, table, spec, origin.unit)
             yield DataSet(origin, data, tuple(dict.fromkeys(source.notes)))
 
 

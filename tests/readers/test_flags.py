@@ -68,7 +68,7 @@ def test_flags_that_cannot_be_obeyed(popcli, flags, code, expected):
 
 def test_a_value_to_leave_out_that_no_row_has_may_be_misspelt(popcli):
     found = popcli("tabulate - --id tag --where status!=Dead --json", LOG).json
-    assert codes(found) == ["value_not_found", "rows_kept"]
+    assert codes(found) == ["value_not_found", "rows_kept", "several_seasons"]
 
 
 def test_rows_are_chosen_before_they_are_checked(popcli):

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from popcli.readers.plain.missing import complete_rows
+from popcli.readers.plain.missing import NO_UNIT, TOO_LOW, complete_rows
 from popcli.readers.plain.spellings import note_spellings
 from popcli.readers.records.table import Column, Table
 from popcli.readers.spec import Spec, as_flag
@@ -24,7 +24,10 @@ def complete_groups(table: Table, spec: Spec) -> Table:
     if not (key := group_column(table, spec)):
         return table
     note_spellings(key)
-    kept = complete_rows([(key, key.blank)], table.repeats, spec.drop_missing, "row")
+    effect = TOO_LOW
+    if spec.id and key.blank.any() and table.column(spec.id).blank[key.blank].all():
+        effect = NO_UNIT
+    kept = complete_rows([(key, key.blank)], table.repeats, spec.drop_missing, "row", effect)
     return table if kept.all() else table.take(kept)
 
 

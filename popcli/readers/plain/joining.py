@@ -49,7 +49,6 @@ def joined(parts: Sequence[Column]) -> tuple[Lexicon, Codes]:
 def linked(unit: Column, alias: Column, by: Column | None) -> tuple[Lexicon, Codes]:
     """Rows of a group that share either identifier are one unit, named as in its first row."""
     warn_of_placeholders(unit, alias, by)
-    warn_of_placeholders(alias, unit, by)
     size = len(unit.codes)
     rows, links = np.arange(size), []
     for column in (unit, alias):

@@ -15,6 +15,10 @@ TOO_LOW = (
     "{units} left the estimate, because {labels} is missing ({place}). The population is "
     "estimated without them and those like them, so it is too low."
 )
+NO_UNIT = (
+    "Left out: {units} in which {labels} is missing ({place}). If they stand for empty traps or "
+    "visits, nothing is lost. If they are units that were seen, the estimate may be too low."
+)
 
 
 class NothingSeen(InputError):

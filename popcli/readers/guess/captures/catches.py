@@ -60,7 +60,8 @@ def set_aside_constants(columns: Resolver) -> None:
     """
     free, by = columns.free, columns.by
     numbers = [c for c in columns.candidates(CATCH) if not (c.is_serial or is_pass(c))]
-    if numbers[1:] or any(has_repeats(each, by) for each in free.columns if is_pass(each)):
+    passes = filter(None, [columns[PASS], *filter(is_pass, free.columns)])
+    if numbers[1:] or any(has_repeats(each, by) for each in passes):
         same = [c for c in numbers if not (varies(c, by) or c.is_called(CATCH.names))]
         columns.free = free.without(*same)
 

@@ -28,7 +28,8 @@ def warn_of_fates(beside: Table, spec: Spec) -> None:
     for column in beside.mentioning(DEATHS | FATES | {"released"}):
         if flags := _fate_flags(column):
             cause = f"every unit is taken to have gone back, whatever {column.label} says."
-            warn(beside, f"{cause} If some could not be caught again, give {flags}.")
+            advice = f"If some could not be caught again, give {flags}."
+            warn(beside, f"{cause} {advice}", code="losses_ignored")
             return
 
 
@@ -65,7 +66,7 @@ def doubt_second_tag(table: Table, beside: Table, spec: Spec, by: Column | None)
             cause = f"some rows that differ in {unit.label} have the same {second.label}."
         else:
             continue
-        warn(table, cause, advice)
+        warn(table, cause, advice, code="second_identifier")
         if not spec.drop_missing and unit.blank.any():
             gap = f"{unit.label} is missing. {second.label} may stand in. {advice.advice()}"
             _refuse_blanks(table, spec, unit, f"{gap} Or leave such rows out with --drop-missing.")

@@ -8,6 +8,7 @@ from popcli.readers.guess import names
 from popcli.readers.guess.captures.leftovers import doubt_second_tag, warn_of_fates
 from popcli.readers.guess.captures.places import parts_in, warn_of_places
 from popcli.readers.guess.captures.seasons import warn_of_dates, warn_of_seasons, warn_of_years
+from popcli.readers.guess.counts.amounts import AMOUNTS, FOR_A_LOG
 from popcli.readers.guess.groups import each_group
 from popcli.readers.guess.keys import is_label
 from popcli.readers.guess.nameless import note_nameless
@@ -81,12 +82,15 @@ def _doubt_amounts(columns: Resolver, beside: Table | None) -> None:
     named = beside.named(names.is_amount) if beside else []
     if any(_doubt_absences(columns, each) for each in named):
         return
-    # On an occasion only a 0 would matter, and elsewhere anything but a 1.
-    found = [each for each in named if (each.marks <= 0 if occasion else each.marks != 1).any()]
+    # On an occasion only a 0 would matter, and "present" throughout never does.
+    found = [each for each in named if not occasion or (each.marks <= 0).any()]
+    found = [each for each in found if each.numeric.any() or (each.marks != 1).any()]
     if beside and not named:
         found = [each for each in beside.named(bool) if _may_be_amount(each, bool(occasion))]
         found.sort(key=lambda each: not each.mentions(HOW_MANY))
-    if found:
+    if found and not occasion and found[0].mentions(AMOUNTS):
+        columns.doubt(f"{found[0].label} is not read, and each row is one detection. {FOR_A_LOG}")
+    elif found:
         cause = f"each row is read as one detection, whatever {found[0].label} says."
         columns.doubt(cause, Reading("If that is their number", weights=found[0]))
     elif occasion and beside and beside.header and not named and _is_grid(unit, occasion):
@@ -105,7 +109,7 @@ def _doubt_absences(columns: Resolver, status: Column) -> bool:
     ways = [Reading("To leave them out", where=reference(status) + kept)]
     if columns[OCCASION]:
         ways.append(Reading("To keep the occasions that have no other rows", weights=status))
-    columns.doubt(cause, *ways)
+    columns.doubt(cause, *ways, code="absences_counted")
     return True
 
 

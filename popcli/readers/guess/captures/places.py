@@ -1,12 +1,16 @@
 """Occasions that are places: they have no order in time, and their numbers may start again."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
 
 from popcli.core.histories import Histories
 from popcli.readers.guess import names
 from popcli.readers.guess.roles import Reading, reference, warn
 from popcli.readers.plain.keys import cases, varies
+from popcli.readers.plain.plans import Data
 from popcli.readers.records.table import Column, Table
+from popcli.readers.spec import Spec
 
 # From the smallest to the largest. Each lies within those of the later sets.
 NESTED = (
@@ -42,7 +46,22 @@ def warn_of_places(beside: Table, occasion: Column, by: Column | None) -> None:
         warn(beside, cause, apart, code="merged_places")
 
 
-def are_timeless(histories: Histories, occasion: str | None, of_species: bool) -> bool:
+def with_known_order(data: Data, table: Table, spec: Spec, unit: str) -> Data:
+    """Histories, or counts with theirs, no longer `in_order` if their occasions have none."""
+    holder: Any = data
+    histories = data if isinstance(data, Histories) else getattr(data, "histories", None)
+    # In a log or a string, --lists gives the order.
+    if histories is None or (spec.lists and (spec.seen_in or spec.history)):
+        return data
+    occasion = table.column(spec.seen_in).name if spec.seen_in else None
+    if not _are_timeless(histories, occasion, unit == "species"):
+        return data
+    unordered: Any = replace(histories, in_order=False)
+    found: Data = unordered if histories is data else replace(holder, histories=unordered)
+    return found
+
+
+def _are_timeless(histories: Histories, occasion: str | None, of_species: bool) -> bool:
     """Places have no order in time, nor have the samples of species, unless named like times.
 
     `occasion` is the name of a log's column.

@@ -14,7 +14,7 @@ from popcli.readers.plain.captures.fates import fate_column, not_released
 from popcli.readers.plain.captures.occasions import UNORDERED, Occasions, occasions_of
 from popcli.readers.plain.captures.recorded import gaps_in
 from popcli.readers.plain.captures.roles import spare_columns
-from popcli.readers.plain.missing import TOO_LOW, NothingSeen, complete_rows
+from popcli.readers.plain.missing import NO_UNIT, TOO_LOW, NothingSeen, complete_rows
 from popcli.readers.plain.plans import Plan, by_group, phrase
 from popcli.readers.records.formats.secr import NO_ANIMAL
 from popcli.readers.records.numbering import distinct
@@ -22,10 +22,6 @@ from popcli.readers.records.table import Column, Table
 from popcli.readers.spec import Spec
 
 MOST_OCCASIONS = 100_000
-NO_UNIT = (
-    "Left out: {units} in which {labels} is missing ({place}). If they stand for empty traps or "
-    "visits, nothing is lost. If they are units that were seen, the estimate may be too low."
-)
 
 
 @dataclass(frozen=True)
@@ -127,6 +123,11 @@ def _detections(amounts: Column, is_presence: bool) -> Array | Integers | Mask:
     if is_worded and not has_numbers and (amounts.marks >= 0).all():
         return amounts.marks > 0
     if not is_presence:
+        cause = "the number of detections is {cell}, not a whole number. For presence alone, give"
+        amounts.refuse(amounts.values > np.floor(amounts.values), f"{cause} --seen-in.")
+        amounts.refuse(
+            amounts.codes == amounts.lexicon.find("X"), f"{cause} --seen-in and --one X."
+        )
         return amounts.whole_numbers("the number of detections", most=LARGEST_COUNT)
     # On an occasion only presence counts, so a cover or a mass will do.
     sizes = amounts.real_numbers("the amount")

@@ -1,6 +1,7 @@
 """A value such as "lost" in a column of tags, which --alias would take for one unit's tag."""
 
 import re
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,8 +16,34 @@ MOST_NAMED, MOST_JUDGED = 3, 200
 NUMBERED = re.compile(r"[1-9]")
 
 
-def warn_of_placeholders(tags: Column, others: Column, by: Column | None) -> None:
-    """Of the values of `tags` that stand beside many different `others` within a group."""
+class Placeholder(NamedTuple):
+    """`text`, in the column `tags`, stands beside `partners` different values of `others`."""
+
+    text: str
+    partners: int
+    tags: Column
+    others: Column
+
+
+def warn_of_placeholders(unit: Column, alias: Column, by: Column | None) -> None:
+    found = [*_placeholders(unit, alias, by), *_placeholders(alias, unit, by)]
+    if not found:
+        return
+    found.sort(key=lambda each: -each.partners)
+    worst, texts = found[0], list(dict.fromkeys(each.text for each in found))[:MOST_NAMED]
+    message = (
+        f"In {worst.tags.label}, {quoted(worst.text)} stands beside {worst.partners:,} different "
+        f"values of {worst.others.label}, and --alias makes them all one unit."
+    )
+    if texts[1:]:
+        message += f" The same goes for {listed(list(map(quoted, texts[1:])))}."
+    flags = " ".join(as_flag("missing", text) for text in texts)
+    advice = f"If that means that there is no identifier, the estimate is wrong: give {flags}."
+    unit.source.warn("shared_alias", f"{message} {advice}", *texts)
+
+
+def _placeholders(tags: Column, others: Column, by: Column | None) -> list[Placeholder]:
+    """The values of `tags` that stand beside many different `others` within a group."""
     values = combinations(tags.codes, by.codes)[0] if by else tags.codes
     pairs = combinations(values, others.codes)[1]
     pairs = pairs[~tags.blank[pairs]]
@@ -25,20 +52,12 @@ def warn_of_placeholders(tags: Column, others: Column, by: Column | None) -> Non
     for most, rows in ((with_blank, pairs), (linked, pairs[~others.blank[pairs]])):
         np.maximum.at(most, tags.codes[rows], np.bincount(values[rows])[values[rows]])
     suspects = np.flatnonzero(with_blank > 1)
-    suspects = suspects[np.argsort(-linked[suspects], kind="stable")][:MOST_JUDGED].tolist()
-    found = [code for code in suspects if linked[code] > MOST_TAGS or _is_no_tag(tags, code)]
-    if not found:
-        return
-    texts = [tags.lexicon[code] for code in found[:MOST_NAMED]]
-    message = (
-        f"In {tags.label}, {quoted(texts[0])} stands beside {with_blank[found[0]]:,} different "
-        f"values of {others.label}, and --alias makes them all one unit."
-    )
-    if texts[1:]:
-        message += f" The same goes for {listed(list(map(quoted, texts[1:])))}."
-    flags = " ".join(as_flag("missing", text) for text in texts)
-    advice = f"If that means that there is no identifier, the estimate is wrong: give {flags}."
-    tags.source.warn("shared_alias", f"{message} {advice}", *texts)
+    suspects = suspects[np.argsort(-linked[suspects], kind="stable")][:MOST_JUDGED]
+    return [
+        Placeholder(tags.lexicon[code], int(with_blank[code]), tags, others)
+        for code in suspects.tolist()
+        if linked[code] > MOST_TAGS or _is_no_tag(tags, code)
+    ]
 
 
 def _is_no_tag(tags: Column, code: int) -> bool:
