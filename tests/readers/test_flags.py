@@ -301,3 +301,17 @@ def test_a_long_table_is_offered_its_samples(popcli, header, offered, withheld):
     rows = "".join(f"{s},{p},Aus b{k},{1 + (k + p) % 4},{'XY'[p % 2]}Z\n" for s, p, k in cells)
     refusal = popcli("tabulate -", f"{header}\n{rows}").refusal()
     assert offered in refusal and withheld not in refusal and len(refusal) < 400
+
+
+def test_no_advice_counts_an_absence_as_a_presence(popcli):
+    rows = [(f"e{at % 3}", f"Aus b{at % 7}", "present") for at in range(21)]
+    text = "".join(f"{','.join(row)}\n" for row in [*rows, ("e0", "Bus c", "absent")])
+    refusal = popcli("tabulate -", f"eventID,scientificName,occurrenceStatus\n{text}").refusal()
+    assert refusal.count("--id scientificName") == refusal.count("--weights occurrenceStatus") == 2
+
+
+@pytest.mark.parametrize("command", ["tabulate", "lists", "petersen"])
+def test_a_tag_that_is_often_blank_is_offered_with_its_crossed_places(popcli, command):
+    rows = (f"s{at % 2},p{at % 3},{f'L{at % 11}' if at % 4 else ''}\n" for at in range(40))
+    refusal = popcli(f"{command} -", f"site,plot,tag_left\n{''.join(rows)}").refusal()
+    assert "--id tag_left --seen-in site:plot." in refusal

@@ -15,7 +15,7 @@ from popcli.readers.spec import Spec
 EXAMPLES, FEW_EXAMPLES, LONGEST_EXAMPLE = 4, 2, 18
 # A refusal shows so many columns, and further ones only while it is shorter than this.
 FEWEST_SHOWN, LONGEST_REFUSAL = 3, 480
-MOST_READINGS = 4
+MOST_READINGS, MOST_NAMED = 4, 10
 # The kind of a column is judged by so many of its different values.
 VALUES_JUDGED = 2_000
 DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?[./-]\d\d?[./-](?:\d\d){1,2}\b")
@@ -59,7 +59,8 @@ def showing_columns(error: Unsettled, table: Table, spec: Spec) -> InputError:
     shown: list[str] = []
     for at in whole.header:
         if len(shown) >= FEWEST_SHOWN and len("; ".join([str(refusal), *shown])) > LONGEST_REFUSAL:
-            shown.append(f"and {len(whole.header) - len(shown):,} more: see popcli columns")
+            rest = whole.labels(list(whole.header)[len(shown) :], most=MOST_NAMED)
+            shown.append(f"{rest}: see popcli columns")
             break
         shown.append(_in_brief(summary(whole.at(at))))
     refusal.add_note(f"Columns: {'; '.join(shown)}.")

@@ -7,7 +7,7 @@ import numpy as np
 from popcli.readers.guess import names
 from popcli.readers.guess.captures.log import ROLES
 from popcli.readers.guess.counts.amounts import AMOUNTS
-from popcli.readers.guess.keys import categories, is_label, repeating
+from popcli.readers.guess.keys import categories, is_label, repeating, repeats
 from popcli.readers.guess.roles import IDENTIFIER, Reading, Resolver, reference
 from popcli.readers.plain.keys import cases, has_repeats, varies
 from popcli.readers.records.table import Column, Table
@@ -26,11 +26,16 @@ def as_records(table: Table, spec: Spec) -> Iterator[Reading]:
     columns = Resolver(table, spec, ROLES)
     yield from as_secr(table)
     given = columns[IDENTIFIER]
-    for unit in [given] if given else repeating(columns.free, columns.by):
+    for unit in [given] if given else repeating(columns.free, columns.by) or tags(columns.free):
         for each in as_logs(columns.free, unit, ""):
-            occasion = each.flags.get("seen_in")
-            if occasion and table.column(str(occasion)).mentions(names.OCCASION):
+            if names.is_usual(str(each.flags.get("seen_in", "")), names.OCCASION | EVENTS):
                 yield each
+
+
+def tags(table: Table) -> list[Column]:
+    """A column such as "left_tag" that repeats, however many rows lack it."""
+    found = (each for each in table.mentioning(names.UNIT) if len(each.lexicon) ** 2 > len(table))
+    return [each for each in found if each.holds_text and repeats(each)][:1]
 
 
 def as_secr(table: Table) -> Iterator[Reading]:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import permutations
 
 from popcli.readers.guess import names
-from popcli.readers.guess.captures.readings import as_logs, as_secr
+from popcli.readers.guess.captures.readings import as_logs, as_secr, tags
 from popcli.readers.guess.counts.by_sample import as_samples
 from popcli.readers.guess.counts.doubts import HIGH, TALLY, is_sure, listed_species, tallies
 from popcli.readers.guess.keys import has_names, is_label, is_named_unit, repeating, repeats
@@ -27,7 +27,9 @@ def by_names(table: Table, free: Table, keys: Sequence[Column]) -> list[Reading]
     free, keys = free.only(list(free.header)[:COLUMNS_JUDGED]), [table[each] for each in keys]
     taxa = [each for each in free.named(names.is_species) if repeats(each, *keys)]
     taxa = [c for c in taxa if len(c.lexicon) > MOST_LISTED] or listed_species(free, keys)
-    units = [each for each in (repeating(free, *keys) or taxa)[:1] if is_named_unit(each)]
+    units = [
+        each for each in (repeating(free, *keys) or tags(free) or taxa)[:1] if is_named_unit(each)
+    ]
     readings = [each for unit in units for each in as_logs(free, unit)]
     first = free.only(list(free.header)[:HIGH]).named(lambda n: n and not names.is_derived(n))
     numbers = [each for each in first if each.holds_wholes and not is_label(each)]
