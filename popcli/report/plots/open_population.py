@@ -14,6 +14,7 @@ from popcli.report.plots.canvas import GREY, PALE, figure_for, number_axis, shar
 from popcli.report.plots.effort import Look, are_crowded, look_of, name_curves
 from popcli.report.safe_text import printable
 from popcli.report.trapping.occasions import Gaps, gaps_between
+from popcli.wording import listed
 
 MOST_TICKS = 20
 LONGEST_LABEL = 16
@@ -52,6 +53,7 @@ def open_plot(studies: Sequence[tuple[Origin, OpenFindings]]) -> Figure:
         sizes.set_ylim(0, 1.15 * max(sizes.dataLim.y1, 1))
         top = max(survival.dataLim.y1, 1) * 1.05
         survival.set(ylabel="Survival (share)", ylim=(0, top))
+        _mark_minimums(survival, findings)
         if has_arrivals:
             arrivals.axhline(0, color=GREY, linewidth=0.6)
             number_axis(arrivals.yaxis, f"Arrivals ({units})", 0, arrivals.dataLim.y1)
@@ -81,6 +83,14 @@ def _label_occasions(axes: Axes, names: Sequence[str], positions: Array) -> None
     is_tight = positions[-1] / every * max(map(len, labels)) > 60
     axes.set_xticks(positions[::every], labels, rotation=90 if is_tight else 0)
     axes.set_xlabel("Occasion (survival is from each to the next)")
+
+
+def _mark_minimums(axes: Axes, studies: Sequence[OpenFindings]) -> None:
+    rows = (row for each in studies for row in each.survival)
+    occasions = [row.occasion for row in rows if any(n.code == "returns_only" for n in row.notes)]
+    if occasions:
+        which = printable(listed(list(dict.fromkeys(occasions)), most=3))
+        axes.set_title(f"Survival from {which} is only a minimum.", color=GREY)
 
 
 def _mark_long_gaps(panels: Sequence[Axes], positions: Array, gaps: Gaps) -> None:
