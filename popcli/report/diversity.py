@@ -211,8 +211,8 @@ def _footing(standard: Standard, origins: Sequence[Origin]) -> str:
         return f"Diversity at {_in_words(standard)}, as asked."
     names = zip(origins, short_names(origins), strict=True)
     other = standard.set_by
-    is_beside = other.group and other.source == origins[0].source
-    elsewhere = other.group if is_beside else data_name(other)
+    is_beside = other.source == origins[0].source
+    elsewhere = other.group if other.group and is_beside else data_name(other)
     name = next((name for each, name in names if each == other), elsewhere)
     return f"Diversity at {_in_words(standard)}: the lowest, which is that of {called(name)}."
 

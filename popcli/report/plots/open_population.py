@@ -87,7 +87,9 @@ def _label_occasions(axes: Axes, names: Sequence[str], positions: Array) -> None
 
 def _mark_minimums(axes: Axes, studies: Sequence[OpenFindings]) -> None:
     rows = (row for each in studies for row in each.survival)
-    occasions = [row.occasion for row in rows if any(n.code == "returns_only" for n in row.notes)]
+    occasions = [
+        row.occasion or "" for row in rows if any(n.code == "returns_only" for n in row.notes)
+    ]
     if occasions:
         which = printable(listed(list(dict.fromkeys(occasions)), most=3))
         axes.set_title(f"Survival from {which} is only a minimum.", color=GREY)
@@ -101,9 +103,16 @@ def _mark_long_gaps(panels: Sequence[Axes], positions: Array, gaps: Gaps) -> Non
         for axes in panels:
             axes.axvspan(start, end, color=PALE, alpha=0.4, linewidth=0, zorder=0)
         if gaps.are_days and len(long) <= 6:
-            place = {"ha": "center", "va": "top", "transform": panels[0].get_xaxis_transform()}
-            text = f"{gaps.lengths[at]:,} days"
-            panels[0].text((start + end) / 2, 0.98, text, color=GREY, fontsize=8, **place)
+            panels[0].text(
+                (start + end) / 2,
+                0.98,
+                f"{gaps.lengths[at]:,} days",
+                transform=panels[0].get_xaxis_transform(),
+                color=GREY,
+                fontsize=8,
+                ha="center",
+                va="top",
+            )
     if long:
         panels[-1].set_xlabel(
             "Occasion (survival is to the next; shaded gaps are longer than drawn)"

@@ -163,7 +163,7 @@ def _on_survival(findings: OpenFindings) -> list[Note]:
     occasions: dict[Note, list[str]] = {}
     for row in findings.survival:
         for note in warnings_among(row.notes):
-            occasions.setdefault(note, []).append(row.occasion)
+            occasions.setdefault(note, []).append(row.occasion or "")
     return [
         replace(note, message=f"For survival from {listed(names, most=3)}: {note.message}")
         for note, names in occasions.items()
