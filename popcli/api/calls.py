@@ -45,7 +45,7 @@ def call_of(arguments: Mapping[str, Any], shared: Sequence[Option]) -> Call:
 
 
 def _naming_units(flags: Sequence[tuple[str, str | None]]) -> tuple[str, ...]:
-    """The conditions of --where that are on a column of identifiers."""
+    """The conditions of --where that may be on a column of identifiers."""
     conditions = [value for flag, value in flags if flag == "--where" and value]
     if not conditions:
         return ()
@@ -58,7 +58,10 @@ def _naming_units(flags: Sequence[tuple[str, str | None]]) -> tuple[str, ...]:
     return tuple(
         condition
         for condition, column in zip(conditions, columns, strict=True)
-        if column.casefold() in flagged or is_usual(column, UNIT) or is_just(column, {"id", "name"})
+        if column.lstrip("#").isdecimal()
+        or column.casefold() in flagged
+        or is_usual(column, UNIT)
+        or is_just(column, {"id", "name"})
     )
 
 

@@ -19,6 +19,12 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # A function takes the keywords that it shares with others as `**shared: Unpack[SomeKeywords]`.
 SHARED_KEYWORDS = "shared"
+KEEP_GOING = Option(
+    "keep_going",
+    None,
+    "Only recorded, for the command at the foot of the report. A function always goes on past a "
+    "data set without an estimate.",
+)
 
 
 def public(function: Function) -> Function:
@@ -37,6 +43,7 @@ def public(function: Function) -> Function:
         given = signature.bind(*data, **keywords).arguments
         arguments = {keyword: reusable(value) for keyword, value in given.items()}
         call = call_of(arguments, options)
+        arguments.pop(KEEP_GOING.keyword, None)
         with np.errstate(all="ignore"):
             return made_by(call, function(**arguments))
 
@@ -60,8 +67,9 @@ def _spelt_out(function: Callable[..., Any]) -> tuple[inspect.Signature, list[Op
     """The signature with a parameter for each shared keyword, and those keywords' options."""
     signature = inspect.signature(function)
     *own, last = signature.parameters.values()
+    going = inspect.Parameter(KEEP_GOING.keyword, last.KEYWORD_ONLY, default=False, annotation=bool)
     if last.kind is not last.VAR_KEYWORD:
-        return signature, []
+        return signature.replace(parameters=[*own, last, going]), [KEEP_GOING]
     # Annotations are kept as text, so that naming a DataFrame does not load pandas.
     (name,) = re.findall(r"Unpack\[(\w+)\]", last.annotation)
     kind = getattr(sys.modules[function.__module__], name)
@@ -75,7 +83,7 @@ def _spelt_out(function: Callable[..., Any]) -> tuple[inspect.Signature, list[Op
         )
         for each in options
     ]
-    return signature.replace(parameters=[*own, *shared]), options
+    return signature.replace(parameters=[*own, *shared, going]), [*options, KEEP_GOING]
 
 
 def _as_keywords(text: str) -> str:

@@ -37,7 +37,7 @@ def run(function: str, flags: dict[str, Any]) -> int:
     """Call the library's function with the flags that were given, and return the exit code."""
     given = {key: value for key, value in flags.items() if value not in (None, (), False)}
     path, plot = given.pop("output", "-"), given.pop("plot", None)
-    table, keep_going = given.pop("table", None), given.pop("keep_going", False)
+    table, keep_going = given.pop("table", None), given.get("keep_going", False)
     output_format = _format(given.pop("format", None), given.pop("json", False), table, path)
     if plot is not None:
         plot_format(plot)

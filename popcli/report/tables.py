@@ -7,6 +7,7 @@ from typing import Any
 
 from popcli.core.results import Note, Unreadable
 from popcli.errors import UsageError, did_you_mean
+from popcli.report.batch import short_names
 from popcli.report.outcome import Outcome, Outcomes
 from popcli.report.records import plain
 from popcli.report.safe_text import printable
@@ -35,9 +36,10 @@ Table = tuple[list[str], list[list[object]]]
 
 def table_names(outcomes: Outcomes) -> list[str]:
     read = [each for each in outcomes if isinstance(each, Outcome)]
-    of_estimates = ["recommended", "estimates"] if any(e.estimates for e in read) else []
+    usual = ["recommended"] if any(each.origin for each in read) else []
+    usual += ["estimates"] if any(each.estimates for each in read) else []
     own = (name for each in read for name in each.tables)
-    return list(dict.fromkeys([*of_estimates, *own, "notes"]))
+    return list(dict.fromkeys([*usual, *own, "notes"]))
 
 
 def main_table(outcomes: Outcomes) -> Table:
@@ -57,11 +59,14 @@ def named_table(outcomes: Outcomes, name: str) -> Table:
 def _table(outcomes: Outcomes, name: str, keys_in_front: bool) -> Table:
     """Users' text is as it was."""
     labels = list(map(_label, outcomes))
-    rows = [
-        (label | row, outcome.origin.keys if outcome.origin else {})
-        for outcome, label in zip(outcomes, labels, strict=True)
-        for row in _rows(outcome, name)
-    ]
+    origins = [each.origin for each in outcomes if each.origin]
+    # The comparison's rows are about the other data sets, and take their keys.
+    about = dict(zip(short_names(origins), origins, strict=True)) if name == "groups" else {}
+    rows = []
+    for outcome, label in zip(outcomes, labels, strict=True):
+        for row in _rows(outcome, name):
+            origin = about.get(row.get("name", ""), outcome.origin)
+            rows.append((label | row, origin.keys if origin else {}))
     front = list(dict.fromkeys(column for label in labels for column in label))
     columns = list(dict.fromkeys([*front, *(column for row, _ in rows for column in row)]))
     if any(isinstance(each, Outcome) and each.main_table == name for each in outcomes):
@@ -111,7 +116,8 @@ def _rows(outcome: Outcome | Unreadable, name: str) -> list[Row]:
         return _note_rows(outcome)
     rows: Sequence[object]
     if name == "recommended":
-        rows = [] if outcome.estimates is None else [_recommended_row(outcome)]
+        is_comparison = outcome.origin and outcome.origin.layout == "across"
+        rows = [] if is_comparison else [_recommended_row(outcome)]
     else:
         rows = (outcome.estimates if name == "estimates" else outcome.tables.get(name)) or []
     # A row read alone must still carry the data set's warnings, and the seed that made it.
@@ -130,7 +136,7 @@ def _recommended_row(outcome: Outcome) -> Row:
     warnings = (note.code for note in (*own, *outcome.notes) if note.is_warning)
     return {
         "observed": outcome.origin and outcome.origin.observed,
-        "quantity": outcome.quantity,
+        "quantity": outcome.quantity if outcome.estimates else None,
         **{key: value for key in ANSWER_IS_FOR if (value := getattr(answer, key, None))},
         **{key: getattr(answer, key, None) for key in OF_ANSWER},
         "warnings": list(dict.fromkeys(warnings)),

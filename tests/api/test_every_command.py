@@ -77,7 +77,7 @@ CALLS = {
     ),
 }
 # What these flags do, a result's methods do.
-FOR_OUTPUT = {"format", "json", "output", "plot", "table", "keep_going"}
+FOR_OUTPUT = {"format", "json", "output", "plot", "table"}
 COMMANDS = {
     context.command_path.removeprefix("popcli "): context.command
     for context in contexts()

@@ -93,10 +93,11 @@ def test_every_repeated_flag_is_known_to_be():
     assert {each.name for each in own if each.multiple} == REPEATED
 
 
-def test_no_unit_is_named(popcli):
+@pytest.mark.parametrize("condition", ["tag!=MM41", "1!=MM41", "tag!=MM42"])
+def test_no_unit_is_named(popcli, condition):
     tags = ["AB17", "ab17", "AB17", "QX93", "QX93", "ZK55", "MM41"]
     data = "tag,night\n" + "".join(f"{tag},{night}\n" for night, tag in enumerate(tags))
-    line = "fit - --id tag --where " + shlex.quote("tag!=MM41")
+    line = "fit - --id tag --where " + shlex.quote(condition)
     assert "AB17" in popcli(line, data).out
     page = report(popcli, line, data)
     assert "identifier withheld" in page.text

@@ -59,6 +59,18 @@ def test_a_data_set_without_an_answer_keeps_its_row(popcli):
     ]
 
 
+def test_tabulate_has_a_row_for_each_data_set_too(popcli):
+    rows = rows_of(popcli("tabulate - --by g --table recommended", SPARSE))
+    assert [(row["g"], row["observed"]) for row in rows] == [("a", "13"), ("b", "7")]
+
+
+def test_the_compared_groups_have_their_keys(popcli):
+    rows = rows_of(
+        popcli(f"fit {CLINIC} --count visits --by region --across region --table groups")
+    )
+    assert [row["region"] for row in rows] == ["south", "east", "north"]
+
+
 def test_the_notes_are_a_table(popcli):
     rows = rows_of(popcli("compare sample_data/vancouver.csv --table notes"))
     assert (rows[0]["code"], rows[0]["severity"]) == ("one_inflation", "warning")

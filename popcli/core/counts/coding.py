@@ -73,7 +73,8 @@ def with_terms(design: Design, names: Collection[str]) -> Design:
 def blocks(terms: Sequence[Term], has_intercept: bool) -> Iterator[Block]:
     """Treatment coding. A term adds what its categories span that no earlier term did."""
     spanned: set[frozenset[str]] = set()
-    for term in [Term({})] * has_intercept + list(terms):
+    intercept = [Term({})] if has_intercept else []
+    for term in [*intercept, *terms]:
         categories = [name for name, each in term.variables.items() if isinstance(each, Category)]
         parts = [
             term.factors.difference(absent)
