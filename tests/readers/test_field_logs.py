@@ -185,3 +185,11 @@ def test_dates_are_not_offered_as_lists(file):
     with pytest.raises(InputError, match="If this is one list") as error:
         only("lists", path, id="id")
     assert "--seen-in date" not in str(error.value)
+
+
+@pytest.mark.parametrize(("name", "is_doubted"), [("campaign", True), ("trap", False)])
+def test_samples_that_start_again_under_any_name_are_doubted(file, name, is_doubted):
+    path = file(f"{name},visit,caught,recaptured\nA,1,20,0\nA,2,22,5\nB,1,30,0\nB,2,21,4\n")
+    found = only("petersen", path, seen_in="visit")
+    assert (f"--by {name}" in said(found, "several_seasons")) == is_doubted
+    assert not any(each.notes for each in datasets("petersen", path, seen_in="visit", by=name))

@@ -74,7 +74,7 @@ def doubt_strays(columns: Resolver, occasions: Sequence[int]) -> None:
     # Occasions are named alike: t1 and t2, or a and b. Initials such as IO go with letters.
     series = [at for at in occasions if "#" in stems[at] or len(stems[at]) < 2]
     is_numbered = "#" in "".join(stems.values())
-    odd = [at for at in occasions if at not in series and (is_numbered or not stems[at].isupper())]
+    odd = [at for at in sorted({*occasions} - {*series}) if is_numbered or not stems[at].isupper()]
     if odd and len(series) > 1:
         cause = f"{table.labels(odd[:1])} may be an occasion or a covariate."
         columns.doubt(cause, as_lists("If it is a covariate", table, series))
@@ -101,7 +101,7 @@ def doubt_traits(columns: Resolver, occasions: list[int]) -> None:
     missed = (alone.sum() ** 2 - alone @ alone) / 2 / (weights[times == 2].sum() + 1)
     expected = missed * (weights @ seen) / max(weights.sum(), 1)
     suspects = np.compress(~has_own & (is_any | (expected > MOST_EXPECTED)), occasions).tolist()
-    alike, say = named_alike(table, occasions), columns.doubt
+    alike, say = {*named_alike(table, occasions)}, columns.doubt
     traits = [at for at in suspects if at not in alike]
     if not traits and columns.guess and has_own.sum() > 1:
         # Among few units, a true list may lack its own by chance.

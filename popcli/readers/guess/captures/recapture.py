@@ -16,6 +16,7 @@ from popcli.readers.guess.captures.seasons import (
     divided_sample,
     samples_in,
     warn_of_restart,
+    warn_of_runs,
     warn_of_seasons,
 )
 from popcli.readers.guess.groups import each_group, without_totals
@@ -124,7 +125,7 @@ def _find_samples(columns: Resolver, spec: RecaptureSpec) -> bool:
 def _refuse_captures(columns: Resolver) -> None:
     """Rows that say whether each capture was marked, and neither name a unit nor hold a history."""
     free = columns.free
-    if repeating(free, columns.by) or find_lists(free):
+    if not columns.usual(RECAPTURED) or repeating(free, columns.by) or find_lists(free):
         return
     for again in columns.usual(RECAPTURED):
         for sample in samples_in(free) if np.isin(again.marks, (0, 1)).all() else []:
@@ -262,7 +263,9 @@ def _guess_parts(columns: Resolver, spec: RecaptureSpec) -> RecaptureSpec:
     summed = [own.position for role in TWO_OF if (own := columns[role])]
     spec = without_totals(table, _filled(columns, spec), summed if summed[1:] else [])
     free = narrowed(table, spec).only(columns.free.header)
-    warn_of_seasons(free, free[sample], [free[columns.by]] if columns.by else [])
+    by = free[columns.by] if columns.by else None
+    if not warn_of_seasons(free, free[sample], [by] if by else []):
+        warn_of_runs(free, free[sample], by)
     for column in [] if _has_fates(columns) else free.usual(LOSSES | DEATHS):
         if (column.marks > 0).any():
             cause = f"every unit is taken to have gone back, whatever {column.label} says."

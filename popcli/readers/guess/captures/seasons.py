@@ -16,6 +16,8 @@ YEARS = frozenset({"year", "yr", "season"})
 SEASONS = YEARS | {"session", "period", "primary", "month"}
 DATES = frozenset({"date", "event date", "capture date", "observation date"})
 YEAR_AND_MONTH = re.compile(r"(\d{4})[-/](\d\d)[-/]\d\d")
+# Each has its own run of samples, of one and the same study.
+GEAR = frozenset({"trap", "net", "gear", "detector", "observer", "crew", "sex", "age"})
 JOINED = "They are read as one study, of a population that stayed the same."
 
 
@@ -72,6 +74,16 @@ def warn_of_restart(free: Table, recaptured: Array, by: Column | None) -> None:
     else:
         cause = f"{cause}. {JOINED} If they are several, name them in a column for --by."
         warn(free, cause, code="several_seasons")
+
+
+def warn_of_runs(free: Table, sample: Column, by: Column | None) -> None:
+    """Where a sample has several rows: they start again, just where another column changes."""
+    starts = np.flatnonzero(np.diff(combinations(sample.codes)[0]) < 0) + 1
+    others = free.without(*free.mentioning(GEAR)).columns if starts.size else []
+    changes = [each for each in others if _changes_at(each, starts) and varies(each, sample, by)]
+    for season in sorted(changes, key=lambda each: each.is_numeric)[:1]:
+        cause = f"{sample.label} starts again where {season.label} changes. {JOINED}"
+        warn(free, cause, _apart(season, by), code="several_seasons")
 
 
 def samples_in(free: Table) -> list[Column]:
