@@ -15,12 +15,17 @@ LEAVING = (
     "Units leave: their last captures come too early for a closed population. The answer is then "
     "the number present at some time, and may be far more than were ever there at once."
 )
+IF_OPEN = (
+    "Add --open for each occasion's size, and survival from each to the next, however long the "
+    "gap. For nights within seasons, give --by year for each season's size, or --seen-in year "
+    "--open for survival between seasons."
+)
 
 
 def own_warnings(study: Study, answer: Estimate, of_counts: Estimate) -> list[Note]:
     """For `petersen`, whose `answer` allows for trap response."""
     if study.is_open:
-        return [Note.warning("not_closed", f"{LEAVING} Add --open for each occasion's size.")]
+        return [Note.warning("not_closed", f"{LEAVING} {IF_OPEN}")]
     if study.response is None:
         return []
     message = f"{_response(study.response)} The answer allows for that."

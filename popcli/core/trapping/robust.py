@@ -85,8 +85,8 @@ def _of_counts(study: Study, level: float) -> tuple[Estimate, list[Ingredient]]:
         return None if size is None else size + aside
 
     message = (
-        f"The number unseen comes from the units that went back, with the {whole(aside)} others "
-        "added. `popcli compare` does not know of those losses."
+        f"The number unseen comes from the units that went back. The size also counts the "
+        f"{whole(aside)} that did not. `popcli compare` does not know of those losses."
     )
     row = replace(row, estimate=added(row.estimate), lower=added(row.lower), upper=added(row.upper))
     return row.noting(Note("losses_added", message)), [
