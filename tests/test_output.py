@@ -9,6 +9,7 @@ import subprocess
 import sys
 import time
 from dataclasses import dataclass
+from functools import partial
 
 import pytest
 
@@ -193,7 +194,9 @@ def test_a_closed_pipe_ends_quietly():
 
 def test_ctrl_c(earlier):
     line = [*POPCLI, "simulate", "counts", "--study", "--replicates", "99999", "-o", earlier]
-    with subprocess.Popen(line, stderr=subprocess.PIPE) as child:
+    # Tests that run in the background would hand it an ignored Ctrl-C.
+    listen = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    with subprocess.Popen(line, stderr=subprocess.PIPE, preexec_fn=listen) as child:
         time.sleep(1.5)
         child.send_signal(signal.SIGINT)
         assert child.communicate(timeout=30)[1].strip() == b""

@@ -1,15 +1,11 @@
 """Blocks to terminal text: 80 columns where the numbers allow, and never a number cut."""
 
-import io
 import re
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import zip_longest
 
-from rich import box
-from rich.cells import cell_len
-from rich.console import Console
-from rich.table import Table
-from rich.text import Text
+from rich.cells import cell_len, chop_cells
 
 from popcli.report.blocks import Block, Bullets, Grid, Paragraph
 from popcli.report.safe_text import printable
@@ -19,30 +15,43 @@ GAP = 2
 NARROWEST_TEXT = 12
 # A cell is wrapped after these, as in Upper:2022-07-01:trout or a path.
 BREAKS = re.compile(r"(?<=[ :/\\])")
-# A rule under the header and nothing else, in ASCII, which every terminal has.
-RULED = box.Box("    \n    \n -  \n    \n    \n    \n    \n    \n", ascii=True)
+
+# A line of text, and its rich style.
+Line = tuple[str, str]
 
 
 def render(blocks: Iterable[Block], styled: bool) -> str:
-    text = io.StringIO()
-    console = Console(
-        file=text, width=WIDTH, force_terminal=styled, color_system="standard" if styled else None
+    parts = (
+        "\n".join(_in_style(text.rstrip(), style if styled else "") for text, style in _lines(each))
+        for each in blocks
+        if not isinstance(each, Bullets) or each.items
     )
-    for block in blocks:
-        if isinstance(block, Grid):
-            _print_grid(console, block)
-        elif isinstance(block, Paragraph):
-            _print_paragraph(console, block)
-        elif block.items:
-            _print_bullets(console, block)
-        else:
-            continue
-        console.line()
-    return "\n".join(line.rstrip() for line in text.getvalue().rstrip().split("\n")) + "\n"
+    return "\n\n".join(parts).rstrip() + "\n"
 
 
-def _print_paragraph(console: Console, paragraph: Paragraph) -> None:
-    lines = textwrap.fill(
+def _in_style(text: str, style: str) -> str:
+    if not style:
+        return text
+    from rich.style import Style
+
+    return Style.parse(style).render(text)
+
+
+def _lines(block: Block) -> Iterator[Line]:
+    if isinstance(block, Paragraph):
+        yield from _paragraph(block)
+        return
+    if block.title:
+        yield from _paragraph(Paragraph(block.title, "bold"))
+    if isinstance(block, Grid):
+        yield from _grid(block)
+    else:
+        for item in block.items:
+            yield from _paragraph(Paragraph(item, label="- "))
+
+
+def _paragraph(paragraph: Paragraph) -> list[Line]:
+    lines = textwrap.wrap(
         printable(paragraph.text),
         WIDTH,
         initial_indent=paragraph.label,
@@ -50,32 +59,30 @@ def _print_paragraph(console: Console, paragraph: Paragraph) -> None:
         break_long_words=False,
         break_on_hyphens=False,
     )
-    console.print(Text(lines, paragraph.style), soft_wrap=True)
+    return [(line, paragraph.style) for line in lines]
 
 
-def _print_bullets(console: Console, bullets: Bullets) -> None:
-    _print_paragraph(console, Paragraph(bullets.title, "bold"))
-    for item in bullets.items:
-        _print_paragraph(console, Paragraph(item, label="- "))
-
-
-def _print_grid(console: Console, grid: Grid) -> None:
-    if grid.title:
-        _print_paragraph(console, Paragraph(grid.title, "bold"))
+def _grid(grid: Grid) -> Iterator[Line]:
+    """Laid out here, since rich's tables take longer than the statistics of a large batch."""
     headers, *rows = [[printable(cell) for cell in row] for row in (grid.headers, *grid.rows)]
     widths = _own_widths([headers, *rows])
     # Closer columns are easier to read than wrapped names.
     gap = 1 if _span(widths, 1) <= WIDTH < _span(widths, GAP) else GAP
     widths = _narrowed(widths, [headers, *rows], grid.align, gap)
-    table = Table(box=RULED, show_edge=False, pad_edge=False, padding=(0, 0, 0, gap - 1))
-    for header, width, side in zip(headers, widths, grid.align, strict=True):
-        table.add_column(
-            Text(header), width=width, justify="left" if side == "l" else "right", overflow="fold"
-        )
-    for row in rows:
-        table.add_row(*map(_wrapped, row, widths))
-    console.width = max(WIDTH, sum(widths) + GAP * len(widths))
-    console.print(table)
+
+    def laid_out(row: Sequence[str]) -> Iterator[str]:
+        for cells in zip_longest(*map(_wrapped, row, widths), fillvalue=""):
+            yield (" " * gap).join(map(_padded, cells, widths, grid.align))
+
+    yield from ((line, "bold") for line in laid_out(headers))
+    first, *others = widths
+    yield " ".join(["-" * first, *("-" * (width + gap - 1) for width in others)]), ""
+    yield from ((line, "") for row in rows for line in laid_out(row))
+
+
+def _padded(cell: str, width: int, side: str) -> str:
+    room = " " * (width - cell_len(cell))
+    return cell + room if side == "l" else room + cell
 
 
 def fits(grid: Grid) -> bool:
@@ -110,12 +117,12 @@ def _narrowed(own: Sequence[int], rows: list[list[str]], align: str, gap: int) -
     return widths
 
 
-def _wrapped(cell: str, width: int) -> Text:
+def _wrapped(cell: str, width: int) -> list[str]:
     if cell_len(cell) <= width:
-        return Text(cell)
+        return [cell]
     lines = [""]
     for word in BREAKS.split(cell):
         if lines[-1] and cell_len((lines[-1] + word).rstrip()) > width:
             lines.append("")
         lines[-1] += word
-    return Text("\n".join(line.rstrip() for line in lines))
+    return [part for line in lines for part in chop_cells(line.rstrip(), width)]
