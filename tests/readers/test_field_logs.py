@@ -111,7 +111,9 @@ def test_places_and_the_samples_of_species_have_no_order(read, file, unit, occas
     assert (found.data.in_order, found.origin.unit == "species") == (in_order, unit == "species")
     assert only("petersen", file(log), **flags, lists=["1", "2", "3"]).data.in_order
     wide = f"{unit},{occasion}1,{occasion}2,{occasion}3\na,1,1,0\nb,0,1,0\nc,0,0,1\n"
-    assert only("petersen", file(wide)).data.in_order == in_order
+    assert only("petersen", file(wide)).data.in_order == (occasion != "plot")
+    dated = log.replace(",1", ",2021").replace(",2\n", ",2022\n").replace(",3", ",2023")
+    assert only("petersen", file(dated), **flags).data.in_order == (occasion != "plot")
 
 
 def test_deaths_in_a_log_are_those_of_marks_negative_frequencies(file):
@@ -172,12 +174,18 @@ def test_a_covariate_that_varies_has_a_way_on(file):
 
 @pytest.mark.parametrize(("between", "yes", "no"), [("year", "1", "0"), ("bmi", "yes", "no")])
 def test_numbers_between_lists_and_a_trait_do_not_hide_them(file, between, yes, no):
-    rows = "Y,N,N,20,N\nN,Y,N,21,N\nN,N,Y,22,N\nY,Y,N,20,Y\nY,Y,Y,20,N\nY,N,Y,21,N\n" * 2
+    rows = "Y,N,N,20,N\nN,Y,N,21,N\nN,N,Y,22,N\nY,Y,N,20,Y\nY,Y,Y,20,N\nY,N,Y,21,N\n" * 5
     path = file(f"gp,lab,ward,{between},hiv\n" + rows.replace("Y", yes).replace("N", no))
     found = only("lists", path)
     assert found.data.names == ("gp", "lab", "ward", "hiv")
     assert 'in "hiv" alone' in said(found, "rival_column")
     assert not only("lists", path, lists=["gp", "lab", "ward"]).notes
+
+
+@pytest.mark.parametrize("marks", [4, 5])
+def test_a_very_small_list_need_have_no_unit_of_its_own(file, marks):
+    path = file(f"gp,lab,hiv,n\n1,0,0,10\n0,1,0,10\n1,1,0,10\n1,0,1,{marks}\n")
+    assert codes(only("lists", path)) == ["rival_column"] * (marks == 5)
 
 
 def test_dates_are_not_offered_as_lists(file):

@@ -16,6 +16,8 @@ from popcli.readers.records.table import Column, Table
 
 # A list that should have so many units of its own lacks them all in under 2% of samples.
 MOST_EXPECTED = 4
+# A list with fewer units often has none of its own.
+FEWEST_MARKS = 5
 MANY_LISTS, FEWEST_UNITS = 6, 20
 NEARLY_ALL = 0.8
 # A trait is coded with small numbers. Larger ones under "female" count the women.
@@ -105,7 +107,7 @@ def doubt_traits(columns: Resolver, occasions: list[int]) -> None:
     traits = [at for at in suspects if at not in alike]
     if not traits and columns.guess and has_own.sum() > 1:
         # Among few units, a true list may lack its own by chance.
-        unsure = np.compress(~has_own & (weights @ seen > 0), occasions).tolist()
+        unsure = np.compress(~has_own & (weights @ seen >= FEWEST_MARKS), occasions).tolist()
         traits, say = [at for at in unsure if at not in alike], partial(warn, table)
     if traits:
         labels, rest = table.labels(traits, "or"), [at for at in occasions if at not in traits]

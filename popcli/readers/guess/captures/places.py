@@ -1,5 +1,6 @@
 """Occasions that are places: they have no order in time, and their numbers may start again."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -21,6 +22,7 @@ NESTED = (
 )
 # A sample is as often a time as a place.
 PLACES = frozenset().union(*NESTED) - {"sample", "replicate", "rep"}
+YEAR_FIRST = re.compile(r"(?:18|19|20)\d\d(?!\d)")
 TIMES = names.TIME | {"time", "t"}
 
 
@@ -62,7 +64,7 @@ def with_known_order(data: Data, table: Table, spec: Spec, unit: str) -> Data:
 
 
 def _are_timeless(histories: Histories, occasion: str | None, of_species: bool) -> bool:
-    """Places have no order in time, nor have the samples of species, unless named like times.
+    """Places have no order in time, nor have the samples in a log of species, but for times.
 
     `occasion` is the name of a log's column.
     """
@@ -71,4 +73,6 @@ def _are_timeless(histories: Histories, occasion: str | None, of_species: bool) 
     stems = {label.rstrip("0123456789") for label in labels}
     if all(names.is_usual(each, TIMES) for each in stems):
         return False
-    return of_species or all(names.is_usual(each, PLACES) for each in stems)
+    if occasion and of_species and not all(map(YEAR_FIRST.match, histories.names)):
+        return True
+    return all(names.is_usual(each, PLACES) for each in stems)
