@@ -17,7 +17,6 @@ from popcli.readers.spec import Flag, Spec
 EVENTS = frozenset(
     {"event", "submission", "checklist", "sampling event", "samplingeventidentifier"}
 )
-MOST_OCCASIONS = 2
 FLAGS = names.TRAITS | {"recap", "recapture", "new"}
 
 
@@ -111,7 +110,8 @@ def _occasions(table: Table, unit: Column, hint: str) -> list[tuple[list[Column]
     in_places = [(sorted([places[0], *crossed], key=lambda c: c.position), "")] if places else []
     if _is_species(unit) and (events or places):
         return [(events[:1], "")] if events else in_places
-    return [*(([each], hint) for each in lists[:1]), *at_times, *in_places][:MOST_OCCASIONS]
+    # Where the time is known, a trap or a site is no occasion for an animal.
+    return [*(([each], hint) for each in lists[:1]), *(at_times or in_places)]
 
 
 def _is_species(unit: Column) -> bool:
