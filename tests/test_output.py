@@ -13,7 +13,8 @@ from functools import partial
 
 import pytest
 
-from popcli.core.results import Estimate, Origin, Status
+from popcli.core.results import Estimate, Note, Origin, Status
+from popcli.report.batch import batch_view
 from popcli.report.blocks import Grid
 from popcli.report.outcome import Outcome
 from popcli.report.tables import main_table
@@ -284,6 +285,13 @@ def test_a_batch_keeps_its_order_and_marks_each_rows_notes(popcli):
     run = popcli("fit - --by g", "g,y,f\na,1,9\na,2,4\nb,1,8\nb,2,2\nb,3+,1\nc,1,6\nc,2,3\n")
     assert re.search(r"a 13 chao 23 \d+ to \d+ b 11 chao 27 \d+ to \d+ 1\S* c 9 chao 15", run.prose)
     assert "(1) The last row is pooled" in run.prose
+
+
+def test_two_warnings_of_one_code_do_not_hide_each_other():
+    notes = [Note.warning("rival_column", "First."), Note.warning("rival_column", "Second.")]
+    rows = [Estimate("chao", Status.OK, 9.0)]
+    outcomes = [Outcome(list, Origin("f", group), rows, notes=notes) for group in "ab"]
+    assert "Warning (1): First. Second." in render(batch_view(outcomes), styled=False)
 
 
 def test_a_batch_shows_an_open_interval_as_open(popcli):

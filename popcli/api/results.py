@@ -10,7 +10,7 @@ import numpy as np
 from popcli.api.caller import CALLER
 from popcli.api.options import plot_format
 from popcli.api.values import TEXT
-from popcli.core.results import Unreadable
+from popcli.core.results import Unreadable, messages_by_code
 from popcli.errors import InputError, UsageError
 from popcli.report.batch import batch_view
 from popcli.report.blocks import Block, Bullets
@@ -172,7 +172,7 @@ class Result(Shown):
         if isinstance(self._outcome, Unreadable):
             return {}
         notes = (*self._outcome.notes, *(self._of_answer("notes") or ()))
-        return {note.code: note.message for note in notes}
+        return messages_by_code(notes)
 
     @property
     def error(self) -> str | None:

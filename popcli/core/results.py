@@ -131,6 +131,14 @@ class Unreadable:
         return str(self.error)
 
 
+def messages_by_code(notes: Iterable[Note]) -> dict[str, str]:
+    """Notes that share a code are joined, so that none hides another."""
+    messages: dict[str, dict[str, None]] = {}
+    for note in notes:
+        messages.setdefault(note.code, {})[note.message] = None
+    return {code: " ".join(own) for code, own in messages.items()}
+
+
 def warnings_among(notes: Iterable[Note], *also: str) -> list[Note]:
     """`also` are the codes of notes that one view shows among the warnings."""
     return [note for note in notes if note.is_warning or note.code in also]

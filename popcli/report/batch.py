@@ -6,7 +6,15 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from popcli.core.answer import least_chance
-from popcli.core.results import Estimate, Note, Origin, Status, Unreadable, warnings_among
+from popcli.core.results import (
+    Estimate,
+    Note,
+    Origin,
+    Status,
+    Unreadable,
+    messages_by_code,
+    warnings_among,
+)
 from popcli.report.blocks import (
     Block,
     Bullets,
@@ -268,8 +276,8 @@ def batch_read(origins: Sequence[Origin]) -> Paragraph:
 
 def marks(notes: NotesByCode, name: str, own: Sequence[Note]) -> str:
     """Add a row's notes to those under the table, and give their numbers."""
-    for note in own:
-        notes.setdefault(note.code, {}).setdefault(name, note.message)
+    for code, message in messages_by_code(own).items():
+        notes.setdefault(code, {}).setdefault(name, message)
     return ",".join(map(str, sorted({list(notes).index(note.code) + 1 for note in own})))
 
 
