@@ -315,3 +315,23 @@ def test_a_tag_that_is_often_blank_is_offered_with_its_crossed_places(popcli, co
     rows = (f"s{at % 2},p{at % 3},{f'L{at % 11}' if at % 4 else ''}\n" for at in range(40))
     refusal = popcli(f"{command} -", f"site,plot,tag_left\n{''.join(rows)}").refusal()
     assert "--id tag_left --seen-in site:plot." in refusal
+
+
+def test_a_value_that_is_not_found_names_nobody_in_a_report(popcli):
+    text = "tag\nQX17\nQX17\nQX18\nQX19\n"
+    page = popcli("tabulate - --id tag --where tag!=ZZ --format html", text).out
+    assert "no row has" in page and "QX1" not in page
+
+
+def test_missing_names_a_code_with_a_label_and_a_workbooks_error(popcli, tmp_path):
+    frame = pd.DataFrame({"n": [1, 2, 1], "sex": [1, 1, 9]})
+    frame.to_stata(tmp_path / "a.dta", write_index=False, value_labels={"sex": {1: "m", 9: "?!"}})
+    flags = "--count n --layout units --drop-missing --json --missing"
+    found = popcli(f"tabulate {tmp_path / 'a.dta'} --by sex {flags} 9").json
+    assert table(found) == {1: 1, 2: 1}
+    book = openpyxl.Workbook()
+    for row in (["tag", "n"], ["a", 1], ["b", "#REF!"], ["c", 2]):
+        book.active.append(row)
+    book.save(tmp_path / "a.xlsx")
+    assert table(popcli(f"tabulate {tmp_path / 'a.xlsx'} {flags} '#REF!'").json) == {1: 1, 2: 1}
+    assert "cell B3" in popcli(f"tabulate {tmp_path / 'a.xlsx'} {flags} 9").refusal()

@@ -2,6 +2,8 @@
 
 import pytest
 
+from popcli.readers.spec import Lines
+
 WORDS = "word,count\n{},91\nthe,60\ncat,2\nsat,1\nmat,1\nhat,1\n"
 
 
@@ -126,3 +128,37 @@ def test_whole_numbers_that_may_be_cover(read):
     for top, found in ((10, ["doubtful_count"]), (11, [])):
         rows = "".join(f"sp{at},{2 + at % 4},{2 + at % 3}\n" for at in range(50))
         assert codes(read.one(f"species,a,b\n{rows}sp50,{top},1\n", pool=True)) == found
+
+
+BIRDS = "species,count\noak,5\nash,1\nelm,1\nCarex sp.,3\nyew,1\n"
+
+
+@pytest.mark.parametrize("last", ["Total,11", ",11", "mean,2.2", "richness,5", "Total,8"])
+@pytest.mark.parametrize("flags", [{"where": ("species!~sp.",)}, {"skip_lines": (Lines(5, 5),)}])
+def test_a_total_may_add_up_the_rows_that_flags_left_out(read, last, flags):
+    assert read.frequencies(f"{BIRDS}{last}\n", **flags) == {1: 3, 5: 1}
+    assert "the total is 12" in read.refusal(f"{BIRDS}Total,12\n", **flags)
+
+
+def test_so_may_the_total_of_a_group(read):
+    text = "g,sp,count\na,x,2\na,y,1\na,z,4\na,Total,7\nb,x,1\nb,y,2\nb,z,5\nb,Total,8\n"
+    assert read.groups(text, by="g", where=("sp!=z",)) == {"a": {1: 1, 2: 1}, "b": {1: 1, 2: 1}}
+
+
+@pytest.mark.parametrize(
+    ("text", "observed"),
+    [
+        ("tag,visits,state\na,1,ok\nb,1,ok\nc,2,\n", 3),
+        ("tag,state,visits\na,ok,1\nb,ok,1\nc,,2\n", 3),
+        ("visits,remark\n1,wet\n1,dry\n2,\n", 3),
+        ("tag,visits,remark\na,1,ok\nb,1,ok\n,2,checked\n", 2),
+    ],
+)
+def test_a_row_with_a_name_of_its_own_is_no_total(read, text, observed):
+    assert read.one(text, count="visits", layout="units").origin.observed == observed
+
+
+@pytest.mark.parametrize(("names", "found"), [("abcabc", ["repeated_id"]), ("ababab", [])])
+def test_a_few_names_that_repeat_where_nothing_else_names_the_rows(read, names, found):
+    rows = "".join(f"{name * 3},{1 + at % 2}\n" for at, name in enumerate(names * 3))
+    assert codes(read.one(f"bird,count\n{rows}", count="count")) == found

@@ -9,10 +9,13 @@ from popcli.readers.guess.names import TOTAL, is_total, may_be_total
 from popcli.readers.guess.summaries import is_summary
 from popcli.readers.limits import LARGEST_COUNT
 from popcli.readers.names import is_usual, plain, words
+from popcli.readers.plain.sieve import among
 from popcli.readers.records.table import Cells, Column, Table
+from popcli.readers.records.table.table import sought
 from popcli.wording import listed, quoted
 
 LABELS_JUDGED = 4
+REMARKS = frozenset({"note", "notes", "comment", "comments", "remark", "remarks"})
 # Fewer runs of several rows, or smaller ones, may each have their sum beside them by chance.
 FEWEST_RUNS, LEAST_SUBTOTAL = 3, 4
 SUBTOTALS = "{} each add up the rows {} them. If they are subtotals, give --skip-lines."
@@ -40,10 +43,10 @@ def without_total(table: Table, summed: Sequence[int]) -> Table:
     labels = table.only({*others[:LABELS_JUDGED], *others[-LABELS_JUDGED:]}).columns
     values = table.block(summed).values
     values[np.isinf(values)] = np.nan
-    is_last_total = may_be_total(labels[0].cell(-1)) and np.allclose(
-        values[-1], np.nansum(values[:-1], axis=0), rtol=0, atol=1e-6
-    )
-    if not is_last_total and (end := _end_of_data(labels[0], values)) < len(table):
+    unread = _unread(table, summed)
+    is_last_total = may_be_total(labels[0].cell(-1)) and not np.isnan(values[-1]).any()
+    is_last_total = is_last_total and _adds_up(values[-1], values[:-1], unread)
+    if not is_last_total and (end := _end_of_data(labels[0], values, unread)) < len(table):
         start = f"From {quoted(labels[0].cell(end))} on {table.place(end)}"
         message = f"{start}, the rows sum up the table, and are not read as data."
         table.source.note("summary_rows", message)
@@ -56,8 +59,7 @@ def without_total(table: Table, summed: Sequence[int]) -> Table:
                 "under it."
             )
             raise table.refusal(cause, row)
-    # The last row may have a label such as "Sum", or none where the row above has one.
-    is_hinted = any(may_be_total(c.cell(-1)) and not may_be_total(c.cell(-2)) for c in labels)
+    is_hinted = _is_hinted(labels, max(summed))
     for row, rest in ((-1, slice(-1)), (0, slice(1, None))):
         labelled = any(is_total(column.cell(row)) for column in labels)
         may_be = is_hinted if row else _counts_things(labels[0].cell(0))
@@ -65,7 +67,8 @@ def without_total(table: Table, summed: Sequence[int]) -> Table:
             continue
         # A formula that was never worked out is empty, and so is not wrong.
         sums = np.nansum(values[rest], axis=0)
-        if not (wrong := np.abs(values[row] - sums) > 1e-6).any():
+        wrong = np.abs(values[row] - sums) > 1e-6
+        if _adds_up(values[row], values[rest], unread):
             message = "is the total of the other rows, and is not read as data."
             table.source.note("total_row", f"{table.place(row).capitalize()} {message}")
             return table.take(rest)
@@ -75,6 +78,43 @@ def without_total(table: Table, summed: Sequence[int]) -> Table:
             advice = "Correct it, or leave it out with --skip-lines. If it is data, give --exact."
             raise table.refusal(f"{cause} {advice}", row)
     return table
+
+
+def _unread(table: Table, summed: Sequence[int]) -> list[Array]:
+    """The numbers that a total may add up beside the table's: none, or some that flags left out."""
+    found = [np.empty((0, len(summed)))]
+    source, removed = table.source, table.source.removed
+    if removed is None or not removed.contents.places.keys() >= set(summed):
+        return found
+    values = np.nan_to_num(removed.block(summed).values, nan=np.nan, posinf=np.nan, neginf=np.nan)
+    choices = [np.ones(len(values), dtype=bool), ~among(removed.lines, source.options.skip_lines)]
+    # A group's total takes in only its own rows.
+    by = sought(source, dict(enumerate(source.names)), source.options.by or "")
+    keys = [at for each in by for at in source.parts.get(each, [each])]
+    if keys and removed.contents.places.keys() >= set(keys):
+        own = [removed.written(at).where(table.written(at).cell(0).__eq__) for at in keys]
+        choices += [each & np.all(own, axis=0) for each in choices]
+    return found + [values[each] for each in choices]
+
+
+def _adds_up(row: Array, others: Array, unread: list[Array]) -> bool:
+    sums = (np.nansum(others, axis=0) + np.nansum(each, axis=0) for each in unread)
+    return any(not (np.abs(row - each) > 1e-6).any() for each in sums)
+
+
+def _is_hinted(labels: list[Column], last_summed: int) -> bool:
+    """Whether the last row has a label such as "Sum", or no name where the row above has one."""
+    is_named = has_label = False
+    for column in labels:
+        text, above = column.cell(-1), column.cell(-2)
+        if may_be_total(text) and not may_be_total(above):
+            is_aside = column.mentions(REMARKS) or (has_label and column.position > last_summed)
+            if text or not (is_named or is_aside):
+                return True
+        # A column without a name only numbers the rows.
+        elif text and column.name:
+            has_label, is_named = True, is_named or text != above
+    return False
 
 
 def above_total(table: Table) -> Table:
@@ -126,7 +166,7 @@ def _is_subtotal(label: Column, row: int) -> bool:
     return (row > 1 and is_total(text)) or (is_own and not TOTAL.isdisjoint(words(text)[1:][-1:]))
 
 
-def _end_of_data(names: Column, values: Array) -> int:
+def _end_of_data(names: Column, values: Array, unread: list[Array]) -> int:
     """Where the last rows begin that sum up the table. Each has a name of its own."""
 
     def start(is_statistic: Callable[[str], bool]) -> int:
@@ -135,18 +175,19 @@ def _end_of_data(names: Column, values: Array) -> int:
             row -= 1
         return row + 1
 
+    def sums_up(name: str, row: int, end: int) -> bool:
+        return any(is_summary(name, values[row], np.vstack([values[:end], e])) for e in unread)
+
     end = start(_may_be_statistic)
     above = names.cell(end - 1)
     is_under = end < len(values) and above and may_be_total(above)
-    if is_under and (is_total(above) or is_summary("total", values[end - 1], values[: end - 1])):
+    if is_under and (is_total(above) or sums_up("total", end - 1, end - 1)):
         return end
     first = start(lambda name: plain(name) in map(plain, STATISTICS) or _counts_things(name))
     rows = range(first, len(values))
     # Of the rows so named, those that come before the summaries are data.
     for end in rows:
-        if all(
-            is_summary(names.cell(row), values[row], values[:end]) for row in rows[end - first :]
-        ):
+        if all(sums_up(names.cell(row), row, end) for row in rows[end - first :]):
             return end
     for row in rows[:1]:
         name = names.cell(row)

@@ -92,7 +92,12 @@ def grid_in(
             if record.last_line > record.line and not joined and _joins_rows(record, delimiter):
                 joined.append(record.line)
                 source.warn("joined_lines", JOINED.format(record.line))
-        return Spans.of_rows([(each.line, each.cells) for each in records], frame.width)
+        rows = [(each.line, each.cells) for each in records]
+        if skipped:
+            # They are left out later, once a total can be checked against them.
+            read = {each.line for each in outside(piece, skipped)}
+            rows += [(e.line, e.cells[: frame.width]) for e in piece if e.line not in read]
+        return Spans.of_rows(sorted(rows) if skipped else rows, frame.width)
 
     def rows(positions: list[int]) -> Iterator[Spans]:
         pieces = sheet.pieces(frame.start, frame.width)

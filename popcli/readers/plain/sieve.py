@@ -13,7 +13,7 @@ from popcli.readers.records.lexicon import Lexicon
 from popcli.readers.records.numbering import Vocabulary
 from popcli.readers.records.record import Spans
 from popcli.readers.records.source import Source
-from popcli.readers.records.table.codes import recoded, spellings
+from popcli.readers.records.table.codes import missing_in, recoded, spellings
 from popcli.readers.spec import Lines, as_flag
 from popcli.wording import counted, quoted
 
@@ -93,14 +93,13 @@ class Sieve:
         source = self.source
         read = ~among(spans.lines, source.options.skip_lines)
         kept, results = read.copy(), []
-        missing = dict.fromkeys(spellings(source.options.missing), "")
         for test in self.tests if read.any() else []:
             at, vocabulary = positions.index(test.position), Vocabulary()
             codes = vocabulary.encode(spans.data, spans.starts[:, at], spans.ends[:, at])
             vocabulary.close()
             spelt, codes = vocabulary.decode(codes)
             lexicon = Lexicon(spelt, source.decimal, source.delimiter, source.exact)
-            lexicon, codes = recoded(*lexicon.tidied(codes), missing)
+            lexicon, codes = recoded(*lexicon.tidied(codes), missing_in(source, [test.position]))
             passed, wrong = test.passes(lexicon, source.names[test.position])
             kept &= (passed | wrong | _unknown(test, lexicon))[codes]
             results.append((test, lexicon, codes, wrong))
@@ -134,7 +133,12 @@ class Sieve:
                     cause += " Put double quotes around a value that holds a comma."
                 if test.condition.operator == "=":
                     raise source.refusal(cause)
-                source.warn("value_not_found", f"For --where, {cause}")
+                named = [
+                    each
+                    for each in (value, *values)
+                    if quoted(each) in cause or f'"{each}"' in cause
+                ]
+                source.warn("value_not_found", f"For --where, {cause}", *filter(None, named))
             if test.blank_rows:
                 rows, condition = counted(test.blank_rows, "row"), quoted(test.condition.text)
                 message = f"Left out by {condition}: {rows} with no value in {self._label(test)}."

@@ -1,12 +1,11 @@
 """From a grid to the table that the flags ask for: its rows, its columns, and those joined."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from popcli.core.arrays import Integers
 from popcli.errors import UsageError
 from popcli.readers.conditions import Condition
 from popcli.readers.plain.joining import joined, linked, parts_of
@@ -20,6 +19,9 @@ from popcli.readers.records.table import Table
 from popcli.readers.records.table.contents import load
 from popcli.readers.records.table.table import position_of, sought
 from popcli.readers.spec import Spec
+
+# So many cells of the rows that are left out are held, to check a total against.
+MOST_REMOVED = 2_000_000
 
 
 def table_of(source: Source, grid: Grid, named: Sequence[str], *, tally: bool) -> Table:
@@ -50,7 +52,9 @@ def table_of(source: Source, grid: Grid, named: Sequence[str], *, tally: bool) -
     if skipped and not shown:
         raise UsageError("--skip-columns leaves no column.")
     tests = [Test(each, find(each.column)) for each in map(Condition.of, spec.where)]
-    contents = load(source, _sieved(source, grid, tests), positions, tally=tally)
+    removed: list[Spans] = []
+    sieved = _sieved(source, grid, tests, None if tally or grid.on_demand else removed)
+    contents = load(source, sieved, positions, tally=tally)
     for fault in source.faults:
         if fault.position in own | aside:
             raise source.refusal(fault.cause, fault.address)
@@ -58,6 +62,9 @@ def table_of(source: Source, grid: Grid, named: Sequence[str], *, tally: bool) -
     table = Table(source, contents, grid.header is not None, grid.header_line, kept, slice(None))
     table = replace(table, zero=spec.zero, one=spec.one)
     _put_years(table, years)
+    if removed:
+        rows = load(source, Grid(None, grid.width, lambda _: removed), positions, tally=False)
+        source.removed = replace(table, contents=rows)
     others = sorted(header.keys() - skipped - years.keys())
     if len(positions) < grid.width:
         source.peek = partial(_sample, table, grid, others, tests, years)
@@ -117,27 +124,46 @@ def _with_joins(table: Table, joins: dict[str, tuple[int, ...]]) -> Table:
     return replace(table, header=header)
 
 
-def _sieved(source: Source, grid: Grid, tests: list[Test]) -> Grid:
-    """On the way, the source is given the faults of the cells that are read."""
+def _sieved(source: Source, grid: Grid, tests: list[Test], removed: list[Spans] | None) -> Grid:
+    """On the way, the source is given the faults of the cells that are read.
+
+    `removed` is given the rows that are left out, unless they are very many.
+    """
     skipped, tested = source.options.skip_lines, {test.position for test in tests}
 
     def rows(positions: list[int]) -> Iterator[Spans]:
         sieve, needed = Sieve(source, tests), sorted({*positions, *tested})
         places = np.searchsorted(needed, positions).tolist()
         for spans in grid.rows(needed):
-            for fault in _faults(grid, tested, spans.lines[~among(spans.lines, skipped)]):
-                raise source.refusal(fault.cause, fault.address)
+            faults = _faults(source, grid, spans, needed)
+            for fault in (each for each in faults if each.position in tested):
+                if not among(np.array([fault.line]), skipped)[0]:
+                    raise source.refusal(fault.cause, fault.address)
             if tests or skipped:
-                spans = spans.only(places).take(sieve.keeps(spans, needed))
-            source.faults += _faults(grid, positions, spans.lines)
+                kept, spans = sieve.keeps(spans, needed), spans.only(places)
+                if removed is not None and not kept.all():
+                    removed.append(spans.take(~kept))
+                    if (sieve.rows - sieve.kept) * len(positions) > MOST_REMOVED:
+                        removed.clear()
+                spans = spans.take(kept)
+            read = set(spans.lines.tolist()) if faults else set()
+            source.faults += [each for each in faults if each.line in read]
             yield spans
         sieve.finish()
 
     return replace(grid, rows=rows)
 
 
-def _faults(grid: Grid, positions: Collection[int], lines: Integers) -> list[Fault]:
+def _faults(source: Source, grid: Grid, spans: Spans, positions: list[int]) -> list[Fault]:
+    """Those among these cells, unless --missing says what they mean."""
     if not grid.faults:
         return []
-    columns, read = set(positions), set(lines.tolist())
-    return [each for each in grid.faults if each.position in columns and each.line in read]
+    rows = {line: row for row, line in enumerate(spans.lines.tolist())}
+    columns = {position: at for at, position in enumerate(positions)}
+
+    def text(fault: Fault) -> str:
+        at = rows[fault.line], columns[fault.position]
+        return spans.data[spans.starts[at] : spans.ends[at]].decode()
+
+    found = (each for each in grid.faults if each.position in columns and each.line in rows)
+    return [each for each in found if text(each) not in source.options.missing]

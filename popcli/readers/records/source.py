@@ -88,6 +88,8 @@ class Source:
         # What guessing has found in single groups.
         self.group_notes: dict[str | None, list[Note]] = {}
         self.group_errors: dict[str | None, InputError] = {}
+        # The rows that --where and --skip-lines left out, which a total may still add up.
+        self.removed: Table | None = None
         self.seen: Column | None = None
         self.peek: Callable[[], Table] | None = None
         self._positions: dict[object, dict[str, list[int]]] = {}

@@ -88,7 +88,12 @@ def _repeated_text(guess: Guess) -> list[Column]:
     others = rest.without(*rest.mentioning(DESCRIPTIONS), *keys.identifiers(rest)).columns
     is_open = is_amount or not has_names(rest)
     fewest = min(FEW_NAMES, max(len(rest) // 2, 2))
-    others = [c for c in others if is_open and len(c.lexicon) > fewest and c.holds_text]
+    # Where nothing names the rows, a few names will do, in front or beside an amount.
+    is_nameless = not has_names(rest)
+    front = guess.table.first if guess.table.first != guess.count else None
+    few = [c for c in others if is_nameless and (is_amount or c == front) and len(c.lexicon) > 2]
+    others = [c for c in others if c in few or (is_open and len(c.lexicon) > fewest)]
+    others = [each for each in others if each.holds_text]
     found = [c for c in [*taxa, *others] if len(c.lexicon) > 1 and keys.repeats(c, *guess.keys)]
     return found[:1]
 

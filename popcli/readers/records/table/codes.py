@@ -6,6 +6,7 @@ from functools import lru_cache
 from popcli.readers.records.lexicon import Lexicon, tidy
 from popcli.readers.records.numbering import Codes
 from popcli.readers.records.numbers import is_number
+from popcli.readers.records.source import Source
 
 # Each code, with "0" or "1".
 Meanings = tuple[tuple[str, str], ...]
@@ -29,3 +30,12 @@ def meanings_of(zero: tuple[str, ...], one: tuple[str, ...], *, numbers: bool = 
     """Without `numbers`, a code that is a number stays one."""
     pairs = [(code, "0") for code in spellings(zero)] + [(code, "1") for code in spellings(one)]
     return tuple(sorted(each for each in pairs if numbers or not is_number(each[0])))
+
+
+def missing_in(source: Source, positions: Iterable[int]) -> dict[str, str]:
+    """The texts that --missing makes empty there. A code with a label is read as its label."""
+    if not (codes := spellings(source.options.missing)):
+        return {}
+    labelled = (each for at in positions for each in source.label_codes.get(at, {}).items())
+    labels = [tidy(label) for label, code in labelled if f"{code:.15g}" in codes]
+    return dict.fromkeys([*codes, *labels], "")

@@ -11,7 +11,7 @@ from popcli.readers.records.lexicon import Lexicon, spell
 from popcli.readers.records.numbering import Codes, Numbering, Vocabulary, with_room
 from popcli.readers.records.record import Grid, OnDemand, check_cells
 from popcli.readers.records.source import Source
-from popcli.readers.records.table.codes import Meanings, recoded, spellings
+from popcli.readers.records.table.codes import Meanings, missing_in, recoded
 from popcli.readers.records.table.shares import without_shares
 
 NO_LINE = np.iinfo(np.int64).max
@@ -70,7 +70,7 @@ class Contents:
         source = self.source
         lexicon = Lexicon(spelt, source.decimal, source.delimiter, source.exact)
         name = source.names[positions[0]] if positions else ""
-        missing = dict.fromkeys(spellings(source.options.missing), "")
+        missing = missing_in(source, positions)
         return without_shares(*recoded(*lexicon.tidied(codes), missing), name)
 
 
