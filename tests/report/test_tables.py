@@ -76,6 +76,11 @@ def test_the_notes_are_a_table(popcli):
     assert (rows[0]["code"], rows[0]["severity"]) == ("one_inflation", "warning")
 
 
+def test_an_empty_row_for_the_unseen_is_a_mere_note(popcli):
+    (row,) = rows_of(popcli("fit - --table notes", "y,f\n0,0\n1,50\n2,8\n3,4\n"))
+    assert (row["code"], row["severity"]) == ("zeros_set_aside", "note")
+
+
 def test_an_unknown_table_lists_those_that_exist(popcli):
     line = popcli(f"{FITS} --table stratum").refusal(2)
     assert all(name in line for name in ("recommended", "coefficients", 'mean "strata"'))
