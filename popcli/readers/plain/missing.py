@@ -64,7 +64,4 @@ def seen_rows(table: Table, seen: Mask, weights: Integers) -> Mask:
             "from those that were seen, and already includes all that were not."
         )
         table.source.note("zeros_set_aside", message)
-    elif not seen.all():
-        message = "Set aside: the row for a count of 0. Its frequency is what is estimated."
-        table.source.note("zeros_set_aside", message)
     return kept

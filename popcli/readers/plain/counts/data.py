@@ -94,6 +94,10 @@ def _number_in(column: Column) -> int:
 
 def _as_data(table: Table, spec: Spec, wanted: "Wanted | None", rows: Sightings) -> CountData:
     kept = seen_rows(table, rows.counts > 0, rows.weights)
+    unseen = rows.weights[rows.counts == 0]
+    if spec.layout == "frequencies" and len(unseen) and not unseen.any():
+        message = "Set aside: the row for a count of 0. Its frequency is what is estimated."
+        table.source.note("zeros_set_aside", message)
     rows = rows if kept.all() else rows.take(kept)
     design = None
     strata: tuple[Factor, ...] = ()
