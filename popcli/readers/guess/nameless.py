@@ -15,7 +15,8 @@ def note_nameless(units: Column) -> None:
     note_missing_names(units, "one unit")
     used = np.unique(units.codes).tolist() if len(units.lexicon) <= MOST_TYPED else []
     names = (name for name in map(units.lexicon.__getitem__, used) if plain(name) in NAMELESS)
-    if found := [*map(quoted, names), *["an empty cell"] * bool(units.blank.any())]:
+    blanks = ["an empty cell"] if units.blank.any() else []
+    if found := [*map(quoted, names), *blanks]:
         read = f"In {units.label}, {found[0]} is read as the name of one unit."
         advice = "If it stands for those that were not identified, leave it out with --where."
         units.source.warn("doubtful_name", f"{read} {advice}")

@@ -55,7 +55,7 @@ def variables(names: Sequence[str]) -> Mask:
     said = [words(name.replace("%", " cover ")) for name in names]
     uses = Counter(word for each in said for word in VARIABLES.intersection(each))
     rare = {word for word, count in uses.items() if 2 * count <= len(names)}
-    axes = [("x",), ("y",)] * (len(names) > FEWEST_JUDGED)
+    axes = [("x",), ("y",)] if len(names) > FEWEST_JUDGED else []
     return np.array([not rare.isdisjoint(each) or each in axes for each in said], dtype=bool)
 
 

@@ -181,6 +181,7 @@ def note_skipped(source: Source, comments: Sequence[int], footnote: str) -> None
         message = f"The text under the table, from {quoted(footnote)}, is not read."
         source.note("footnote_skipped", message)
     if comments:
-        where = f"line{'s' * (len(comments) > 1)} {listed(list(map(str, comments)), most=5)}"
+        noun = "lines" if len(comments) > 1 else "line"
+        where = f"{noun} {listed(list(map(str, comments)), most=5)}"
         advice = "To read a row that starts with #, quote that cell."
         source.warn("comment_skipped", f"Not read, as a comment: {where}. {advice}")

@@ -54,7 +54,8 @@ def test_three_communities_give_each_pair_and_a_matrix(popcli):
         alone["estimates"],
         alone["similarity"],
     ]
-    shared = [round(each["estimates"][0]["estimate"]) for each in found]
+    # On abundances the answer is a lower bound, which the matrix marks.
+    shared = [f"{round(each['estimates'][0]['estimate'])}+" for each in found]
     alike = [f"{each['similarity'][4]['estimate']:.2f}" for each in found]
     prose = popcli("shared-species - --abundance", THREE).prose
     assert f"1. a (4) {shared[0]} {shared[1]} 2. b {alike[0]} (4) {shared[2]}" in prose
