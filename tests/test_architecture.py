@@ -76,7 +76,8 @@ def test_small_files_load_nothing_heavy():
 
 
 def test_compare_on_an_ordinary_table_loads_no_scipy():
-    assert "scipy" not in loaded_by("compare sample_data/vancouver.csv")
+    loaded = loaded_by("compare sample_data/vancouver.csv")
+    assert not {"scipy", "rich.console", "popcli.readers.capture_specs"} & loaded
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,6 @@ from popcli.errors import InputError
 from popcli.readers.guess.captures.places import with_known_order
 from popcli.readers.guess.groups import may_end_in_total
 from popcli.readers.guess.names import is_species
-from popcli.readers.guess.overview import showing_columns
 from popcli.readers.guess.roles import Unsettled, reference
 from popcli.readers.plain.groups import Groups, complete_groups, group_column
 from popcli.readers.plain.keys import has_repeats
@@ -52,9 +51,11 @@ def read_data(
     except InputError as error:
         for fault in source.faults:
             raise source.refusal(fault.cause, fault.address) from None
-        raise (
-            showing_columns(error, table, spec) if isinstance(error, Unsettled) else error
-        ) from None
+        if not isinstance(error, Unsettled):
+            raise error from None
+        from popcli.readers.guess.overview import showing_columns
+
+        raise showing_columns(error, table, spec) from None
 
 
 def _check_faults(table: Table, plan: Plan[Data]) -> None:

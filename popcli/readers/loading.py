@@ -1,10 +1,10 @@
 """Any input as a table. Every command reads through `read_table`."""
 
+import os
 import re
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from pathlib import PurePath
 
 import numpy as np
 
@@ -75,7 +75,7 @@ def read_words(data: Input, spec: Spec) -> Table:
 
 
 def _delimiter(source: Source, named: Sequence[str], start: str) -> str:
-    endings = map(str.lower, PurePath(source.file_name).suffixes[-2:])
+    endings = re.findall(r"\.[^.]*", os.path.basename(source.file_name).lower().lstrip("."))[-2:]
     usual = next(filter(None, map(BY_EXTENSION.get, endings)), ",")
     if source.options.exact or (delimiter := find_delimiter(start, named)) == usual:
         return usual

@@ -29,6 +29,7 @@ GROUP = Role("the group", "by")
 IDENTIFIER = Role("the unit", "id")
 OCCASION = Role("the occasion", "seen_in")
 FREQUENCY = Role("the frequency", "weights", names.FREQUENCY)
+LOG_ROLES = (GROUP, IDENTIFIER, OCCASION, FREQUENCY)
 
 
 class Reading:

@@ -9,7 +9,7 @@ import numpy as np
 from popcli.readers.guess.captures import doubts
 from popcli.readers.guess.captures.columns import find_frequency, find_lists, find_occasions
 from popcli.readers.guess.captures.leftovers import warn_of_fates
-from popcli.readers.guess.captures.log import ROLES, guess_log, note_names
+from popcli.readers.guess.captures.log import guess_log, note_names
 from popcli.readers.guess.captures.mark import find_groups, refuse_live_dead
 from popcli.readers.guess.captures.readings import as_records
 from popcli.readers.guess.captures.worded import as_words, doubt_worded_lists, worded_lists
@@ -20,6 +20,7 @@ from popcli.readers.guess.names import is_species, is_usual
 from popcli.readers.guess.presets import preset
 from popcli.readers.guess.roles import (
     IDENTIFIER,
+    LOG_ROLES,
     Flags,
     Reading,
     Resolver,
@@ -63,7 +64,7 @@ def guess_histories(
     columns = Resolver(
         table,
         spec,
-        ROLES,
+        LOG_ROLES,
         [*in_columns(table, covariates), *filter(None, [spec.names, fate_column(spec)])],
     )
     is_flagged = bool(spec.lists or spec.history)

@@ -13,9 +13,8 @@ from popcli.readers.guess.groups import each_group
 from popcli.readers.guess.keys import is_label
 from popcli.readers.guess.nameless import note_nameless
 from popcli.readers.guess.roles import (
-    FREQUENCY,
-    GROUP,
     IDENTIFIER,
+    LOG_ROLES,
     OCCASION,
     Flags,
     Reading,
@@ -29,7 +28,6 @@ from popcli.readers.plain.spellings import MOST_TYPED
 from popcli.readers.records.numbering import combinations
 from popcli.readers.records.table import Column, Table
 
-ROLES = (GROUP, IDENTIFIER, OCCASION, FREQUENCY)
 HOW_MANY = names.AMOUNT | names.SIGHTINGS | {"num", "qty", "total", "catch", "caught", "freq"}
 OF_A_UNIT = {"length", "weight", "mass", "size", "fl", "tl", "mm", "cm", "g", "grams"}
 # Numbers under these names are no amounts, whatever they look like.
@@ -44,7 +42,7 @@ MOST_JUDGED = 200
 
 def guess_log(table: Table, spec: Flags, covariates: Sequence[str] = ()) -> Flags:
     """The flags say all that there is to say of a log. This only warns."""
-    columns = Resolver(table, spec, ROLES, [*covariates, *filter(None, [fate_column(spec)])])
+    columns = Resolver(table, spec, LOG_ROLES, [*covariates, *filter(None, [fate_column(spec)])])
     unit, occasion = table.column(spec.need("id")), columns[OCCASION]
     beside = _beside(columns)
     if not spec.weights:

@@ -5,10 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from popcli.readers.guess import names
-from popcli.readers.guess.captures.log import ROLES
 from popcli.readers.guess.counts.amounts import AMOUNTS
 from popcli.readers.guess.keys import categories, is_label, repeating, repeats
-from popcli.readers.guess.roles import IDENTIFIER, Reading, Resolver, reference
+from popcli.readers.guess.roles import IDENTIFIER, LOG_ROLES, Reading, Resolver, reference
 from popcli.readers.plain.keys import cases, has_repeats, varies
 from popcli.readers.records.table import Column, Table
 from popcli.readers.spec import Flag, Spec
@@ -22,7 +21,7 @@ FLAGS = names.TRAITS | {"recap", "recapture", "new"}
 
 def as_records(table: Table, spec: Spec) -> Iterator[Reading]:
     """With a row for each record: the unit and the occasion, where both have usual names."""
-    columns = Resolver(table, spec, ROLES)
+    columns = Resolver(table, spec, LOG_ROLES)
     yield from as_secr(table)
     given = columns[IDENTIFIER]
     for unit in [given] if given else repeating(columns.free, columns.by) or tags(columns.free):

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from popcli.readers.guess.captures.log import ROLES
 from popcli.readers.guess.captures.readings import as_logs
 from popcli.readers.guess.counts.amounts import doubt_amount
 from popcli.readers.guess.counts.columns import COUNT, resolve
@@ -15,6 +14,7 @@ from popcli.readers.guess.keys import identifiers, is_named_unit, repeating, rep
 from popcli.readers.guess.nameless import note_nameless
 from popcli.readers.guess.roles import (
     FREQUENCY,
+    LOG_ROLES,
     MOST_LISTED,
     Reading,
     Resolver,
@@ -37,7 +37,7 @@ NAMES = Role("the names", "names")
 
 def guess_rows(table: Table, spec: Spec, covariates: Sequence[str]) -> Spec:
     """A frequency table, or unit rows."""
-    columns = Resolver(above_total(table), spec, [*ROLES, COUNT, NAMES], covariates)
+    columns = Resolver(above_total(table), spec, [*LOG_ROLES, COUNT, NAMES], covariates)
     guess = resolve(columns, spec)
     count, frequency = guess.count, guess.frequency
     if spec.layout == "frequencies" and not frequency:

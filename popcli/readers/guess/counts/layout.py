@@ -1,12 +1,13 @@
-"""Which layout a table of counts has. This is the way in."""
+"""Which layout a table of counts has. This is the way in.
+
+The readers of logs and histories load only when needed, since start-up is most of a small run.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from popcli.readers.guess import names
-from popcli.readers.guess.captures.histories import guess_histories
-from popcli.readers.guess.captures.log import ROLES, guess_log
 from popcli.readers.guess.counts.amounts import doubt_amount
 from popcli.readers.guess.counts.by_row import guess_rows
 from popcli.readers.guess.counts.by_sample import guess_samples
@@ -14,7 +15,7 @@ from popcli.readers.guess.counts.sideways import guess_sideways
 from popcli.readers.guess.counts.ticks import are_histories
 from popcli.readers.guess.covariates import without_labels
 from popcli.readers.guess.presets import preset
-from popcli.readers.guess.roles import Resolver
+from popcli.readers.guess.roles import LOG_ROLES, Resolver
 from popcli.readers.guess.samples import is_mothur, is_qiime
 from popcli.readers.plain.counts.data import plan_layout, without_occasions
 from popcli.readers.plain.counts.request import SAMPLES, SIDEWAYS_LAYOUTS, possible_layouts
@@ -73,6 +74,8 @@ def _layout(table: Table, spec: Spec, covariates: Sequence[str]) -> Spec:
     if spec.id and "events" in layouts:
         if spec.weights and not spec.seen_in:
             doubt_amount(table.column(spec.weights), is_flagged=True)
+        from popcli.readers.guess.captures.log import guess_log
+
         return replace(guess_log(table, spec, covariates), layout="events")
     has_count = any(len(name) > 1 and names.plain(name) in names.COUNT for name in table.names)
     is_known = is_mothur(table) or (is_qiime(table) and not has_count)
@@ -88,7 +91,9 @@ def _layout(table: Table, spec: Spec, covariates: Sequence[str]) -> Spec:
     if "histories" in layouts and (
         sure
         or table.source.format == "mark"
-        or are_histories(Resolver(table, spec, ROLES, covariates))
+        or are_histories(Resolver(table, spec, LOG_ROLES, covariates))
     ):
+        from popcli.readers.guess.captures.histories import guess_histories
+
         return replace(guess_histories(table, spec, covariates, sure=sure), layout="histories")
     return guess_rows(table, spec, covariates)

@@ -11,7 +11,6 @@ from popcli.core.counts.data import CountData, Factor, Rows
 from popcli.core.results import Origin
 from popcli.errors import UsageError
 from popcli.readers.limits import LARGEST_COUNT
-from popcli.readers.plain.counts.captures import read_sightings
 from popcli.readers.plain.counts.request import SAMPLES, SIDEWAYS_LAYOUTS, stated_layout
 from popcli.readers.plain.counts.rows import plan_rows
 from popcli.readers.plain.counts.samples import plan_samples
@@ -73,6 +72,8 @@ def plan_layout(table: Table, spec: Spec, covariates: Sequence[str]) -> Plan[Sig
     if spec.layout in SIDEWAYS_LAYOUTS:
         return plan_sideways(table, spec)
     if spec.layout in ("events", "histories"):
+        from popcli.readers.plain.counts.captures import read_sightings
+
         return read_sightings(table, spec, covariates)
     return plan_rows(table, spec, covariates)
 
