@@ -11,8 +11,7 @@ from typing import Annotated, TypedDict
 
 from popcli.api.options import described
 from popcli.api.values import SWITCH, TEXT, Names, Value, name, several, whole_number
-from popcli.readers.conditions import Condition
-from popcli.readers.spec import DELIMITERS, LAYOUTS, Area, Lines
+from popcli.readers.choices import DELIMITERS, LAYOUTS, Area, Lines
 
 Column = str | None
 
@@ -43,6 +42,12 @@ def _parse_occasions(given: object) -> int | str:
         return "first"
     is_column = isinstance(given, str) and re.search(r"[^\d\s.,+-]", text)
     return text if is_column else whole_number(1).parse(given)
+
+
+def _parse_condition(given: object) -> str:
+    from popcli.readers.conditions import Condition
+
+    return Condition.of(TEXT.parse(given)).text
 
 
 def _parse_lines(given: object) -> Lines:
@@ -86,7 +91,7 @@ class TableKeywords(TypedDict, total=False):
             "COND",
             "Keep the rows with COL=a,b, COL!=a,b, COL~text, COL!~text, or <, <=, >, >= a number "
             "or an ISO date; repeatable.",
-            Value(lambda given: Condition.of(TEXT.parse(given)).text),
+            Value(_parse_condition),
             repeatable=True,
         ),
     ]

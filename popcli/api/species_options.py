@@ -5,7 +5,7 @@ from typing import Annotated
 from popcli.api.options import declared, described
 from popcli.api.reading_options import JOINED, Column, CountKeywords, RowNames, TableKeywords
 from popcli.api.values import SWITCH, Names, name
-from popcli.readers.spec import IN_COLUMNS, IN_ROWS
+from popcli.readers.choices import IN_COLUMNS, IN_ROWS
 
 (OCCASIONS,) = (each.value for each in declared(CountKeywords) if each.keyword == "occasions")
 

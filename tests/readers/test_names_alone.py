@@ -2,7 +2,7 @@
 
 import pytest
 
-from popcli.readers.spec import Lines
+from popcli.readers.choices import Lines
 
 WORDS = "word,count\n{},91\nthe,60\ncat,2\nsat,1\nmat,1\nhat,1\n"
 

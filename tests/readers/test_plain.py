@@ -8,8 +8,9 @@ import pytest
 
 from popcli.cli.manual import contexts
 from popcli.readers import capture_specs, communities, surveys  # noqa: F401
+from popcli.readers.choices import Lines
 from popcli.readers.guess import names
-from popcli.readers.spec import Lines, Spec
+from popcli.readers.spec import Spec
 
 ROOT = Path(__file__).parents[2]
 PLAIN = sorted((ROOT / "popcli/readers/plain").rglob("*.py"))

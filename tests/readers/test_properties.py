@@ -17,10 +17,11 @@ from popcli.api.count_input import CountInput
 from popcli.cli.fit import command as fit
 from popcli.core.counts.data import CountData
 from popcli.errors import InputError, Refusal
+from popcli.readers.choices import LAYOUTS, Lines
 from popcli.readers.loading import read_table
 from popcli.readers.records import delimited, unpacking
 from popcli.readers.records.numbering import combinations
-from popcli.readers.spec import LAYOUTS, Lines, Spec
+from popcli.readers.spec import Spec
 
 LARGEST = 7
 tables = st.dictionaries(st.integers(2, LARGEST), st.integers(1, 6), min_size=1).flatmap(

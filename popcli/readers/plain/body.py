@@ -5,11 +5,12 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, pairwise
 
+from popcli.readers.choices import Lines
 from popcli.readers.records.delimited import ALIGNED, SPACES
 from popcli.readers.records.record import Grid, Record, Sheet, Spans
 from popcli.readers.records.sampling import Sampler
 from popcli.readers.records.source import Source
-from popcli.readers.spec import Lines, TableSpec
+from popcli.readers.spec import TableSpec
 from popcli.wording import counted
 
 JOINED = (

@@ -7,6 +7,7 @@ import numpy as np
 
 from popcli.core.arrays import Integers, Mask
 from popcli.errors import did_you_mean
+from popcli.readers.choices import Lines
 from popcli.readers.conditions import DATE, NUMBER, Condition
 from popcli.readers.names import all_quoted, label
 from popcli.readers.records.lexicon import Lexicon
@@ -14,7 +15,7 @@ from popcli.readers.records.numbering import Vocabulary
 from popcli.readers.records.record import Spans
 from popcli.readers.records.source import Source
 from popcli.readers.records.table.codes import missing_in, recoded, spellings
-from popcli.readers.spec import Lines, as_flag
+from popcli.readers.spec import as_flag
 from popcli.wording import counted, quoted
 
 COMPARISONS = {"<": np.less, "<=": np.less_equal, ">": np.greater, ">=": np.greater_equal}

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice, takewhile
 
+from popcli.readers.choices import Area
 from popcli.readers.records.record import HEAD_RECORDS, TAIL_RECORDS, Record, Sheet
-from popcli.readers.spec import Area
 
 RECORDS_AT_ONCE = 20_000
 

@@ -12,12 +12,12 @@ from xml.parsers.expat import ExpatError
 import python_calamine as calamine
 
 from popcli.errors import InputError
+from popcli.readers.choices import Area
 from popcli.readers.guess.names import is_total
 from popcli.readers.records.record import HEAD_RECORDS, Record, Sheet, records_of
 from popcli.readers.records.source import Fault, Source
 from popcli.readers.records.unpacking import ZIP, check_size
 from popcli.readers.records.workbooks.page import NO_VALUE, Book, Page, address, check_spread
-from popcli.readers.spec import Area
 from popcli.wording import listed
 
 Rows = dict[int, list[str]]

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from popcli.readers.choices import IN_COLUMNS, IN_ROWS
 from popcli.readers.guess import names
 from popcli.readers.guess.captures.readings import as_logs
 from popcli.readers.guess.counts.amounts import doubt_entries
@@ -16,7 +17,7 @@ from popcli.readers.plain.counts.samples import are_apart
 from popcli.readers.plain.samples import Matrix, read_matrix
 from popcli.readers.plain.tables import narrowed
 from popcli.readers.records.table import Table
-from popcli.readers.spec import IN_COLUMNS, IN_ROWS, Spec, as_flag
+from popcli.readers.spec import Spec, as_flag
 from popcli.wording import listed
 
 # A long table has few columns of numbers, and names its species more often than a slip would.

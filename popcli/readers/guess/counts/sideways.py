@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from popcli.readers.choices import COUNTS_LAST, SIDEWAYS
 from popcli.readers.guess import names
 from popcli.readers.guess.groups import lines_gone, without_totals
 from popcli.readers.guess.roles import reference, reference_to
@@ -12,7 +13,7 @@ from popcli.readers.plain.counts.sideways import counts_row, rows_of
 from popcli.readers.plain.tables import narrowed
 from popcli.readers.records.table import Column, Table
 from popcli.readers.records.table.counts import F_PREFIX, as_counts, count_in
-from popcli.readers.spec import COUNTS_LAST, SIDEWAYS, Spec
+from popcli.readers.spec import Spec
 from popcli.wording import quoted
 
 FEWEST_UNLABELLED = 3

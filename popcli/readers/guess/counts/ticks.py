@@ -3,6 +3,7 @@
 import re
 
 from popcli.core.arrays import Mask
+from popcli.readers.choices import IN_ROWS
 from popcli.readers.guess import names
 from popcli.readers.guess.captures.columns import find_occasions, stem
 from popcli.readers.guess.captures.doubts import are_samples
@@ -13,7 +14,6 @@ from popcli.readers.guess.keys import has_names
 from popcli.readers.guess.roles import FREQUENCY, Reading, Resolver, Unsettled
 from popcli.readers.plain.keys import has_repeats
 from popcli.readers.records.table import Column, Table
-from popcli.readers.spec import IN_ROWS
 
 MOST_LISTS, MOST_SLIPS, LONG = 10, 2, 100_000
 SPECIES = re.compile(r"(sp|spp|species|tax[oa]n?|z?otu|asv)[\W_]*#")

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from popcli.readers.choices import IN_COLUMNS, IN_ROWS
 from popcli.readers.guess import names
 from popcli.readers.guess.groups import lines_gone
 from popcli.readers.guess.roles import Reading, Resolver, Role, Unsettled, reference, warn
@@ -17,7 +18,6 @@ from popcli.readers.plain.surveys.samples import NEEDS_UNITS, SpeciesSpec
 from popcli.readers.plain.surveys.species import Species
 from popcli.readers.plain.tables import narrowed
 from popcli.readers.records.table import Column, Table
-from popcli.readers.spec import IN_COLUMNS, IN_ROWS
 
 AS_COLUMNS = Reading("If each row is a species", layout=IN_COLUMNS)
 AS_ROWS = Reading("If each column is a species", layout=IN_ROWS)

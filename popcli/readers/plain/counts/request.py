@@ -3,7 +3,8 @@
 from itertools import combinations
 
 from popcli.errors import UsageError
-from popcli.readers.spec import COUNTS_LAST, IN_COLUMNS, IN_ROWS, LAYOUTS, SIDEWAYS, Spec, as_flag
+from popcli.readers.choices import COUNTS_LAST, IN_COLUMNS, IN_ROWS, LAYOUTS, SIDEWAYS
+from popcli.readers.spec import Spec, as_flag
 
 SAMPLES = frozenset({IN_COLUMNS, IN_ROWS})
 SIDEWAYS_LAYOUTS = frozenset({SIDEWAYS, COUNTS_LAST})

@@ -5,13 +5,14 @@ from functools import partial
 
 import numpy as np
 
+from popcli.readers.choices import IN_ROWS
 from popcli.readers.plain.counts.sightings import Sightings
 from popcli.readers.plain.plans import Part, Plan, phrase
 from popcli.readers.plain.samples import NO_COUNTS, Matrix, read_matrix
 from popcli.readers.records.signatures import mothur_columns
 from popcli.readers.records.table import Column, Table
 from popcli.readers.records.table.column import column_of
-from popcli.readers.spec import IN_ROWS, Spec
+from popcli.readers.spec import Spec
 from popcli.wording import counted
 
 # A sparse table may be far larger than memory, and is spread out so many cells at a time.

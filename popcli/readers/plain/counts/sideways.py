@@ -6,13 +6,14 @@ from functools import partial
 import numpy as np
 
 from popcli.core.arrays import Integers
+from popcli.readers.choices import COUNTS_LAST
 from popcli.readers.plain.counts.sightings import Sightings
 from popcli.readers.plain.keys import repeated
 from popcli.readers.plain.plans import Part, Plan, phrase
 from popcli.readers.records.table import Cells, Column, Table
 from popcli.readers.records.table.column import column_of
 from popcli.readers.records.table.counts import read_counts
-from popcli.readers.spec import COUNTS_LAST, Spec
+from popcli.readers.spec import Spec
 
 
 def plan_pairs(table: Table, spec: Spec) -> Plan[Sightings]:

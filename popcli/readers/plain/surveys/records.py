@@ -6,6 +6,7 @@ import numpy as np
 
 from popcli.core.arrays import Array, Integers
 from popcli.errors import InputError, UsageError
+from popcli.readers.choices import IN_COLUMNS
 from popcli.readers.limits import LARGEST_COUNT
 from popcli.readers.plain.groups import only_value
 from popcli.readers.plain.keys import cases
@@ -24,7 +25,6 @@ from popcli.readers.plain.surveys.samples import (
 )
 from popcli.readers.records.numbering import combinations
 from popcli.readers.records.table import Column, Table
-from popcli.readers.spec import IN_COLUMNS
 from popcli.wording import quoted
 
 LEFT_OUT = "Left out: {units} in which {labels} is missing ({place})."

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field, replace
 
 from popcli.core.arrays import Array
 from popcli.errors import InputError, UsageError
+from popcli.readers.choices import IN_ROWS
 from popcli.readers.records.table import Table
-from popcli.readers.spec import IN_ROWS, NO_FLAG, Spec
+from popcli.readers.spec import NO_FLAG, Spec
 from popcli.wording import counted, listed, quoted
 
 # Refuses a cause at the place of a sample's species, by its position.

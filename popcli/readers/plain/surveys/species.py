@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from popcli.errors import InputError, UsageError
+from popcli.readers.choices import IN_ROWS
 from popcli.readers.names import label
 from popcli.readers.plain.plans import Plan, phrase
 from popcli.readers.plain.samples import Matrix, read_matrix
@@ -20,7 +21,6 @@ from popcli.readers.plain.surveys.samples import (
     out_of,
 )
 from popcli.readers.records.table import Table
-from popcli.readers.spec import IN_ROWS
 from popcli.wording import quoted
 
 COLUMNS_AT_ONCE = 50
