@@ -1,6 +1,6 @@
 """A click command whose help ends with examples and exit codes, which the man pages reuse."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import click
@@ -38,6 +38,18 @@ class Command(click.Command):
         super().__init__(*args, **kwargs)
         self.examples = examples
         self.sections = sections
+        self._unmade: list[Callable[[], Flag]] = list(getattr(self.callback, "flags", ()))
+
+    @property
+    def params(self) -> list[click.Parameter]:
+        """The flags are made on first use: `popcli --help` loads every command, and needs none."""
+        while self._unmade:
+            self._params.append(self._unmade.pop()())
+        return self._params
+
+    @params.setter
+    def params(self, params: list[click.Parameter]) -> None:
+        self._params = params
 
     def flag_sections(self, ctx: click.Context) -> list[tuple[str, Definitions]]:
         """The flags under their headings, so that the command's own stay on the first screen."""

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
-from functools import reduce
+from functools import partial, reduce
+from typing import Any
 
 import click
 
@@ -27,9 +28,8 @@ def flag(
 ) -> Decorator:
     """Without a `metavar` it is a switch. A shell completes `names`."""
     known = list(names)
-    return click.option(
+    return _option(
         name,
-        cls=Flag,
         heading=heading,
         metavar=metavar,
         help=text,
@@ -38,6 +38,16 @@ def flag(
         multiple=multiple,
         shell_complete=lambda ctx, param, typed: [e for e in known if e.startswith(typed)],
     )
+
+
+def _option(*names: str, **settings: Any) -> Decorator:
+    """As `click.option`, but `Command` makes the flag only when it is needed."""
+
+    def declare(callback: Callback) -> Callback:
+        vars(callback).setdefault("flags", []).append(partial(Flag, names, **settings))
+        return callback
+
+    return declare
 
 
 def together(*decorators: Decorator) -> Decorator:
@@ -73,7 +83,7 @@ def spanning(keywords: type) -> Decorator:
 def target(*names: str, text: str) -> Decorator:
     """A file to write."""
     path = click.Path(readable=False)
-    return click.option(*names, cls=Flag, heading=OUTPUT, type=path, metavar="FILE", help=text)
+    return _option(*names, heading=OUTPUT, type=path, metavar="FILE", help=text)
 
 
 def plot(subject: str) -> Decorator:
