@@ -2,10 +2,11 @@
 
 import os
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from popcli.api.options import Option, flag_of
+from popcli.api.values import items_of
 from popcli.report.provenance import Call, InputFile
 
 # The commands' own flags that are repeated for several values. The rest take commas.
@@ -68,10 +69,7 @@ def _naming_units(flags: Sequence[tuple[str, str | None]]) -> tuple[str, ...]:
 def _texts(value: object) -> list[str]:
     if isinstance(value, Mapping):
         return [f"{key}={item}" for key, item in value.items()]
-    is_single = isinstance(value, str | bytes) or getattr(value, "ndim", None) == 0
-    if is_single or not isinstance(value, Iterable):
-        return [str(value)]
-    return list(map(str, value))
+    return list(map(str, items_of(value)))
 
 
 def _inputs(data: object) -> list[InputFile]:

@@ -38,7 +38,7 @@ class Value(Generic[T]):
 
     def each(self, flag: str, given: object) -> list[T]:
         """For a repeatable flag: none, one or several values, each kept once."""
-        return list(dict.fromkeys(self.of(flag, item) for item in _items(given)))
+        return list(dict.fromkeys(self.of(flag, item) for item in items_of(given)))
 
 
 def _is_several(given: object) -> TypeGuard[Iterable[object]]:
@@ -46,7 +46,7 @@ def _is_several(given: object) -> TypeGuard[Iterable[object]]:
     return isinstance(given, Iterable) and not is_scalar
 
 
-def _items(given: object) -> list[object]:
+def items_of(given: object) -> list[object]:
     if _is_several(given):
         return list(given)
     return [] if given is None else [given]
@@ -116,7 +116,7 @@ def several(item: Value[T], length: int | None = None) -> Value[tuple[T, ...]]:
     def parse(given: object) -> tuple[T, ...]:
         if isinstance(given, Mapping | set | frozenset):
             raise ValueError("give a list, which has an order.")
-        parts = [*map(str.strip, given.split(","))] if isinstance(given, str) else _items(given)
+        parts = [*map(str.strip, given.split(","))] if isinstance(given, str) else items_of(given)
         if not parts:
             raise ValueError("the list is empty.")
         values = tuple(map(item.parse, parts))
@@ -151,7 +151,7 @@ def settings(flag: str, given: Settings) -> list[tuple[str, float]]:
     """Parameters' values, from a mapping or from texts like "nu=0.5"."""
     if isinstance(given, Mapping):
         given = [f"{key}={value}" for key, value in given.items()]
-    return [Value(_parse_setting).of(flag, each) for each in _items(given)]
+    return [Value(_parse_setting).of(flag, each) for each in items_of(given)]
 
 
 # A column's name or number, a formula, a label.

@@ -26,7 +26,7 @@ from popcli.report.blocks import (
     interval_header,
 )
 from popcli.report.groups.summary import ACROSS, TOTAL, Summary, summary_of
-from popcli.report.outcome import Outcome, Outcomes
+from popcli.report.outcome import Outcome, Outcomes, seed_of
 from popcli.report.records import plain
 from popcli.wording import ABSENT, chance, counted, listed, whole
 
@@ -67,7 +67,7 @@ def batch_view(outcomes: Outcomes) -> list[Block]:
         for line in _lines(name, outcome, compared.get(name, {}), notes)
     ]
     warnings, remarks = _notes(notes, read)
-    seed = next((outcome.details["seed"] for outcome in read if "seed" in outcome.details), None)
+    seed = seed_of(read)
     repeat = "" if seed is None else f" Repeat the run with --seed {seed}."
     return [
         batch_read(origins),

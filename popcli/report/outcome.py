@@ -75,3 +75,8 @@ class Outcome:
 
 
 Outcomes = Sequence[Outcome | Unreadable]
+
+
+def seed_of(outcomes: Sequence[Outcome]) -> object:
+    """That of the whole run, or None if nothing was drawn."""
+    return next((each.details["seed"] for each in outcomes if "seed" in each.details), None)

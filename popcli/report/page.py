@@ -12,8 +12,9 @@ from popcli.core.results import Unreadable
 from popcli.report.batch import short_names
 from popcli.report.blocks import Block, Bullets, Grid, Hint, Paragraph
 from popcli.report.failures import failures
+from popcli.report.groups.summary import ACROSS, TOTAL
 from popcli.report.html import element, elements
-from popcli.report.outcome import Outcome, Outcomes
+from popcli.report.outcome import Outcome, Outcomes, seed_of
 from popcli.report.provenance import Call
 from popcli.wording import listed, quoted
 
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
 # With more data sets than this, the overview stands alone.
 MOST_SECTIONS = 60
 MOST_FIGURES = 12
-TITLES: dict[object, str] = {"sum": "The total", "across": "The comparison"}
+TITLES: dict[object, str] = {TOTAL: "The total", ACROSS: "The comparison"}
 WITHHELD = "(identifier withheld)"
 NO_FIGURES = (
     "The figures are left out, because matplotlib is not installed. To get them, run "
@@ -147,7 +148,7 @@ class Page:
         yield element("p", f"By popcli {__version__}, with this command:")
         if self.call is None:
             return
-        seed = next((each.details["seed"] for each in self._read if "seed" in each.details), None)
+        seed = seed_of(self._read)
         line = self._anonymous(self.call.command_line(self.command, seed))
         yield f"<p>{element('code', line)}</p>"
         if self.call.inputs:

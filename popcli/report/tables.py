@@ -8,6 +8,7 @@ from typing import Any
 from popcli.core.results import Note, Unreadable
 from popcli.errors import UsageError, did_you_mean
 from popcli.report.batch import short_names
+from popcli.report.groups.summary import ACROSS
 from popcli.report.outcome import Outcome, Outcomes
 from popcli.report.records import plain
 from popcli.report.safe_text import printable
@@ -116,7 +117,7 @@ def _rows(outcome: Outcome | Unreadable, name: str) -> list[Row]:
         return _note_rows(outcome)
     rows: Sequence[object]
     if name == "recommended":
-        is_comparison = outcome.origin and outcome.origin.layout == "across"
+        is_comparison = outcome.origin and outcome.origin.layout == ACROSS
         rows = [] if is_comparison else [_recommended_row(outcome)]
     else:
         rows = (outcome.estimates if name == "estimates" else outcome.tables.get(name)) or []

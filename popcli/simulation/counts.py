@@ -12,6 +12,7 @@ from popcli.core.counts.analysis import Analysis
 from popcli.core.counts.cells import Cells, batch_sizes, tables_per_batch
 from popcli.errors import UsageError
 from popcli.simulation.populations import Scenario
+from popcli.simulation.streams import stream_for
 from popcli.simulation.summary import Performance, performance
 
 LARGEST_COUNT = 100_000
@@ -28,9 +29,7 @@ def simulate(
     advance: Callable[[int], None],
 ) -> tuple[float, list[Performance]]:
     """The mean number seen, and each method's performance."""
-    # Each scenario has its own stream, which is the same alone as in the study.
-    numbers = np.array([*scenario.parameters.values(), scenario.size], dtype=float)
-    rng = np.random.default_rng([seed, *numbers.view(np.uint64).tolist()])
+    rng = stream_for(seed, [*scenario.parameters.values(), scenario.size])
     results = np.full((len(methods), 4, replicates), np.nan)
     done, observed = 0, 0.0
     occasions = int(scenario.parameters.get("occasions", 0)) or None

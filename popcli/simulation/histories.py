@@ -13,6 +13,7 @@ from popcli.core.trapping.jolly_seber import jolly_seber
 from popcli.core.trapping.robust import robust
 from popcli.core.trapping.rows import model_row
 from popcli.core.trapping.study import Study
+from popcli.simulation.streams import stream_for
 from popcli.simulation.summary import Performance, performance
 
 
@@ -94,9 +95,7 @@ def simulate(
     advance: Callable[[int], None],
 ) -> tuple[Samples, list[Performance]]:
     """The closed methods aim at the number ever present, and Jolly and Seber's at the size."""
-    # Each scenario has its own stream, which is the same alone as in the study.
-    numbers = np.array(astuple(scenario), dtype=float)
-    rng = np.random.default_rng([seed, *numbers.view(np.uint64).tolist()])
+    rng = stream_for(seed, astuple(scenario))
     results, found = np.full((len(methods), 4, replicates), np.nan), np.zeros((replicates, 3))
     with np.errstate(all="ignore"):
         for sample in range(replicates):
