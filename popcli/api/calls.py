@@ -55,7 +55,7 @@ def _naming_units(flags: Sequence[tuple[str, str | None]]) -> tuple[str, ...]:
 
     named = ",".join(value or "" for flag, value in flags if flag in ("--id", "--alias"))
     flagged = {each.strip().casefold() for each in re.split("[,:]", named)}
-    columns = (re.split("[!=~<>]", each)[0].strip() for each in conditions)
+    columns = map(_column_of, conditions)
     return tuple(
         condition
         for condition, column in zip(conditions, columns, strict=True)
@@ -64,6 +64,16 @@ def _naming_units(flags: Sequence[tuple[str, str | None]]) -> tuple[str, ...]:
         or is_usual(column, UNIT)
         or is_just(column, {"id", "name"})
     )
+
+
+def _column_of(condition: str) -> str:
+    from popcli.readers.conditions import Condition
+
+    try:
+        return Condition.of(condition).column
+    except ValueError:
+        # The function refuses it, in its own words.
+        return ""
 
 
 def _texts(value: object) -> list[str]:

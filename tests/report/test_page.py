@@ -104,6 +104,13 @@ def test_no_unit_is_named(popcli, condition):
     assert [tag for tag in tags if tag in page.text] == []
 
 
+def test_a_condition_on_a_back_quoted_identifier_is_withheld(popcli):
+    data = "left ear,night\nAB17,1\nAB17,2\nQX93,1\nMM41,2\n"
+    page = report(popcli, "tabulate - --id 'left ear' --where '`left ear`!=MM41'", data)
+    assert "identifier withheld" in page.text
+    assert "MM41" not in page.text
+
+
 def test_without_matplotlib_it_says_how_to_get_the_figures(popcli, monkeypatch):
     monkeypatch.setattr("popcli.report.page.find_spec", lambda name: None)
     page = report(popcli, f"compare {VANCOUVER}")
